@@ -1,0 +1,96 @@
+"""A size's batch sums, all integers, and the grid of path lengths they are kept on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpirun_mst.curves import Curves, SizeData
+
+Integers = NDArray[np.int64]
+
+R_SCALE = 2**16
+"""A distance r is summed as round(r * R_SCALE)."""
+WEIGHT_SCALE = 2**32
+"""A wrapping weight w is summed as floor(w * WEIGHT_SCALE)."""
+
+SUMS = ("r_trees", "trees", "r_paths", "paths")
+"""The last axis of `Histograms.sums`: r_i(s), trees that reach s, r over all paths, and paths."""
+
+TREES = {"mtisc": ("prim", "two_step"), "kruskal": ("kruskal",), "ust": ("ust",)}
+TALLIES = {
+    "mtisc": ("samples", "prim_sites", "two_step_sites", "wrap_weight", "loop_length"),
+    "kruskal": ("samples", "kruskal_sites", "wrap_weight", "loop_length", "two_step_differs"),
+    "ust": ("samples",),
+}
+
+_DENSE_UP_TO = 256
+_POINTS_PER_DOUBLING = 128
+
+
+def path_lengths(dimension: int, size: int) -> Integers:
+    """The s grid: every s to 256, then 128 per doubling, to the lesser of L^d - 1 and 64 L^2."""
+    longest = min(size**dimension - 1, 64 * size**2)
+    steps = np.arange(1, _POINTS_PER_DOUBLING * longest.bit_length())
+    sparse = np.rint(_DENSE_UP_TO * 2.0 ** (steps / _POINTS_PER_DOUBLING)).astype(np.int64)
+    grid = np.concatenate([np.arange(1, _DENSE_UP_TO + 1), sparse])
+    return grid[grid <= longest]
+
+
+def batch_capacity(model: str, dimension: int, size: int) -> int:
+    """The most samples times origins that one batch may hold before a 64-bit sum could overflow.
+
+    The largest sum is r over all paths. Its mean per tree, n(s) r(s), stays below 4 L^(1 + d/2),
+    or 4 L^(1 + 0.6 d) for a tree that fills the lattice.
+    """
+    exponent = 1 + dimension * (0.6 if model == "ust" else 0.5)
+    return min(2**63 // WEIGHT_SCALE - 1, int(2**63 / (R_SCALE * 4 * size**exponent)))
+
+
+@dataclass
+class Histograms:
+    """The sums of some samples of one size. Sample i is in batch i mod `batches`."""
+
+    model: str
+    size: int
+    s: Integers
+    """Shape (points,)."""
+    sums: Integers
+    """Shape (batches, trees, points, 4), in the order of `TREES[model]` and `SUMS`."""
+    tallies: Integers
+    """Shape (batches, names), in the order of `TALLIES[model]`."""
+
+    @classmethod
+    def empty(cls, model: str, dimension: int, size: int, batches: int) -> "Histograms":
+        s = path_lengths(dimension, size)
+        sums = np.zeros((batches, len(TREES[model]), len(s), len(SUMS)), np.int64)
+        return cls(model, size, s, sums, np.zeros((batches, len(TALLIES[model])), np.int64))
+
+    @property
+    def samples(self) -> int:
+        return int(self.tallies[:, 0].sum())
+
+    def means(self, average: str = "trees", cpu_seconds: float | None = None) -> SizeData:
+        """Batch means, of r over the `trees` that reach each s or over all `paths`."""
+        filled = self.tallies[:, 0] > 0
+        samples = self.tallies[filled, 0].astype(float)
+        by_products = {
+            name: self.tallies[filled, k] / samples / (WEIGHT_SCALE if name == "wrap_weight" else 1)
+            for k, name in enumerate(TALLIES[self.model])
+            if name != "samples"
+        }
+        curves = {
+            name: self._curves(self.sums[:, k], filled, average)
+            for k, name in enumerate(TREES[self.model])
+        }
+        return SizeData(self.size, curves, samples, by_products, cpu_seconds)
+
+    def _curves(self, sums: Integers, filled: NDArray[np.bool_], average: str) -> Curves:
+        reached = np.count_nonzero(sums[:, :, SUMS.index("trees")].any(axis=0))
+        column = {name: sums[filled, :reached, k].astype(float) for k, name in enumerate(SUMS)}
+        weight = column[average]
+        r = np.full_like(weight, np.nan)
+        np.divide(column[f"r_{average}"], weight * R_SCALE, out=r, where=weight > 0)
+        # Every origin has a neighbour, so the count at s = 1 is the number of origins measured.
+        n = column["paths"] / column["trees"][:, :1]
+        return Curves(self.s[:reached].astype(float), r, weight, n)
