@@ -1,0 +1,13 @@
+# Purpose: d = 3 with the production parameters of Sweeney and Middleton (arXiv:1307.0043).
+# Cost:    see `python -m mpirun_mst plan configs/d3.yaml`.
+# Command: mpirun -n 256 python -m mpirun_mst configs/d3.yaml
+dimension: 3
+sizes: [16, 32, 64, 128, 256]
+samples: 4e6
+batches: 400
+origins: 1
+seed: 1
+output: runs/d3
+checkpoint: 5m
+analysis:
+  s_min: 375

@@ -1,0 +1,13 @@
+# Purpose: d = 4 with the production parameters of Sweeney and Middleton (arXiv:1307.0043).
+# Cost:    see `python -m mpirun_mst plan configs/d4.yaml`.
+# Command: mpirun -n 256 python -m mpirun_mst configs/d4.yaml
+dimension: 4
+sizes: [8, 16, 32, 64]
+samples: 4e6
+batches: 400
+origins: 1
+seed: 1
+output: runs/d4
+checkpoint: 5m
+analysis:
+  s_min: 100

@@ -1,0 +1,13 @@
+# Purpose: d = 5 with the production parameters of Sweeney and Middleton (arXiv:1307.0043).
+# Cost:    see `python -m mpirun_mst plan configs/d5.yaml`.
+# Command: mpirun -n 256 python -m mpirun_mst configs/d5.yaml
+dimension: 5
+sizes: [6, 12, 24, 48]
+samples: 4e6
+batches: 400
+origins: 1
+seed: 1
+output: runs/d5
+checkpoint: 5m
+analysis:
+  s_min: 100

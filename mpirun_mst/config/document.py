@@ -1,0 +1,134 @@
+"""YAML as nested text values that remember where they were written."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+import yaml
+
+from mpirun_mst.config.values import parse_count
+from mpirun_mst.errors import InputError
+from mpirun_mst.text import quoted
+
+MOST_DEPTH = 8
+MOST_VALUES = 5000
+
+Keys = tuple[str, ...]
+
+_NULLS = {"", "~", "null", "none"}
+_PLAIN_TAGS = {
+    f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "null", "seq", "map")
+}
+_CURLY_QUOTES = str.maketrans("\u201c\u201d\u201e\u2018\u2019", '"""\'\'')
+
+
+@dataclass
+class Document:
+    value: Any = None
+    """Dicts, lists, strings and None."""
+    places: dict[Keys, str] = field(default_factory=dict)
+    """Where each key was written, in words."""
+
+
+def parse_yaml(text: str, place_of: Callable[[int], str]) -> Document:
+    """Parse `text`; `place_of` puts a line number into words for messages."""
+    # YAML forbids tabs, which mean what they look like here.
+    text = text.expandtabs().translate(_CURLY_QUOTES)
+    try:
+        _check_extent(text, place_of)
+        roots = [
+            root
+            for root in yaml.compose_all(text, yaml.BaseLoader)
+            if root.value != ""  # what follows a closing "---"
+        ]
+    except yaml.MarkedYAMLError as error:
+        raise _syntax_error(error, text, place_of) from None
+    except yaml.reader.ReaderError as error:
+        line = text.count("\n", 0, error.position) + 1
+        raise InputError(f"{place_of(line)}: holds a control character") from None
+    if len(roots) > 1:
+        line = roots[1].start_mark.line + 1
+        raise InputError(f"{place_of(line)}: a second YAML document begins; keep one")
+    builder = _Builder(place_of)
+    return Document(builder.build(roots[0], ()) if roots else None, builder.places)
+
+
+def normal_key(key: str) -> str:
+    """One spelling for each key, so that `Seed` repeats `seed` and size 048 repeats 48."""
+    with suppress(InputError):
+        return str(parse_count(key))
+    return key.strip().lower()
+
+
+def _check_extent(text: str, place_of: Callable[[int], str]) -> None:
+    """Refuse a huge or deep document before the recursive composer meets it."""
+    depth = 0
+    for count, event in enumerate(yaml.parse(text, yaml.BaseLoader)):
+        depth += isinstance(event, yaml.CollectionStartEvent)
+        depth -= isinstance(event, yaml.CollectionEndEvent)
+        _check_limits(depth, count, place_of(getattr(event.start_mark, "line", 0) + 1))
+
+
+def _check_limits(depth: int, count: int, place: str) -> None:
+    if depth > MOST_DEPTH:
+        raise InputError(f"{place}: nested deeper than the limit of {MOST_DEPTH} levels")
+    if count > MOST_VALUES:
+        raise InputError(f"{place}: more values than the limit of {MOST_VALUES}")
+
+
+def _syntax_error(
+    error: yaml.MarkedYAMLError, text: str, place_of: Callable[[int], str]
+) -> InputError:
+    line = error.problem_mark.line + 1 if error.problem_mark else 1
+    for number, content in enumerate(text.split("\n")[:line], start=1):
+        if match := re.match(r" *([A-Za-z_]+)(:| *= *)([^\s#].*)", content):
+            cure = quoted(f"{match[1]}: {match[3]}")
+            return InputError(f"{place_of(number)}: a key needs a colon and a space: write {cure}")
+    context = ""
+    if error.context and error.context_mark:
+        context = f" ({error.context} from line {error.context_mark.line + 1})"
+    return InputError(f"{place_of(line)}: not valid YAML: {error.problem}{context}")
+
+
+@dataclass
+class _Builder:
+    place_of: Callable[[int], str]
+    places: dict[Keys, str] = field(default_factory=dict)
+    count: int = 0
+
+    def build(self, node: yaml.Node, keys: Keys, depth: int = 0) -> Any:
+        # Aliases can multiply a small document, or make it endless.
+        self.count += 1
+        _check_limits(depth, self.count, self._place(node))
+        if node.tag not in _PLAIN_TAGS:
+            raise InputError(f"{self._place(node)}: the tag {quoted(node.tag)} is not allowed")
+        if isinstance(node, yaml.ScalarNode):
+            return None if not node.style and node.value.lower() in _NULLS else node.value
+        if isinstance(node, yaml.SequenceNode):
+            return [self.build(item, keys, depth + 1) for item in node.value]
+        return self._mapping(node, keys, depth)
+
+    def _mapping(self, node: yaml.Node, keys: Keys, depth: int) -> dict[str, Any]:
+        mapping: dict[str, Any] = {}
+        for key_node, value_node in node.value:
+            place = self._place(key_node)
+            if not isinstance(key_node, yaml.ScalarNode):
+                raise InputError(f"{place}: a key must be a plain word")
+            key, _, tight_value = key_node.value.partition(":")  # {8:1e5} is all key to YAML
+            key = normal_key(key)
+            path = (*keys, key)
+            if key in mapping:
+                first = self.places[path].rpartition(", ")[2]
+                also = f" (first on {first})" if place != self.places[path] else ""
+                raise InputError(f"{place}: the key {quoted('.'.join(path))} is repeated{also}")
+            self.places[path] = place
+            value = self.build(value_node, path, depth + 1)
+            if tight_value and value is not None:
+                raise InputError(f"{place}: the key {quoted(key_node.value)} holds a colon")
+            mapping[key] = tight_value or value
+        return mapping
+
+    def _place(self, node: yaml.Node) -> str:
+        return self.place_of(node.start_mark.line + 1)

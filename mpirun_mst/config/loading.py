@@ -1,0 +1,156 @@
+"""From a file and `--set` overrides to a checked config, or to a message with key and line."""
+
+import difflib
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from mpirun_mst.config.document import Document, Keys, normal_key, parse_yaml
+from mpirun_mst.config.schema import AnalysisConfig, Config, Sizes
+from mpirun_mst.errors import InputError
+from mpirun_mst.text import quoted, read_text
+
+MOST_MEBIBYTES = 1
+_MOST_FAULTS_SHOWN = 10
+
+_KNOWN_KEYS = {
+    **{name: name for name in Config.model_fields},
+    **{name: f"analysis.{name}" for name in AnalysisConfig.model_fields},
+}
+_PAPER_SYMBOLS = {
+    "d": "dimension",
+    "l": "sizes",
+    "n": "samples",
+    "n_b": "batches",
+    "s_l": "analysis.s_min",
+    "omega_l": "analysis.omega_min",
+    "omega_u": "analysis.omega_max",
+    "lambda": "analysis.correction_exponent",
+}
+
+
+def load_config(path: str | Path, overrides: Sequence[str] = ()) -> Config:
+    """Read a config file, then apply overrides of the form `dotted.key=YAML value`."""
+    path = Path(path)
+    document = parse_yaml(read_text(path, MOST_MEBIBYTES), lambda line: f"{path}, line {line}")
+    if not isinstance(document.value, dict):
+        fault = "is empty" if document.value is None else "is not a config"
+        raise InputError(
+            f"{path} {fault}: it needs a line 'key: value' for each of dimension, sizes and samples"
+        )
+    for override in overrides:
+        _apply(document, *_parse_override(override))
+    if document.value.get("output") is None:
+        document.value["output"] = Path("runs") / path.stem
+    try:
+        return Config.model_validate(document.value)
+    except ValidationError as error:
+        raise _explain(error, document, str(path)) from None
+
+
+def load_analysis(settings: Mapping[str, Any], overrides: Sequence[str] = ()) -> AnalysisConfig:
+    """Analysis settings with overrides, whose keys may leave out the leading `analysis.`."""
+    document = Document({"analysis": dict(settings)})
+    for override in overrides:
+        keys, new = _parse_override(override)
+        if keys[0] != "analysis":
+            if keys[0] in Config.model_fields:
+                raise InputError(
+                    f"{new.places[()]}: only analysis settings can be set here, "
+                    f"and {keys[0]} is a setting of the run"
+                )
+            keys = ("analysis", *keys)
+        _apply(document, keys, new)
+    try:
+        return AnalysisConfig.model_validate(document.value["analysis"] or {})
+    except ValidationError as error:
+        raise _explain(error, document, "the run's settings", ("analysis",)) from None
+
+
+def _parse_override(override: str) -> tuple[Keys, Document]:
+    place = f"--set {quoted(override)}"
+    name, equals, text = override.partition("=")
+    keys = tuple(normal_key(key) for key in name.split("."))
+    if not equals or not all(keys):
+        raise InputError(f"{place}: expected KEY=VALUE, such as analysis.s_min=100")
+    new = parse_yaml(text, lambda _: place)
+    new.places[()] = place
+    return keys, new
+
+
+def _apply(document: Document, keys: Keys, new: Document) -> None:
+    settings, place = document.value, new.places[()]
+    if keys[0] == "samples" and len(keys) > 1 and not isinstance(settings.get("samples"), dict):
+        # One size gets a count of its own; the others keep the common one.
+        common = settings.get("samples")
+        settings["samples"] = {} if common is None else dict.fromkeys(_sizes(settings), common)
+    old_sizes = _sizes(settings)
+    section = settings
+    for depth, key in enumerate(keys[:-1], start=1):
+        if section.get(key) is None:
+            section[key] = {}
+            document.places[keys[:depth]] = place
+        section = section[key]
+        if not isinstance(section, dict):
+            raise InputError(f"{place}: {'.'.join(keys[:depth])} has no keys below it")
+    section[keys[-1]] = new.value
+    document.places.update({(*keys, *below): place for below in new.places})
+    if keys[0] == "samples":
+        document.places[keys[:1]] = place
+    if keys == ("sizes",) and isinstance(settings.get("samples"), dict):
+        for dropped in set(old_sizes) - set(_sizes(settings)):
+            settings["samples"].pop(dropped, None)
+
+
+def _sizes(settings: dict[str, Any]) -> list[str]:
+    """The sizes as keys of `samples`; none if they have a fault, which is reported later."""
+    with suppress(ValidationError):
+        return [str(size) for size in TypeAdapter(Sizes).validate_python(settings.get("sizes"))]
+    return []
+
+
+def _explain(
+    error: ValidationError, document: Document, source: str, section: Keys = ()
+) -> InputError:
+    lines = []
+    # An unknown key comes first: it is often the cause of a missing one.
+    for fault in sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden"):
+        keys = (*section, *(str(key) for key in fault["loc"] if key != "[key]"))
+        name = ".".join(keys)
+        place = document.places.get(keys) or document.places.get(keys[:-1], source)
+        match fault["type"]:
+            case "extra_forbidden":
+                message = f"unknown key {quoted(name)}; {_suggestion(keys)}"
+            case "missing":
+                message = f"the key {name!r} is required"
+            case "value_error":
+                message = f"{name}: {fault['ctx']['error']}"
+            case "literal_error":
+                message = (
+                    f"{name}: must be {fault['ctx']['expected']}, not {quoted(fault['input'])}"
+                )
+            case "model_type":
+                message = f"{name}: must hold keys such as s_min, not {quoted(fault['input'])}"
+            case _:
+                message = f"{name}: {fault['msg']}"
+        lines.append(f"{place}: {message}")
+    return InputError("\n".join(lines[:_MOST_FAULTS_SHOWN]))
+
+
+def _suggestion(keys: Keys) -> str:
+    word = keys[-1].rpartition(".")[2][:100]
+    close = difflib.get_close_matches(word, _KNOWN_KEYS, n=1, cutoff=0.6)
+    close += [key for key in _KNOWN_KEYS if len(word) > 2 and key.startswith(word)]
+    meant = _PAPER_SYMBOLS.get(word) or (_KNOWN_KEYS[close[0]] if close else None)
+    if meant is None:
+        known = AnalysisConfig.model_fields if len(keys) > 1 else Config.model_fields
+        return f"the keys are {', '.join(known)}"
+    section, _, key = meant.rpartition(".")
+    if section and len(keys) == 1:
+        return f"did you mean {key!r}, indented under '{section}:' (--set {meant}=...)?"
+    if not section and len(keys) > 1:
+        return f"did you mean {key!r}, at the top level?"
+    return f"did you mean {key!r}?"

@@ -1,0 +1,104 @@
+"""Counts, numbers and durations as people type them.
+
+YAML's own rules are not used: they read 4e6 as text, 0400 as 256 and 24:00 as 1440.
+"""
+
+import math
+import re
+from decimal import Decimal
+
+from mpirun_mst.errors import InputError
+from mpirun_mst.text import quoted
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
+_GROUPED = re.compile(r"[1-9]\d{0,2}(([ '])\d{3}(\2\d{3})*|([,.])\d{3}(\4\d{3})+)")
+_THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}[,.]\d{3}")
+_BOOLEANS = {"true", "false", "yes", "no", "on", "off"}
+
+_CLOCK = re.compile(r"(\d+):([0-5]?\d):([0-5]?\d)")
+_DAYS_AND_CLOCK = re.compile(r"(\d+)-(\d\d?)(?::([0-5]?\d))?(?::([0-5]?\d))?")
+_AMOUNT_AND_UNIT = re.compile(r"([\d.,_]+(?:e[+-]?\d+)?) *([a-z]+) *")
+_SECONDS_IN = {
+    "ms": 0.001,
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1),
+    **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600),
+    **dict.fromkeys(("d", "day", "days"), 86400),
+}
+
+
+def parse_count(value: object) -> int:
+    """A whole number, exactly: 4e6, 4_000_000, 0400."""
+    if isinstance(value, str) and _THOUSANDS_OR_DECIMALS.fullmatch(value.strip()):
+        raise _ambiguous_mark(value)
+    number = _decimal(value, "a whole number")
+    if number != number.to_integral_value():
+        raise InputError(f"must be a whole number, not the fraction {quoted(value)}")
+    return int(number)
+
+
+def parse_number(value: object) -> float:
+    """A finite number, with a decimal point or a decimal comma."""
+    number = float(_decimal(value, "a number"))
+    if not math.isfinite(number):
+        raise InputError(f"{quoted(value)} is too large")
+    return number
+
+
+def parse_duration(value: object) -> float:
+    """Seconds, from 90, 90s, 5m, 1h30m, 24:00:00 or 1-00:00:00."""
+    text = str(value).strip().lower()
+    if re.fullmatch(r"\d+:\d\d", text):
+        raise InputError(
+            f"{quoted(value)} is ambiguous: write {text}:00 for hours and minutes, "
+            f"or 0:{text} for minutes and seconds"
+        )
+    try:
+        seconds = _seconds(text)
+    except (InputError, KeyError):
+        raise InputError(
+            f"{quoted(value)} is not a duration such as 90, 90s, 5m, 2h, 24:00:00 or 1-00:00:00"
+        ) from None
+    if not 0 < seconds <= 1e9:
+        raise InputError(f"a duration must be positive and under 30 years, not {quoted(value)}")
+    return seconds
+
+
+def _seconds(text: str) -> float:
+    if len(text) > 100:
+        raise InputError("too long")
+    if clock := _CLOCK.fullmatch(text) or _DAYS_AND_CLOCK.fullmatch(text):
+        fields = zip(reversed(clock.groups("0")), (1, 60, 3600, 86400), strict=False)
+        return float(sum(int(amount) * unit for amount, unit in fields))
+    if text and not _AMOUNT_AND_UNIT.sub("", text) and text[-1].isalpha():
+        parts = _AMOUNT_AND_UNIT.findall(text)
+        return sum(parse_number(amount) * _SECONDS_IN[unit] for amount, unit in parts)
+    return parse_number(text)
+
+
+def _decimal(value: object, kind: str) -> Decimal:
+    if value is None:
+        raise InputError(f"must be {kind}, but has no value")
+    if isinstance(value, list | dict):
+        raise InputError(
+            f"must be {kind}, not a {'list' if isinstance(value, list) else 'mapping'}"
+        )
+    text = str(value).strip()
+    if text.lower() in _BOOLEANS:
+        raise InputError(f"must be {kind}, not the boolean {quoted(value)}")
+    if _GROUPED.fullmatch(text):
+        text = re.sub(r"\D", "", text)
+    elif "," in text and _THOUSANDS_OR_DECIMALS.fullmatch(text):
+        raise _ambiguous_mark(text)
+    text = re.sub(r"(?<=\d)_(?=\d)", "", text).replace(",", ".")
+    if len(text) > 100 or not _NUMBER.fullmatch(text):
+        raise InputError(f"must be {kind}, not {quoted(value)}")
+    return Decimal(text)
+
+
+def _ambiguous_mark(text: str) -> InputError:
+    digits = re.sub(r"\D", "", text)
+    return InputError(
+        f"{quoted(text)} is ambiguous, since its mark may be for thousands or for a fraction: "
+        f"write {digits} if you mean that whole number"
+    )

@@ -1,0 +1,77 @@
+"""Text files as people save them: the one place where bytes become characters."""
+
+import codecs
+import re
+from pathlib import Path
+
+from mpirun_mst.errors import InputError
+
+# The mark of UTF-32 begins with that of UTF-16, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = {
+    b"\x89HDF": "an HDF5 file; name the run's folder to analyse it",
+    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save it as text",
+    b"\xd0\xcf\x11\xe0": "an Office document; save it as text",
+    b"\x1f\x8b": "compressed with gzip; unpack it first",
+}
+_LOOKALIKES = {
+    "\N{NO-BREAK SPACE}": " ",
+    "\N{NARROW NO-BREAK SPACE}": " ",
+    "\N{THIN SPACE}": " ",
+    "\N{IDEOGRAPHIC SPACE}": " ",
+    "\N{MINUS SIGN}": "-",
+    "\N{ZERO WIDTH SPACE}": "",
+    "\N{ZERO WIDTH NO-BREAK SPACE}": "",
+}
+
+
+def read_text(path: Path, most_mebibytes: int) -> str:
+    """A file's text, with plain spaces and `\\n` line ends, whatever its encoding."""
+    limit = most_mebibytes * 2**20
+    try:
+        with path.open("rb") as file:
+            too_large = path.stat().st_size > limit
+            data = b"" if too_large else file.read(limit + 1)  # a pipe states no size
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if too_large or len(data) > limit:
+        raise InputError(f"{path} is larger than the limit of {most_mebibytes} MiB")
+    for signature, kind in _NOT_TEXT.items():
+        if data.startswith(signature):
+            raise InputError(f"{path} is not a text file: it is {kind}")
+    try:
+        text = _decode(data)
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path} is damaged: as {error.encoding}, {error.reason}") from None
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file: it holds zero bytes")
+    for lookalike, plain in _LOOKALIKES.items():
+        text = text.replace(lookalike, plain)
+    return re.sub(r"\r+\n|\r", "\n", text).removesuffix("\x1a")  # DOS's end-of-file mark
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    # Unmarked UTF-16 shows in the zero half of every ASCII character.
+    even, odd = data[:4096:2], data[1:4096:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 10:
+            return data.decode(encoding)
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        # Keys and numbers are ASCII in every legacy code page: only names depend on this choice.
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+
+
+def quoted(value: object, most_characters: int = 60) -> str:
+    """A user's value for a message: on one line, and cut short if long."""
+    text = repr(value)
+    return text if len(text) <= most_characters else text[: most_characters - 3] + "..."
