@@ -1,0 +1,104 @@
+"""Fits of value(L) = limit + amplitude L^-lambda to correlated points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+from scipy.special import chdtrc
+
+from mpirun_mst.analysis.collapse import NoFit
+from mpirun_mst.analysis.results import Estimate, Extrapolation
+from mpirun_mst.curves import Floats
+
+EXPONENT_BOUNDS = (0.1, 4.0)
+_GOOD_FIT = 0.05
+_REPLICAS_PER_POINT = 10
+
+
+@dataclass(frozen=True)
+class Series:
+    """Estimates at increasing sizes."""
+
+    sizes: Floats
+    values: Floats
+    covariance: Floats
+
+    @classmethod
+    def from_replicas(cls, sizes: Floats, values: Floats, replicas: Floats) -> "Series":
+        """Neighbouring pairs share a size, and the shared replicas carry that correlation."""
+        covariance = np.atleast_2d(np.cov(replicas))
+        if replicas.shape[1] < _REPLICAS_PER_POINT * len(sizes):
+            covariance = np.diag(np.diag(covariance))
+        return cls(sizes, values, covariance)
+
+    def without_first(self, count: int) -> "Series":
+        return Series(self.sizes[count:], self.values[count:], self.covariance[count:, count:])
+
+    def whiten(self, columns: Floats) -> Floats:
+        errors = np.sqrt(np.diag(self.covariance))
+        # The small ridge copes with very few batches, which can leave the matrix singular.
+        correlation = self.covariance / np.outer(errors, errors) + 1e-9 * np.eye(len(errors))
+        return np.asarray(np.linalg.solve(np.linalg.cholesky(correlation), (columns.T / errors).T))
+
+
+def p_value(fit: Extrapolation) -> float:
+    return float(chdtrc(fit.dof, fit.chi2)) if fit.dof else 1.0
+
+
+def _fit(series: Series, exponent: float, free: bool = False) -> Extrapolation:
+    """Generalised least squares. With `free`, the errors allow for the exponent's own."""
+    relative = series.sizes / series.sizes[0]
+    design = np.column_stack([np.ones_like(relative), relative**-exponent])
+    white, target = series.whiten(design), series.whiten(series.values)
+    limit, amplitude = best = np.linalg.lstsq(white, target, rcond=None)[0]
+    if free:
+        by_exponent = -amplitude * np.log(relative) * relative**-exponent
+        design = np.column_stack([design, by_exponent])
+    errors = np.linalg.norm(np.linalg.pinv(series.whiten(design)), axis=1)
+    return Extrapolation(
+        limit=Estimate(float(limit), float(errors[0])),
+        amplitude=float(amplitude * series.sizes[0] ** exponent),
+        exponent=exponent,
+        exponent_error=float(errors[2]) if free else None,
+        sizes=series.sizes,
+        chi2=float(np.sum((target - white @ best) ** 2)),
+        dof=len(relative) - design.shape[1],
+    )
+
+
+def extrapolate(series: Series, exponent: float) -> Extrapolation:
+    """With lambda fixed. While the fit is poor the smallest size goes, down to three points."""
+    if len(series.sizes) < 2:
+        raise NoFit("it needs two pairs")
+    fit = _fit(series, exponent)
+    while p_value(fit) < _GOOD_FIT and len(series.sizes) > 3:
+        series = series.without_first(1)
+        fit = _fit(series, exponent)
+    return fit
+
+
+def extrapolate_free(series: Series) -> Extrapolation:
+    """With lambda fitted too. While the fit is poor the smallest size goes, down to four points."""
+    if len(series.sizes) < 4:
+        raise NoFit("it needs four pairs")
+    trials = np.geomspace(*EXPONENT_BOUNDS, 40)
+    best = int(np.argmin([_fit(series, trial).chi2 for trial in trials]))
+    bracket = trials[max(best - 1, 0)], trials[min(best + 1, len(trials) - 1)]
+    found = minimize_scalar(lambda x: _fit(series, x).chi2, bounds=bracket, method="bounded")
+    fit = _fit(series, float(found.x), free=True)
+    if p_value(fit) < _GOOD_FIT and len(series.sizes) > 4:
+        return extrapolate_free(series.without_first(1))
+    if best in (0, len(trials) - 1):
+        raise NoFit(f"its minimum lies on the bound lambda = {trials[best]:g}")
+    if not fit.exponent_error or fit.exponent_error > fit.exponent:
+        raise NoFit("the pairs do not determine lambda")
+    return fit
+
+
+def extrapolation_systematic(series: Series, fit: Extrapolation) -> float:
+    """The largest shift of the limit: on doubling lambda, or on dropping the smallest size."""
+    used = series.without_first(len(series.sizes) - len(fit.sizes))
+    others = [_fit(used, 2 * fit.exponent)]
+    if len(used.sizes) > 2:
+        others.append(_fit(used.without_first(1), fit.exponent))
+    return max(abs(other.limit.value - fit.limit.value) for other in others)

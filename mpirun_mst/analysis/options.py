@@ -1,0 +1,18 @@
+"""The settings that the analysis reads."""
+
+from typing import Literal, Protocol
+
+
+class Options(Protocol):
+    """The `analysis` block of a config, or anything else with these attributes."""
+
+    @property
+    def s_min(self) -> float | Literal["auto"]: ...
+    @property
+    def omega_min(self) -> float | None: ...
+    @property
+    def omega_max(self) -> float | None: ...
+    @property
+    def bootstrap(self) -> int: ...
+    @property
+    def correction_exponent(self) -> float: ...

@@ -1,0 +1,135 @@
+"""Effective exponents from pairs of sizes: pooled with a bootstrap, and batch by batch."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from mpirun_mst.analysis.collapse import CollapseFit, Cuts, NoFit, fit_collapse
+from mpirun_mst.analysis.cutoffs import POOR_FIT, choose_s_min, ladder, scan_omega_max, scan_s_min
+from mpirun_mst.analysis.pooling import Pooled, bootstrap_counts
+from mpirun_mst.analysis.results import Estimate, Pair, PairPicture, Scan
+from mpirun_mst.curves import Floats
+
+_MOST_FAILURES = 0.05
+_REPLICAS_AT_ONCE = 1000
+
+
+@dataclass(frozen=True)
+class PairFits:
+    s_min: float
+    pairs: list[Pair]
+    replicas: Floats
+    """Each pair's d_s in each bootstrap replica; shape (pairs, replicas)."""
+
+
+def choose_pairs(sizes: Sequence[float]) -> list[tuple[int, int]]:
+    """Rows of every (L, 2L) among the sorted sizes or, if there is none, of neighbours."""
+    doubled = [
+        (i, j)
+        for i, small in enumerate(sizes)
+        for j, large in enumerate(sizes)
+        if abs(large / small - 2) < 1e-9
+    ]
+    return doubled or list(pairwise(range(len(sizes))))
+
+
+def fit_pairs(
+    curves: Sequence[Pooled], rough: float, cuts: Cuts, auto: bool, replicas: int, notes: list[str]
+) -> PairFits:
+    """Fit every pair above one common cut; with `auto`, choose that cut first."""
+    chosen = [(curves[i], curves[j]) for i, j in choose_pairs([curve.size for curve in curves])]
+    values = ladder(min(c.s[0] for c in curves), max(small.s[-1] for small, _ in chosen))
+    scans = [scan_s_min(small, large, rough, cuts, values) for small, large in chosen]
+    if auto:
+        cuts = replace(cuts, s_min=choose_s_min(scans))
+
+    pairs, resampled = [], []
+    for (small, large), scan in zip(chosen, scans, strict=True):
+        try:
+            fit = fit_collapse(small, large, rough, cuts)
+            resampled.append(_bootstrap(fit, replicas))
+        except NoFit as reason:
+            cut = (
+                f"omega_min = {cuts.omega_min:g}" if cuts.omega_min else f"s_min = {cuts.s_min:.4g}"
+            )
+            notes.append(f"pair ({small.size:g}, {large.size:g}) is left out at {cut}: {reason}")
+            continue
+        upper_scan = scan_omega_max(small, large, rough, cuts, fit.d_s)
+        pairs.append(_describe(fit, float(resampled[-1].std(ddof=1)), scan, upper_scan))
+
+    if poor := [pair for pair in pairs if pair.p_value < POOR_FIT]:
+        notes.append(
+            f"the collapse is poor (p < {POOR_FIT}) for {_names(poor)}: corrections to scaling "
+            "exceed the noise there, so a pair's d_s is only an effective exponent"
+        )
+    if failed := [pair for pair in pairs if pair.d_s_per_batch is None]:
+        notes.append(
+            f"no per-batch d_s for {_names(failed)}: the batches are too small, "
+            "and their minima lie on a bound of the search"
+        )
+    return PairFits(cuts.s_min, pairs, np.reshape(resampled, (len(pairs), replicas)))
+
+
+def _names(pairs: Sequence[Pair]) -> str:
+    listed = ", ".join(f"({pair.sizes[0]:g}, {pair.sizes[1]:g})" for pair in pairs)
+    return f"pair {listed}" if len(pairs) == 1 else f"pairs {listed}"
+
+
+def _bootstrap(fit: CollapseFit, replicas: int) -> Floats:
+    both = (fit.comparison.small, fit.comparison.large)
+    counts = [bootstrap_counts(curve.size, curve.batches, replicas) for curve in both]
+    trials = fit.trials(8 * fit.error)[::2]
+    parts = []
+    for start in range(0, replicas, _REPLICAS_AT_ONCE):
+        rows = slice(start, start + _REPLICAS_AT_ONCE)
+        small, large = (curve.regroup(c[rows]) for curve, c in zip(both, counts, strict=True))
+        parts.append(fit.comparison.minimise(trials, small, large))
+    d_s = np.concatenate(parts)
+    failed = np.isnan(d_s)
+    if failed.mean() > _MOST_FAILURES or not np.nanstd(d_s) > 0:
+        raise NoFit("the minima of its bootstrap replicas lie on a bound of the search")
+    # A replica that failed strayed far: counting it as the bound keeps the error honest.
+    d_s[failed] = np.resize(trials[[0, -1]], failed.sum())
+    return d_s
+
+
+def _per_batch(fit: CollapseFit) -> Estimate | None:
+    """The paper's mean of one fit per batch. The size with more batches has them merged."""
+    both = (fit.comparison.small, fit.comparison.large)
+    groups = min(curve.batches for curve in both)
+    small, large = (
+        curve.regroup(np.equal.outer(np.arange(groups), np.arange(curve.batches) % groups) * 1.0)
+        for curve in both
+    )
+    d_s = fit.comparison.minimise(fit.trials(8 * fit.error * np.sqrt(groups)), small, large)
+    found = d_s[np.isfinite(d_s)]
+    if len(found) < max(2, (1 - _MOST_FAILURES) * groups):
+        return None
+    return Estimate(float(found.mean()), float(found.std() / np.sqrt(len(found) - 1)))
+
+
+def _describe(fit: CollapseFit, error: float, lower_scan: Scan, upper_scan: Scan) -> Pair:
+    comparison = fit.comparison
+    small, large = comparison.small, comparison.large
+    low, high = float(comparison.s[0]), float(comparison.s[-1])
+    stretch = (large.size / small.size) ** fit.d_s
+    trials = fit.trials(6 * error * np.sqrt(max(fit.chi2_ratio, 1)))
+    picture = PairPicture(
+        (small.scaled(fit.d_s, low, high), large.scaled(fit.d_s, low * stretch, high * stretch)),
+        trials,
+        np.array([comparison.chi2_ratio(trial) for trial in trials]),
+    )
+    return Pair(
+        sizes=(small.size, large.size),
+        d_s=Estimate(fit.d_s, error),
+        d_s_per_batch=_per_batch(fit),
+        chi2_ratio=fit.chi2_ratio,
+        p_value=fit.p_value,
+        s_range=(low, high),
+        omega_range=(low / small.size**fit.d_s, high / small.size**fit.d_s),
+        s_min_scan=lower_scan,
+        omega_max_scan=upper_scan,
+        picture=picture,
+    )

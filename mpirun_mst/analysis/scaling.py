@@ -1,0 +1,206 @@
+"""One fit of all sizes to a scaling form, weighted with the full batch covariance.
+
+ln r = ln(s) / d_s + P(x) + corrections, with x = s^(1/d_s) / L. Given d_s and the correction
+exponent lambda, the form is linear in all else.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebvander
+from numpy.typing import NDArray
+from scipy.interpolate import CubicSpline
+from scipy.linalg import block_diag
+from scipy.special import chdtrc
+
+from mpirun_mst.analysis.collapse import NoFit
+from mpirun_mst.analysis.pooling import Pooled
+from mpirun_mst.analysis.results import Estimate, Residuals
+from mpirun_mst.curves import Floats
+
+LAMBDA_RANGE = (0.5, 2.5)
+MIN_DOF = 3
+_LAMBDAS = np.geomspace(*LAMBDA_RANGE, 11)
+_FINE_LAMBDAS = np.geomspace(*LAMBDA_RANGE, 800)
+_RIDGE = 1e-9
+
+
+@dataclass(frozen=True)
+class Form:
+    """The degree in x of each polynomial; None leaves a term out."""
+
+    shape: int
+    """P(x)."""
+    leading: int | None
+    """Q(x) s^(-lambda/d_s)."""
+    analytic: int | None = None
+    """R(x) / s."""
+    second: int | None = None
+    """R(x) s^(-2 lambda/d_s)."""
+    size_term: bool = False
+    """c L^-lambda."""
+    root: float = 1.0
+    """The polynomials are in x^root."""
+
+    def __str__(self) -> str:
+        x = "x" if self.root == 1 else f"x^{self.root:g}"
+        terms = [
+            ("P", self.shape, ""),
+            ("Q", self.leading, " s^(-lambda/d_s)"),
+            ("R", self.analytic, " / s"),
+            ("S", self.second, " s^(-2 lambda/d_s)"),
+        ]
+        parts = [f"{name}{degree}({x}){rest}" for name, degree, rest in terms if degree is not None]
+        return " + ".join(["ln(s)/d_s", *parts, *["c L^-lambda"] * self.size_term])
+
+
+@dataclass(frozen=True)
+class Block:
+    """One size's fitted points."""
+
+    curve: Pooled
+    points: NDArray[np.intp]
+    whitener: Floats
+    """Turns the points' errors into independent ones of unit variance."""
+
+    @classmethod
+    def of(cls, curve: Pooled, points: NDArray[np.intp]) -> "Block":
+        errors = curve.error[points]
+        unit = curve.deviations[:, points] / errors
+        correlation = unit.T @ unit + _RIDGE * np.eye(len(points))
+        # The inverse of a sample covariance is too large by this factor (Hartlap).
+        excess = (curve.batches - 1) / (curve.batches - len(points) - 2)
+        return cls(curve, points, np.linalg.inv(np.linalg.cholesky(correlation * excess)) / errors)
+
+
+@dataclass(frozen=True)
+class ScalingFit:
+    form: Form
+    blocks: Sequence[Block]
+    d_s: Estimate
+    exponent: Estimate | None
+    """Lambda, where its likelihood peaks inside `LAMBDA_RANGE`."""
+    chi2: float
+    dof: int
+    p_value: float
+    residual: Floats
+
+    def residuals(self) -> list[Residuals]:
+        ends = np.cumsum([len(block.points) for block in self.blocks])[:-1]
+        found = []
+        for block, residual in zip(self.blocks, np.split(self.residual, ends), strict=True):
+            size, s = block.curve.size, block.curve.s[block.points]
+            error, white = block.curve.error[block.points], block.whitener @ residual
+            found.append(Residuals(size, s, s / size**self.d_s.value, residual, error, white))
+        return found
+
+
+class _Problem:
+    """The least-squares problem in the slope 1/d_s, solved for many lambdas at once."""
+
+    def __init__(self, blocks: Sequence[Block], form: Form) -> None:
+        self.form = form
+        self.log_r = np.concatenate([b.curve.log_r[b.points] for b in blocks])
+        log_s = np.concatenate([b.curve.log_s[b.points] for b in blocks])
+        log_size = np.concatenate([np.full(len(b.points), np.log(b.curve.size)) for b in blocks])
+        # Constant factors go into the coefficients, so the units of s and L do not matter.
+        self.log_s, self.log_size = log_s - log_s.min(), log_size - log_size.min()
+        self.whitener = block_diag(*[block.whitener for block in blocks])
+
+    def design(self, slopes: Floats, lambdas: Floats) -> Floats:
+        """Shape (lambdas, points, coefficients)."""
+        form = self.form
+        log_x = np.outer(slopes, self.log_s) - self.log_size
+        x = np.exp(form.root * (log_x - log_x.max(axis=1, keepdims=True)))
+        basis = chebvander(2 * x - 1, form.shape)
+        decay = np.exp(-np.outer(slopes * lambdas, self.log_s))[..., None]
+        terms = [
+            (form.leading, decay),
+            (form.analytic, np.exp(-self.log_s)[:, None]),
+            (form.second, decay**2),
+        ]
+        columns = [basis, *[basis[..., : n + 1] * factor for n, factor in terms if n is not None]]
+        if form.size_term:
+            columns.append(np.exp(-np.outer(lambdas, self.log_size))[..., None])
+        return np.concatenate(columns, axis=-1)
+
+    def solve(self, start: float, lambdas: Floats) -> tuple[Floats, Floats, Floats]:
+        """For each lambda: the best slope, its variance and the residuals, by Gauss-Newton."""
+        slopes, nudge = np.full(len(lambdas), start), 1e-6 * start
+        for _ in range(12):
+            design = self.design(slopes, lambdas)
+            white = self.whitener @ design
+            norms = np.linalg.norm(white, axis=1, keepdims=True)
+            ridge = np.tile(_RIDGE * np.eye(design.shape[-1]), (len(lambdas), 1, 1))
+            q, r = np.linalg.qr(np.concatenate([white / norms, ridge], axis=1))
+            q = q[:, : len(self.log_r)]
+            target = (self.log_r - np.outer(slopes, self.log_s))[..., None]
+            coefficients = np.linalg.solve(r, _t(q) @ (self.whitener @ target)) / _t(norms)
+            residual = target - design @ coefficients
+
+            change = (self.design(slopes + nudge, lambdas) - design) @ coefficients / nudge
+            direction = self.whitener @ (self.log_s[:, None] + change)
+            direction -= q @ (_t(q) @ direction)
+            variance = 1 / np.maximum(np.sum(direction**2, axis=(1, 2)), start**-2)
+            step = np.sum(direction * (self.whitener @ residual), axis=(1, 2)) * variance
+            slopes = np.clip(slopes + np.clip(step, -start / 10, start / 10), start / 2, start * 2)
+            if np.all(step**2 < 0.01 * variance):
+                break
+        return slopes, variance, residual[..., 0]
+
+
+def _t(stack: Floats) -> Floats:
+    return np.swapaxes(stack, -1, -2)
+
+
+def _noise_factor(blocks: Sequence[Block], dof: int) -> float:
+    """How much the noise in the estimated covariances adds to a fitted parameter's variance.
+
+    A size with p points and B batches leaves the fit about p dof / points directions to weigh
+    wrongly, and each adds 1 / (B - p).
+    """
+    points = np.array([len(block.points) for block in blocks])
+    batches = np.array([block.curve.batches for block in blocks])
+    return float(1 + np.average(points * dof / points.sum() / (batches - points), weights=points))
+
+
+def fit_scaling(blocks: Sequence[Block], form: Form, start: float) -> ScalingFit:
+    """Fit d_s, averaging over lambda with its likelihood.
+
+    Where the data fix lambda this is the usual fit. Where they do not, as when the correction is
+    small, a minimum in lambda would be noise, and the average carries that doubt into the error.
+    """
+    problem = _Problem(blocks, form)
+    corrected = form.leading is not None
+    lambdas = _LAMBDAS if corrected else _LAMBDAS[:1]
+    parameters = problem.design(np.ones(1), np.ones(1)).shape[-1] + 1 + corrected
+    dof = len(problem.log_r) - parameters
+    if dof < MIN_DOF:
+        raise NoFit("there are too few points inside the cuts")
+
+    slopes, variances, residuals = problem.solve(1 / start, lambdas)
+    if corrected:
+        # Residuals vary far more gently with lambda than chi-squared does.
+        slopes, log_variances, residuals = (
+            CubicSpline(np.log(lambdas), values)(np.log(_FINE_LAMBDAS))
+            for values in (slopes, np.log(variances), residuals)
+        )
+        lambdas, variances = _FINE_LAMBDAS, np.exp(log_variances)
+    chi2 = np.sum((residuals @ problem.whitener.T) ** 2, axis=1)
+    best = int(chi2.argmin())
+    weights = np.exp((chi2[best] - chi2) / 2)
+    weights /= weights.sum()
+
+    factor = _noise_factor(blocks, dof)
+    slope = weights @ slopes
+    error = np.sqrt(factor * weights @ (variances + (slopes - slope) ** 2))
+    if not (abs(np.log(abs(slope) * start)) < 0.5 and error < slope / 4):
+        raise NoFit("it does not settle on a value of d_s")
+    exponent = None
+    if max(weights[0], weights[-1]) < np.exp(-2) * weights[best]:
+        mean = weights @ lambdas
+        exponent = Estimate(float(mean), float(np.sqrt(factor * weights @ (lambdas - mean) ** 2)))
+    d_s = Estimate(float(1 / slope), float(error / slope**2))
+    p_value = float(chdtrc(dof / factor, chi2[best] / factor))
+    return ScalingFit(form, blocks, d_s, exponent, float(chi2[best]), dof, p_value, residuals[best])
