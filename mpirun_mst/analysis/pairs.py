@@ -49,7 +49,7 @@ def fit_pairs(
     for (small, large), scan in zip(chosen, scans, strict=True):
         try:
             fit = fit_collapse(small, large, rough, cuts)
-            resampled.append(_bootstrap(fit, replicas))
+            resampled.append(bootstrap_pair(fit, replicas))
         except NoFit as reason:
             cut = (
                 f"omega_min = {cuts.omega_min:g}" if cuts.omega_min else f"s_min = {cuts.s_min:.4g}"
@@ -77,7 +77,7 @@ def _names(pairs: Sequence[Pair]) -> str:
     return f"pair {listed}" if len(pairs) == 1 else f"pairs {listed}"
 
 
-def _bootstrap(fit: CollapseFit, replicas: int) -> Floats:
+def bootstrap_pair(fit: CollapseFit, replicas: int) -> Floats:
     both = (fit.comparison.small, fit.comparison.large)
     counts = [bootstrap_counts(curve.size, curve.batches, replicas) for curve in both]
     trials = fit.trials(8 * fit.error)[::2]

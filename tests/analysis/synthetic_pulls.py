@@ -1,0 +1,38 @@
+"""Pulls, (estimate - truth) / error, of the fits on one synthetic data set."""
+
+import numpy as np
+from synthetic_curves import synthetic_run
+
+from mpirun_mst.analysis.collapse import Cuts, fit_collapse
+from mpirun_mst.analysis.global_fit import fit_global
+from mpirun_mst.analysis.pairs import bootstrap_pair
+from mpirun_mst.analysis.pooling import Pooled, pool, rough_exponent
+from mpirun_mst.analysis.results import GlobalFit
+from mpirun_mst.curves import SizeData
+
+TRUTH = 1.4
+SIZES = (16, 32, 64, 128, 256)
+
+
+def pooled(data: list[SizeData]) -> list[Pooled]:
+    return [pool(entry.size, entry.curves["data"]) for entry in data]
+
+
+def pair_pulls(seed: int, batches: int, replicas: int) -> tuple[float, float, float]:
+    """The pair's pull; that of a control, whose error ignores correlations; the p-value."""
+    small, large = pooled(synthetic_run(seed, (32, 64), d_s=TRUTH, batches=batches))
+    fit = fit_collapse(small, large, rough_exponent(large), Cuts(s_min=20))
+    error = bootstrap_pair(fit, replicas).std(ddof=1)
+
+    comparison = fit.comparison
+    partner = comparison.s * 2**fit.d_s
+    variance = small.error[comparison.points] ** 2 + np.interp(partner, large.s, large.error) ** 2
+    naive_error = np.sum(comparison.slope(fit.d_s, 0.01) ** 2 / variance) ** -0.5
+    return (fit.d_s - TRUTH) / error, (fit.d_s - TRUTH) / naive_error, fit.p_value
+
+
+def global_fit(seed: int, sizes=SIZES, **settings) -> GlobalFit:
+    """The fit with all its automatic choices, started from the largest pair."""
+    curves = pooled(synthetic_run(seed, sizes, d_s=TRUTH, **settings))
+    start = fit_collapse(*curves[-2:], rough_exponent(curves[-1]), Cuts(s_min=50))
+    return fit_global(curves, start.d_s, Cuts())
