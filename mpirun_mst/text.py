@@ -1,7 +1,6 @@
 """Text files as people save them: the one place where bytes become characters."""
 
 import codecs
-import re
 from pathlib import Path
 
 from mpirun_mst.errors import InputError
@@ -52,7 +51,9 @@ def read_text(path: Path, most_mebibytes: int) -> str:
         raise InputError(f"{path} is not a text file: it holds zero bytes")
     for lookalike, plain in _LOOKALIKES.items():
         text = text.replace(lookalike, plain)
-    return re.sub(r"\r+\n|\r", "\n", text).removesuffix("\x1a")  # DOS's end-of-file mark
+    for line_end in ("\r\r\n", "\r\n", "\r"):
+        text = text.replace(line_end, "\n")
+    return text.removesuffix("\x1a")  # DOS's end-of-file mark
 
 
 def _decode(data: bytes) -> str:

@@ -1,0 +1,151 @@
+"""Analyse a run, or anyone's r(s) curves."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from mpirun_mst import __version__
+from mpirun_mst.errors import Failure, InputError
+
+if TYPE_CHECKING:
+    from mpirun_mst.analysis.results import Analysis
+    from mpirun_mst.config import AnalysisConfig
+    from mpirun_mst.curves import SizeData
+    from mpirun_mst.storage.runs import Run
+
+PathLike = str | os.PathLike[str]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "sources", nargs="+", metavar="RUN|TABLE", help="one run's folder, or curve tables"
+    )
+    parser.add_argument(
+        "--output",
+        metavar="DIR",
+        help="where to write (default: RUN, or NAME-analysis beside the first table NAME.csv)",
+    )
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        dest="overrides",
+        metavar="KEY=VALUE",
+        help="change an analysis setting, such as analysis.s_min=100; may be repeated",
+    )
+    parser.add_argument(
+        "--no-report", action="store_true", help="numbers only: no figures and no page"
+    )
+
+
+def execute(args: argparse.Namespace) -> int:
+    analyze(args.sources, args.output, args.overrides, report=not args.no_report)
+    return 0
+
+
+def analyze(
+    sources: PathLike | Sequence[PathLike],
+    output: PathLike | None = None,
+    overrides: Sequence[str] = (),
+    report: bool = True,
+) -> dict[str, Any]:
+    """Analyse one run's folder or some curve tables; print, write and return the results.
+
+    `overrides` are strings such as "analysis.s_min=100". The value returned is the content of
+    results.json. With `report`, the figures and report.html are written too.
+    """
+    from mpirun_mst.report.tables import results_text
+    from mpirun_mst.storage.outputs import prepare_folder, write_json
+    from mpirun_mst.storage.runs import load_run
+
+    paths = [Path(sources)] if isinstance(sources, str | os.PathLike) else list(map(Path, sources))
+    run = load_run(paths[0]) if _is_one_run(paths) else None
+    options, data = read_curves(paths, run, overrides)
+    if output is None:
+        output = paths[0] if run else paths[0].with_name(f"{paths[0].stem}-analysis")
+    folder = prepare_folder(Path(output))
+
+    analysis, results = compute(data, options, run)
+    try:
+        write_json(folder / "results.json", results)
+    finally:
+        print(results_text(results), flush=True)
+    if report:
+        _write_report(folder, analysis, results, paths, run)
+    written = "results.json, report.html and figures/" if report else "results.json"
+    print(f"\nWrote {written} in {folder}", flush=True)
+    if not report and (folder / "report.html").exists():
+        print("report.html and figures/ there are from an earlier analysis", flush=True)
+    return results
+
+
+def read_curves(
+    paths: Sequence[Path], run: Run | None, overrides: Sequence[str]
+) -> tuple[AnalysisConfig, list[SizeData]]:
+    from mpirun_mst.config import load_analysis
+    from mpirun_mst.storage.tables import read_tables
+
+    options = load_analysis(run.analysis if run else {}, overrides)
+    if run:
+        return options, run.size_data(options.average)
+    if options.average != "trees":
+        raise InputError("analysis.average applies to runs: a table's r is averaged already")
+    return options, read_tables(paths)
+
+
+def compute(
+    data: list[SizeData], options: AnalysisConfig, run: Run | None
+) -> tuple[Analysis, dict[str, Any]]:
+    """The analysis and the content of results.json, which names no host and no path."""
+    from mpirun_mst.analysis import analyze_sizes
+    from mpirun_mst.storage.outputs import RESULTS_VERSION
+
+    analysis = analyze_sizes(data, options)
+    return analysis, {
+        "format_version": RESULTS_VERSION,
+        "program_version": __version__,
+        "model": run.model if run else None,
+        "dimension": run.dimension if run else None,
+        "batches": run.batches if run else None,
+        "origins": run.origins if run else None,
+        "seeds": list(run.seeds) if run else None,
+        "analysis": options.model_dump(),
+        **analysis.as_json(),
+    }
+
+
+def _is_one_run(paths: Sequence[Path]) -> bool:
+    if not paths:
+        raise InputError("name a run's folder or a curve table to analyse")
+    folders = [path for path in paths if os.path.isdir(path)]  # noqa: PTH112 (never raises)
+    if folders and len(paths) > 1:
+        raise InputError(
+            f"{folders[0]} is a folder, and a run is analysed by itself: "
+            "add runs up with `merge`, or compare dimensions with `summary`"
+        )
+    return bool(folders)
+
+
+def _write_report(
+    folder: Path, analysis: Analysis, results: dict[str, Any], paths: list[Path], run: Run | None
+) -> None:
+    from mpirun_mst.storage.outputs import prepare_folder, write_text
+
+    try:
+        from mpirun_mst.report.figures import write_figures
+        from mpirun_mst.report.page import page
+        from mpirun_mst.report.provenance import provenance_tables
+
+        figures = prepare_folder(folder / "figures")
+        pictures, failures = write_figures(figures, analysis, results["dimension"])
+        warnings = [*results["warnings"], *failures]
+        origin = provenance_tables(results, paths, run)
+        write_text(folder / "report.html", page(results, pictures, warnings, origin))
+    except Exception as error:  # Whatever it is, the user must hear that the numbers are safe.
+        failures = [f"the report could not be made: {error}"]
+    if failures:
+        raise Failure("\n".join([*failures, f"The numbers are saved in {folder / 'results.json'}"]))

@@ -1,0 +1,53 @@
+"""Draw one sample: its seed, trimmed part, kept tree and wrapping loop."""
+
+import argparse
+from pathlib import Path
+
+from mpirun_mst.errors import InputError
+
+_LARGEST_SIZE = {2: 2048, 3: 256}
+_FORMATS = (".png", ".pdf", ".svg")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--dimension", required=True, metavar="D", help="2 or 3")
+    parser.add_argument("--size", required=True, metavar="L", help="the lattice's side")
+    parser.add_argument("--seed", default="1", metavar="N", help="the run's seed (default: 1)")
+    parser.add_argument("--index", default="0", metavar="I", help="which sample (default: 0)")
+    parser.add_argument(
+        "--output", type=Path, required=True, metavar="FILE", help="a .png, .pdf or .svg file"
+    )
+
+
+def execute(args: argparse.Namespace) -> int:
+    from mpirun_mst.storage.outputs import prepare_file
+
+    dimension = _count(args, "dimension", 2, 3)
+    size = _count(args, "size", 3, _LARGEST_SIZE[dimension])
+    seed, index = _count(args, "seed", 0, 2**63 - 1), _count(args, "index", 0, 2**63 - 2)
+    if args.output.suffix.lower() not in _FORMATS:
+        raise InputError(f"--output {args.output}: the name must end in .png, .pdf or .svg")
+    prepare_file(args.output)
+
+    from mpirun_mst.report.drawing import sample_figure
+    from mpirun_mst.report.style import house_style, save
+    from mpirun_mst.trees.inspection import grow
+
+    sample = grow(dimension, size, seed, index)
+    title = f"$d$ = {dimension}, $L$ = {size}: sample {index} of seed {seed}"
+    with house_style():
+        save(sample_figure(sample, size, title), args.output)
+    print(f"Wrote {args.output}")
+    return 0
+
+
+def _count(args: argparse.Namespace, name: str, least: int, most: int) -> int:
+    from mpirun_mst.config import parse_count
+
+    try:
+        count = parse_count(getattr(args, name))
+    except InputError as error:
+        raise InputError(f"--{name}: {error}") from None
+    if not least <= count <= most:
+        raise InputError(f"--{name} must be from {least} to {most} for a picture, not {count}")
+    return count

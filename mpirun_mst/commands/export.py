@@ -1,0 +1,32 @@
+"""Write a run's batch curves as a table."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from mpirun_mst.errors import InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("run", type=Path, metavar="RUN", help="a run's folder")
+    parser.add_argument(
+        "--output", type=Path, required=True, metavar="FILE.csv", help="the table to write"
+    )
+    parser.add_argument(
+        "--blind", action="store_true", help="leave out all that tells the model: only r(s) stays"
+    )
+
+
+def execute(args: argparse.Namespace) -> int:
+    from mpirun_mst.storage.outputs import prepare_file, writing
+    from mpirun_mst.storage.runs import load_run
+    from mpirun_mst.storage.tables import write_table
+
+    # A slip of the tab key must not put the table in place of the samples.
+    if args.output.suffix.lower() in (".h5", ".json", ".yaml", ".yml"):
+        raise InputError(f"--output {args.output}: the table is CSV, so give it a name like r.csv")
+    run = load_run(args.run)
+    with writing(prepare_file(args.output)) as file:
+        write_table(file, (stored.histograms.means() for stored in run.sizes.values()), args.blind)
+    print(f"Wrote {args.output}", file=sys.stderr)
+    return 0

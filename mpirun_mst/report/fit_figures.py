@@ -1,0 +1,206 @@
+"""Figures of the fits. Each function gives a figure and its caption, or None if it has no data."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from mpirun_mst.analysis.results import Extrapolation, GlobalFit, ScaledCurve, TreeResult
+from mpirun_mst.curves import Floats
+from mpirun_mst.report.notation import with_error
+from mpirun_mst.report.style import BLUE, GREEN, GREY, RED, legend, log_scale, panels, series
+
+Captioned = tuple[Figure, str] | None
+
+OMEGA = r"$\omega = s\,/\,L^{d_s}$"
+_RHO = r"$\rho = r\,/\,s^{1/d_s}$"
+_CHI2_RATIO = r"$\chi^2/\chi_p^2$"
+
+
+def collapse(tree: TreeResult) -> Captioned:
+    if not tree.collapse or not tree.collapse.curves:
+        return None
+    figure, (axes,) = panels()
+    for k, curve in enumerate(tree.collapse.curves):
+        _plot_curve(axes, curve, k, points=32)
+    axes.set(xlabel=OMEGA, ylabel=_RHO)
+    log_scale(axes, "x")
+    legend(axes, loc="lower left", ncols=1 + len(tree.collapse.curves) // 9)
+    return figure, (
+        f"Scaling collapse with d_s = {tree.collapse.d_s:.4f}. "
+        "Each size leaves the common curve at short paths, where the lattice shows."
+    )
+
+
+def pair(tree: TreeResult) -> Captioned:
+    if not tree.pairs:
+        return None
+    largest = tree.pairs[-1]
+    picture, d_s = largest.picture, largest.d_s
+    figure, (left, right) = panels(2)
+    for k, curve in enumerate(picture.curves):
+        _plot_curve(left, curve, k, points=28)
+    left.set(xlabel=OMEGA, ylabel=_RHO)
+    log_scale(left, "x")
+    legend(left, loc="lower left")
+
+    label = f"$d_s$ = {with_error(d_s.value, d_s.error)}"
+    right.axvspan(d_s.value - d_s.error, d_s.value + d_s.error, label=label, **_band(BLUE))
+    right.plot(picture.trial_d_s, picture.trial_chi2_ratio, color=BLUE)
+    right.axhline(1, color=GREY, linestyle="--", label="expected")
+    right.set(xlabel="trial $d_s$", ylabel=_CHI2_RATIO, ylim=(0, None))
+    right.locator_params(axis="x", nbins=5)
+    legend(right, room=0.1, ncols=2)
+    return figure, (
+        f"The largest pair, L = {largest.sizes[0]:g} and {largest.sizes[1]:g}: (a) both curves at "
+        "the best exponent; (b) chi-squared over its expectation against the trial exponent."
+    )
+
+
+def cutoffs(tree: TreeResult) -> Captioned:
+    pairs = [each for each in tree.pairs if len(each.s_min_scan.cut)][-4:]
+    if not pairs:
+        return None
+    figure, all_axes = panels(2, 2)
+    lower_quality, lower_d_s, upper_quality, upper_d_s = all_axes
+    for k, each in enumerate(reversed(pairs)):
+        look = {**series(k), "label": f"$L$ = {each.sizes[0]:g}, {each.sizes[1]:g}"}
+        for scan, quality, d_s in (
+            (each.s_min_scan, lower_quality, lower_d_s),
+            (each.omega_max_scan, upper_quality, upper_d_s),
+        ):
+            quality.plot(scan.cut, scan.chi2_ratio, **look)
+            d_s.errorbar(scan.cut, scan.d_s, scan.error, elinewidth=0.7, **look)
+    for axes, ylabel in zip(all_axes, (_CHI2_RATIO, "$d_s$") * 2, strict=True):
+        is_lower = axes in (lower_quality, lower_d_s)
+        axes.set(xlabel="lower cut $s_l$" if is_lower else r"upper cut $\omega_u$", ylabel=ylabel)
+        if is_lower and tree.s_min:
+            axes.axvline(tree.s_min, color=GREY, linestyle=":")
+        if ylabel == _CHI2_RATIO:
+            axes.axhline(1, color=GREY, linestyle="--")
+            log_scale(axes, "y")
+        if is_lower:
+            log_scale(axes, "x")
+    legend(lower_quality, room=0.18, ncols=2)
+    return figure, (
+        "Goodness of fit and exponent as the lower cut (a, b) and the upper cut (c, d) move."
+        + (" The dotted line is the cut in use." if tree.s_min else "")
+    )
+
+
+def extrapolation(tree: TreeResult) -> Captioned:
+    fixed = tree.extrapolation
+    if not fixed:
+        return None
+    figure, (axes,) = panels()
+    sizes = np.array([each.size for each in tree.pairs])
+    x = sizes**-fixed.exponent
+    values, errors = np.array([(each.d_s.value, each.d_s.error) for each in tree.pairs]).T
+    fitted = np.isclose(sizes[:, None], fixed.sizes).any(axis=1)
+    for shown, face in ((fitted, "black"), (~fitted, "white")):
+        axes.errorbar(x[shown], values[shown], errors[shown], fmt="ko", mfc=face, zorder=3)
+    line = np.linspace(0, 1.08 * x.max(), 200)
+    _plot_extrapolation(axes, fixed, line, line, RED, "-")
+    if free := tree.extrapolation_free:
+        _plot_extrapolation(axes, free, line, line ** (free.exponent / fixed.exponent), GREEN, "--")
+    if tree.d_s and tree.d_s.method == "global":
+        value, error = tree.d_s.value, tree.d_s.total_error
+        label = f"global fit: {with_error(value, error)}"
+        axes.axhspan(value - error, value + error, label=label, **_band(BLUE))
+    axes.set(xlabel=f"$L^{{-{fixed.exponent:g}}}$", ylabel="$d_s(L)$")
+    axes.set_xlim(-0.05 * line[-1], line[-1])
+    legend(axes, room=0.08 * len(axes.get_legend_handles_labels()[1]), loc="upper left")
+    return figure, (
+        "Each pair's exponent, at the geometric mean of its sizes, extrapolated to infinite size."
+        + ("" if fitted.all() else " Open points are not fitted.")
+    )
+
+
+def global_residuals(tree: TreeResult) -> Captioned:
+    fit = tree.global_fit
+    if not fit:
+        return None
+    figure, (left, right) = panels(2)
+    right.axhspan(-2, 2, **_band(GREY, alpha=0.12))
+    for k, points in enumerate(fit.residuals):
+        look = {**series(k), "label": f"$L$ = {points.size:g}", "linewidth": 0.6}
+        left.errorbar(points.omega, 1e3 * points.residual, 1e3 * points.error, **look)
+        right.plot(points.omega, points.whitened, linestyle="none", **look)
+    for axes, label in (
+        (left, r"$10^3\,(\ln r - \mathrm{fit})$"),
+        (right, "decorrelated residual"),
+    ):
+        axes.axhline(0, color=GREY, linewidth=0.6, zorder=0)
+        axes.set(xlabel=OMEGA, ylabel=label)
+        log_scale(axes, "x")
+    legend(right, room=min(0.5, 0.08 * math.ceil(len(fit.residuals) / 3)), ncols=3)
+    return figure, (
+        f"Residuals of the global fit, chi-squared {fit.chi2:.1f} for {fit.dof} degrees of "
+        "freedom: (a) as they are, strongly correlated; (b) decorrelated, in sigmas."
+    )
+
+
+def global_variants(tree: TreeResult) -> Captioned:
+    fit = tree.global_fit
+    if not fit or not fit.variants:
+        return None
+    height = 1.0 + 0.19 * len(fit.variants)
+    figure = Figure((6.8, height))
+    axes = figure.add_axes((0.42, 0.46 / height, 0.56, 1 - 0.7 / height))
+    _plot_variants(axes, fit)
+    return figure, (
+        "The global fit with one choice changed. The band is the systematic error"
+        + ("." if all(v.counted for v in fit.variants) else "; open points do not count in it.")
+    )
+
+
+def _plot_variants(axes: Axes, fit: GlobalFit) -> None:
+    centre = fit.d_s.value
+    axes.axvspan(centre - fit.systematic, centre + fit.systematic, **_band(BLUE))
+    axes.errorbar(centre, 0, xerr=fit.d_s.error, fmt="s", color=BLUE)
+    for row, variant in enumerate(fit.variants, start=1):
+        face = "black" if variant.counted else "white"
+        axes.errorbar(variant.d_s.value, row, xerr=variant.d_s.error, fmt="ko", mfc=face)
+    labels = ["the fit", *(variant.change for variant in fit.variants)]
+    axes.set_yticks(range(len(labels)), labels, parse_math=False)
+    axes.set(xlabel="$d_s$", ylim=(len(labels) - 0.4, -0.6))
+    axes.locator_params(axis="x", nbins=6)
+
+
+def _plot_curve(axes: Axes, curve: ScaledCurve, index: int, points: int) -> None:
+    # The far tail is reached by a few trees, and its noise would set the scale.
+    sound = np.flatnonzero(curve.error <= np.maximum(0.03 * curve.rho, np.median(curve.error)))
+    shown = sound[_log_spaced(curve.omega[sound], points)]
+    axes.errorbar(
+        curve.omega[shown],
+        curve.rho[shown],
+        curve.error[shown],
+        linestyle="none",
+        elinewidth=0.7,
+        label=f"$L$ = {curve.size:g}",
+        **series(index),
+    )
+
+
+def _log_spaced(x: Floats, count: int) -> NDArray[np.intp]:
+    if len(x) <= count:
+        return np.arange(len(x))
+    return np.unique(np.searchsorted(x, np.geomspace(x[0], x[-1], count)).clip(max=len(x) - 1))
+
+
+def _plot_extrapolation(
+    axes: Axes, fit: Extrapolation, x: Floats, correction: Floats, colour: str, linestyle: str
+) -> None:
+    limit = fit.limit
+    exponent = with_error(fit.exponent, fit.exponent_error or 0)
+    label = rf"$\lambda$ = {exponent}: {with_error(limit.value, limit.error)}"
+    axes.plot(x, limit.value + fit.amplitude * correction, linestyle, color=colour, label=label)
+    # The two limits share x = 0, so one stands a little aside.
+    aside = 0 if fit.exponent_error is None else -0.02 * x[-1]
+    axes.errorbar(aside, limit.value, limit.error, fmt="s", color=colour)
+
+
+def _band(colour: str, alpha: float = 0.2) -> dict:
+    return {"color": colour, "alpha": alpha, "linewidth": 0}

@@ -1,0 +1,45 @@
+"""Numbers as physicists write them."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+NOTHING = "-"
+
+
+def with_error(value: float, error: float, *more_errors: float) -> str:
+    """1.216(3), or 1.2147(13) where the error starts with a 1; further errors follow likewise."""
+    largest = max((error, *more_errors))
+    if not 0 < largest < math.inf:
+        return f"{value:.6g}"
+    mantissa, exponent = f"{largest:.1e}".split("e")
+    decimals = -int(exponent) + (float(mantissa) < 2)
+    # An error is never shown as zero unless it is zero.
+    errors = [max(round(each * 10.0**decimals), each > 0) for each in (error, *more_errors)]
+    if decimals <= 0:
+        digits = "".join(f"({each * 10**-decimals})" for each in errors)
+        return f"{round(value, decimals) + 0.0:.0f}{digits}"
+    if max(errors) >= 10**decimals:
+        digits = "".join(f"({each / 10**decimals:.{decimals}f})" for each in errors)
+    else:
+        digits = "".join(f"({each})" for each in errors)
+    return f"{round(value, decimals) + 0.0:.{decimals}f}{digits}"
+
+
+def total_error(estimate: Mapping[str, Any]) -> float:
+    """Statistical and systematic errors in quadrature."""
+    return math.hypot(estimate["error"], estimate.get("systematic") or 0)
+
+
+def estimate_text(estimate: Mapping[str, Any] | None) -> str:
+    """An estimate of results.json with its total error."""
+    return with_error(estimate["value"], total_error(estimate)) if estimate else NOTHING
+
+
+def errors_apart(estimate: Mapping[str, Any]) -> str:
+    """1.216(3)(5): the statistical error, then the systematic one."""
+    return with_error(estimate["value"], estimate["error"], estimate.get("systematic") or 0)
+
+
+def number_text(number: float | None, style: str = ".6g") -> str:
+    return NOTHING if number is None else format(number, style)

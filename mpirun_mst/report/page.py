@@ -1,0 +1,124 @@
+"""report.html: one file that needs nothing else."""
+
+import re
+from base64 import b64encode
+from collections.abc import Iterator, Sequence
+from html import escape
+
+from mpirun_mst.report import tables
+from mpirun_mst.report.figures import Picture
+from mpirun_mst.report.notation import errors_apart, estimate_text
+from mpirun_mst.report.tables import METHODS, Results, Table
+
+_CSS = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff;
+       max-width: 60rem; margin: 0 auto; padding: 1.5rem 1rem 4rem; overflow-wrap: anywhere; }
+h1 { font-size: 1.5rem; line-height: 1.25; }
+h2 { font-size: 1.2rem; margin-top: 2.4rem; border-bottom: 1px solid #d5dae1; }
+sub { line-height: 0; }
+.answers { display: flex; flex-wrap: wrap; gap: 1rem; }
+.answer { flex: 1 1 16rem; background: #eef4f9; border-radius: .4rem; padding: .8rem 1.2rem; }
+.answer p { margin: 0; }
+.value { font-size: 2rem; font-weight: 600; }
+.note, figcaption { color: #4a5565; font-size: .9rem; }
+.warnings { background: #fff6e0; border-left: 4px solid #e69f00; padding: .7rem 1rem .7rem 2rem; }
+.figures { display: grid; grid-template-columns: 1fr 1fr; gap: 1.6rem 1rem; }
+figure { margin: 0; break-inside: avoid; }
+.wide { grid-column: 1 / -1; }
+img { width: 100%; }
+.scroll { overflow-x: auto; margin: 1.4rem 0; }
+table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; }
+caption { text-align: left; font-weight: 600; white-space: nowrap; }
+th, td { text-align: left; padding: .2rem 1.2rem .2rem 0; border-bottom: 1px solid #e3e7ec;
+         overflow-wrap: normal; }
+th { color: #4a5565; font-weight: 500; }
+@media (max-width: 40rem) { .figures { grid-template-columns: 1fr; } }
+"""
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+
+
+def page(
+    results: Results, pictures: Sequence[Picture], warnings: Sequence[str], origin: Sequence[Table]
+) -> str:
+    """The answer, warnings, figures, numbers, and the tables of `origin` as provenance."""
+    title = escape(f"Fractal dimension of paths: {tables.subject(results)}")
+    numbers = [
+        tables.methods_table(results),
+        tables.pairs_table(results),
+        tables.cross_checks_table(results),
+        tables.sizes_table(results),
+    ]
+    return "\n".join(
+        [
+            '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+            f"<title>{title}</title>\n<style>{_CSS}</style>\n</head>\n<body>\n<h1>{title}</h1>",
+            *_answers(results),
+            "<h2>Warnings</h2>",
+            _warnings(warnings),
+            *_figures(pictures),
+            "<h2>Numbers</h2>",
+            *(_table(table) for table in numbers if table.rows),
+            "<h2>Provenance</h2>",
+            *map(_table, origin),
+            "</body>\n</html>\n",
+        ]
+    )
+
+
+def _answers(results: Results) -> Iterator[str]:
+    yield '<div class="answers">'
+    for name in tables.main_tree_first(results["trees"]):
+        value, note = "no estimate", "The warnings say why."
+        if d_s := results["trees"][name]["d_s"]:
+            value = f"d_s = {estimate_text(d_s)}"
+            note = f"{errors_apart(d_s)}, {METHODS[d_s['method']]}"
+        yield (
+            f'<div class="answer"><p>{escape(name)}</p><p class="value">{_symbols(value)}</p>'
+            f'<p class="note">{escape(note)}</p></div>'
+        )
+    yield "</div>"
+    yield (
+        '<p class="note">Brackets hold one standard error in the last digits: the total in large '
+        "type, and below it the statistical and the systematic part.</p>"
+    )
+
+
+def _warnings(warnings: Sequence[str]) -> str:
+    if not warnings:
+        return "<p>None.</p>"
+    items = "".join(f"<li>{escape(warning)}</li>" for warning in warnings)
+    return f'<ul class="warnings">{items}</ul>'
+
+
+def _figures(pictures: Sequence[Picture]) -> Iterator[str]:
+    for tree in dict.fromkeys(picture.tree for picture in pictures):
+        yield f'<h2>Figures: {escape(tree)}</h2>\n<div class="figures">'
+        for picture in pictures:
+            if picture.tree == tree:
+                source = "data:image/png;base64," + b64encode(picture.png).decode()
+                yield (
+                    f'<figure class="{"wide" if picture.is_wide else "narrow"}">'
+                    f'<img alt="{escape(picture.caption)}" title="figures/{picture.stem}.pdf" '
+                    f'src="{source}"><figcaption>{_symbols(picture.caption)}</figcaption></figure>'
+                )
+        yield "</div>"
+
+
+def _table(table: Table) -> str:
+    header = "".join(f"<th>{_symbols(name)}</th>" for name in table.header)
+    rows = "".join(
+        "<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>\n"
+        for row in table.rows
+    )
+    return (
+        f'<div class="scroll"><table><caption>{escape(table.title)}</caption>\n'
+        f"<tr>{header}</tr>\n{rows}</table></div>"
+    )
+
+
+def _symbols(text: str) -> str:
+    """Our own wording with its symbols typeset. Users' text only goes through `escape`."""
+    text = re.sub(r"\bd_s\b", "<i>d</i><sub>s</sub>", escape(text))
+    return text.replace("chi2", "&chi;&sup2;").replace("lambda", "&lambda;")

@@ -1,0 +1,143 @@
+"""The tables of one analysis, made from the content of results.json, and tables as plain text."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from mpirun_mst.report.notation import (
+    NOTHING,
+    errors_apart,
+    estimate_text,
+    number_text,
+    with_error,
+)
+
+Results = Mapping[str, Any]
+
+METHODS = {
+    "global": "global fit",
+    "extrapolated": "extrapolated pairs",
+    "pair": "largest pair, not extrapolated",
+}
+_MAIN_TREE = "two_step"
+_NOT_BY_PRODUCTS = ("samples", "batches", "cpu_seconds")
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+    def as_text(self) -> str:
+        lines = [self.header, *self.rows]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        body = ("  " + "  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+        return "\n".join([self.title, *body])
+
+
+def main_tree_first(trees: Mapping[str, Any]) -> list[str]:
+    return sorted(trees, key=lambda name: name != _MAIN_TREE)
+
+
+def subject(results: Results) -> str:
+    if results["model"] is None:
+        return "curve tables"
+    return f"model {results['model']}, d = {results['dimension']}"
+
+
+def results_text(results: Results) -> str:
+    """What `analyze` prints. The answer comes last, where the eye lands in a terminal or a log."""
+    shown = [pairs_table(results), methods_table(results), cross_checks_table(results)]
+    parts = [table.as_text() for table in shown if table.rows]
+    if results["warnings"]:
+        parts.append("\n".join(f"warning: {warning}" for warning in results["warnings"]))
+    return "\n\n".join([*parts, headline_table(results).as_text()])
+
+
+def headline_table(results: Results) -> Table:
+    rows = []
+    for name, tree in _trees(results):
+        if d_s := tree["d_s"]:
+            rows.append([name, estimate_text(d_s), errors_apart(d_s), METHODS[d_s["method"]]])
+        else:
+            rows.append([name, NOTHING, NOTHING, "no estimate: see the warnings"])
+    return Table(f"Result for {subject(results)}", ["tree", "d_s", "(stat)(sys)", "from"], rows)
+
+
+def methods_table(results: Results) -> Table:
+    rows = []
+    for name, tree in _trees(results):
+        if fit := tree["global_fit"]:
+            exponent = fit["correction_exponent"]
+            rows.append([name, "global fit", estimate_text(fit["d_s"]), estimate_text(exponent)])
+            rows[-1].append(_goodness(fit))
+        for fit in filter(None, (tree["extrapolation"], tree["extrapolation_free"])):
+            if fit["exponent_error"] is None:
+                exponent = f"{fit['exponent']:g}, fixed"
+            else:
+                exponent = with_error(fit["exponent"], fit["exponent_error"])
+            limit = estimate_text(fit["limit"])
+            rows.append([name, "extrapolated pairs", limit, exponent, _goodness(fit)])
+    header = ["tree", "method", "d_s", "lambda", "chi2/dof"]
+    return Table("Infinite size by each method (statistical errors)", header, rows)
+
+
+def pairs_table(results: Results) -> Table:
+    rows = [
+        [
+            name,
+            ", ".join(map(number_text, pair["sizes"])),
+            estimate_text(pair["d_s"]),
+            estimate_text(pair["d_s_per_batch"]),
+            number_text(pair["chi2_ratio"], ".2f"),
+            " to ".join(number_text(round(s) if s > 10 else s, "g") for s in pair["s_range"]),
+        ]
+        for name, tree in _trees(results)
+        for pair in tree["pairs"]
+    ]
+    header = ["tree", "sizes", "d_s", "per batch", "chi2/expected", "s fitted"]
+    return Table("Pairs of sizes", header, rows)
+
+
+def cross_checks_table(results: Results) -> Table:
+    checks = [
+        ("d_s from the wrapping loop's length", results["cross_checks"].get("loop")),
+        *((f"d_f from the mass of {name}", tree["d_f"]) for name, tree in _trees(results)),
+        ("p_c from the wrapping weight", results["cross_checks"].get("p_c")),
+    ]
+    rows = [
+        [
+            label,
+            estimate_text(check["limit"] and {**check["limit"], "systematic": check["systematic"]}),
+            estimate_text(check["values"][-1]),
+        ]
+        for label, check in checks
+        if check and check["values"]
+    ]
+    return Table("Cross-checks", ["quantity", "infinite size", "largest size"], rows)
+
+
+def sizes_table(results: Results) -> Table:
+    sizes = results["sizes"]
+    names = [name for name in next(iter(sizes.values())) if name not in _NOT_BY_PRODUCTS]
+    rows = [
+        [
+            size,
+            number_text(entry["samples"], ",d"),
+            str(entry["batches"]),
+            number_text(entry["cpu_seconds"], ",.1f"),
+            *(estimate_text(entry.get(name)) for name in names),
+        ]
+        for size, entry in sizes.items()
+    ]
+    header = ["L", "samples", "batches", "core-seconds", *(n.replace("_", " ") for n in names)]
+    return Table("Sizes", header, rows)
+
+
+def _trees(results: Results) -> list[tuple[str, Results]]:
+    return [(name, results["trees"][name]) for name in main_tree_first(results["trees"])]
+
+
+def _goodness(fit: Results) -> str:
+    return f"{fit['chi2']:.1f}/{fit['dof']}"

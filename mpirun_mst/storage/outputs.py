@@ -1,0 +1,68 @@
+"""Writing and reading what the analysis produces."""
+
+import json
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TextIO
+
+from mpirun_mst.errors import Failure, InputError
+from mpirun_mst.storage.files import replacing
+from mpirun_mst.text import read_text
+
+RESULTS_VERSION = 1
+"""The `format_version` of results.json and summary.json."""
+
+
+def prepare_folder(folder: Path) -> Path:
+    """Make the folder and try it out, so that a bad one is found before the work is done."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except (FileExistsError, NotADirectoryError):
+        raise InputError(f"cannot write in {folder}: a file is in the way of that folder") from None
+    except OSError as error:
+        raise Failure(
+            f"cannot write in {folder}: {error.strerror}; choose another place with --output"
+        ) from None
+    return folder
+
+
+def prepare_file(path: Path) -> Path:
+    prepare_folder(path.parent)
+    # Renaming a draft over a link or a device would destroy it, not write to it.
+    if path.is_symlink() or (path.exists() and not path.is_file()):
+        raise InputError(f"--output must name a plain file, and {path} is a folder, link or device")
+    return path
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[TextIO]:
+    """A text file that replaces `path` once it is whole."""
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", errors="replace") as file:
+        yield file
+
+
+def write_text(path: Path, text: str) -> None:
+    with writing(path) as file:
+        file.write(text)
+
+
+def write_json(path: Path, content: dict[str, Any]) -> None:
+    write_text(path, json.dumps(content, indent=1, allow_nan=False) + "\n")
+
+
+def read_results(path: Path) -> dict[str, Any]:
+    text = read_text(path, most_mebibytes=64)
+    try:
+        results = json.loads(text)
+        is_newer = results["format_version"] > RESULTS_VERSION
+    except (ValueError, KeyError, TypeError, RecursionError):
+        raise InputError(f"{path} is damaged, or is not a results.json: run `analyze`") from None
+    if is_newer:
+        raise InputError(
+            f"{path} has format version {results['format_version']}, newer than the "
+            f"{RESULTS_VERSION} that this program reads. Upgrade mpirun-mst."
+        )
+    return dict(results)
