@@ -1,6 +1,8 @@
 """Text files as people save them: the one place where bytes become characters."""
 
 import codecs
+import logging
+import re
 from pathlib import Path
 
 from mpirun_mst.errors import InputError
@@ -27,6 +29,11 @@ _LOOKALIKES = {
     "\N{ZERO WIDTH SPACE}": "",
     "\N{ZERO WIDTH NO-BREAK SPACE}": "",
 }
+# For the bytes that are not UTF-8, and for the control codes that some of them pair up into.
+_WINDOWS_1252 = {
+    **{0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)},
+    **dict.fromkeys(range(0x80, 0xA0), "\N{REPLACEMENT CHARACTER}"),
+}
 
 
 def read_text(path: Path, most_mebibytes: int) -> str:
@@ -44,7 +51,7 @@ def read_text(path: Path, most_mebibytes: int) -> str:
         if data.startswith(signature):
             raise InputError(f"{path} is not a text file: it is {kind}")
     try:
-        text = _decode(data)
+        text = _decode(data, path)
     except UnicodeDecodeError as error:
         raise InputError(f"{path} is damaged: as {error.encoding}, {error.reason}") from None
     if "\0" in text:
@@ -56,7 +63,7 @@ def read_text(path: Path, most_mebibytes: int) -> str:
     return text.removesuffix("\x1a")  # DOS's end-of-file mark
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, path: Path) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
@@ -68,8 +75,21 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        # Keys and numbers are ASCII in every legacy code page: only names depend on this choice.
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        return _decode_legacy(data, path)
+
+
+def _decode_legacy(data: bytes, path: Path) -> str:
+    """Keys and numbers are ASCII in every legacy code page: only names depend on the guess."""
+    text = data.decode("utf-8", errors="surrogateescape")
+    outside_comments = re.search(r"(?:^|\r)([^#\r\n]*?[\udc80-\udcff][^#\r\n]*)", text, re.M)
+    if outside_comments:
+        logging.getLogger(__name__).warning(
+            "warning: %s is not UTF-8, so it is read as Windows-1252; if %s looks wrong, "
+            "save the file as UTF-8",
+            path,
+            quoted(outside_comments[1].translate(_WINDOWS_1252)),
+        )
+    return text.translate(_WINDOWS_1252)
 
 
 def quoted(value: object, most_characters: int = 60) -> str:

@@ -7,13 +7,19 @@ from mpirun_mst.errors import InputError
 
 _LARGEST_SIZE = {2: 2048, 3: 256}
 _FORMATS = (".png", ".pdf", ".svg")
+_VISIBLE_SHARE = 0.05
+_MOST_TRIES = 50
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--dimension", required=True, metavar="D", help="2 or 3")
     parser.add_argument("--size", required=True, metavar="L", help="the lattice's side")
     parser.add_argument("--seed", default="1", metavar="N", help="the run's seed (default: 1)")
-    parser.add_argument("--index", default="0", metavar="I", help="which sample (default: 0)")
+    parser.add_argument(
+        "--index",
+        metavar="I",
+        help="which sample (default: the first whose trimmed part is large enough to see)",
+    )
     parser.add_argument(
         "--output", type=Path, required=True, metavar="FILE", help="a .png, .pdf or .svg file"
     )
@@ -24,7 +30,8 @@ def execute(args: argparse.Namespace) -> int:
 
     dimension = _count(args, "dimension", 2, 3)
     size = _count(args, "size", 3, _LARGEST_SIZE[dimension])
-    seed, index = _count(args, "seed", 0, 2**63 - 1), _count(args, "index", 0, 2**63 - 2)
+    seed = _count(args, "seed", 0, 2**63 - 1)
+    indices = range(_MOST_TRIES) if args.index is None else [_count(args, "index", 0, 2**63 - 2)]
     if args.output.suffix.lower() not in _FORMATS:
         raise InputError(f"--output {args.output}: the name must end in .png, .pdf or .svg")
     prepare_file(args.output)
@@ -33,11 +40,14 @@ def execute(args: argparse.Namespace) -> int:
     from mpirun_mst.report.style import house_style, save
     from mpirun_mst.trees.inspection import grow
 
-    sample = grow(dimension, size, seed, index)
+    for index in indices:
+        sample = grow(dimension, size, seed, index)
+        if len(sample.trimmed) >= _VISIBLE_SHARE * len(sample.prim.parents):
+            break
     title = f"$d$ = {dimension}, $L$ = {size}: sample {index} of seed {seed}"
     with house_style():
         save(sample_figure(sample, size, title), args.output)
-    print(f"Wrote {args.output}")
+    print(f"Wrote sample {index} to {args.output}")
     return 0
 
 

@@ -35,7 +35,7 @@ class Document:
 def parse_yaml(text: str, place_of: Callable[[int], str]) -> Document:
     """Parse `text`; `place_of` puts a line number into words for messages."""
     # YAML forbids tabs, which mean what they look like here.
-    text = text.expandtabs().translate(_CURLY_QUOTES)
+    written, text = text, text.expandtabs().translate(_CURLY_QUOTES)
     try:
         _check_extent(text, place_of)
         roots = [
@@ -44,7 +44,7 @@ def parse_yaml(text: str, place_of: Callable[[int], str]) -> Document:
             if root.value != ""  # what follows a closing "---"
         ]
     except yaml.MarkedYAMLError as error:
-        raise _syntax_error(error, text, place_of) from None
+        raise _syntax_error(error, written, place_of) from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise InputError(f"{place_of(line)}: holds a control character") from None
@@ -89,6 +89,8 @@ def _syntax_error(
     context = ""
     if error.context and error.context_mark:
         context = f" ({error.context} from line {error.context_mark.line + 1})"
+    if re.search(r"^ *\t", text, re.M) and re.search(r"^ +\w", text, re.M):
+        context += "; indent with spaces or with tabs, not both"
     return InputError(f"{place_of(line)}: not valid YAML: {error.problem}{context}")
 
 

@@ -126,6 +126,8 @@ def _explain(
                 message = f"unknown key {quoted(name)}; {_suggestion(keys)}"
             case "missing":
                 message = f"the key {name!r} is required"
+            case _ if fault["input"] is None:
+                message = f"{name}: has no value"
             case "value_error":
                 message = f"{name}: {fault['ctx']['error']}"
             case "literal_error":

@@ -77,8 +77,6 @@ def _seconds(text: str) -> float:
 
 
 def _decimal(value: object, kind: str) -> Decimal:
-    if value is None:
-        raise InputError(f"must be {kind}, but has no value")
     if isinstance(value, list | dict):
         raise InputError(
             f"must be {kind}, not a {'list' if isinstance(value, list) else 'mapping'}"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mpirun_mst.analysis.results import TreeResult
-from mpirun_mst.report.fit_figures import OMEGA, Captioned
+from mpirun_mst.report.fit_figures import OMEGA, Captioned, size_look
 from mpirun_mst.report.notation import with_error
 from mpirun_mst.report.style import GREY, legend, panels, series
 
@@ -19,17 +19,16 @@ def fluctuations(tree: TreeResult) -> Captioned:
         return None
     data = tree.correlations.fluctuations
     figure, (axes,) = panels()
-    axes.fill_between(
-        data.s, -data.rms, data.rms, color=GREY, alpha=0.18, linewidth=0, label=r"$\pm\gamma(s)$"
-    )
+    # Beyond omega = 1 few trees are left, and their scatter would flatten the rest.
+    end = np.searchsorted(data.s, data.size**tree.collapse.d_s) if tree.collapse else len(data.s)
+    shown = slice(max(int(end), len(data.s) // 2, 2))
+    s, rms = data.s[shown], data.rms[shown]
+    axes.fill_between(s, -rms, rms, color=GREY, alpha=0.18, linewidth=0, label=r"$\pm\gamma(s)$")
     for k, delta_r in enumerate(data.delta_r[:4]):
-        axes.plot(data.s, delta_r, color=series(k)["color"], linewidth=0.8)
-    axes.set(xlabel="$s$", ylabel=r"$\delta r_\alpha(s)$", xlim=(0, data.s[-1]))
+        axes.plot(s, delta_r[shown], color=series(k)["color"], linewidth=0.8)
+    axes.set(xlabel="$s$", ylabel=r"$\delta r_\alpha(s)$", xlim=(0, s[-1]))
     legend(axes, loc="upper left")
-    return figure, (
-        f"Single batches at L = {data.size:g} stray from the mean curve over long stretches of s. "
-        "The band is their root mean square."
-    )
+    return figure, (f"Single batches minus the mean, and their rms, at L = {data.size:g}.")
 
 
 def correlation_matrix(tree: TreeResult) -> Captioned:
@@ -41,16 +40,15 @@ def correlation_matrix(tree: TreeResult) -> Captioned:
         data.s, data.s, data.matrix, cmap="RdBu_r", vmin=-1, vmax=1, rasterized=True
     )
     levels = [level for level in (0.25, 0.5, 0.75) if level > data.matrix.min()]
-    bar = figure.colorbar(mesh, cax=axes.inset_axes((1.04, 0, 0.05, 1)), ticks=[-1, 0, 0.5, 1])
-    bar.ax.set_title("$c_{s,t}$", y=1)
+    bar = figure.colorbar(
+        mesh, cax=axes.inset_axes((1.04, 0, 0.05, 1)), ticks=[-1, -0.5, 0, 0.5, 1]
+    )
+    bar.set_label("$c_{s,t}$", labelpad=-4)
     if levels:
         bar.add_lines(axes.contour(data.s, data.s, data.matrix, levels, colors="k", linewidths=0.4))
     axes.set(xlabel="$s$", ylabel="$t$", xlim=data.s[[0, -1]], ylim=data.s[[0, -1]])
-    axes.locator_params(nbins=4)
-    return figure, (
-        f"Correlation between the fluctuations at path lengths s and t for L = {data.size:g}, "
-        "with contours at 0.25, 0.5 and 0.75."
-    )
+    axes.locator_params(nbins=5)
+    return figure, (f"Correlation matrix at L = {data.size:g}; contours 0.25, 0.5, 0.75.")
 
 
 def correlation_length(tree: TreeResult) -> Captioned:
@@ -62,19 +60,19 @@ def correlation_length(tree: TreeResult) -> Captioned:
     omega = np.linspace(0, max(each.omega[-1] for each in sizes), 200)
     for axes, (measure, label) in zip(measure_axes, _MEASURES.items(), strict=True):
         points = [
-            axes.plot(each.omega, each.lengths[measure], linestyle="none", **series(k))[0]
-            for k, each in enumerate(sizes)
+            axes.plot(
+                each.omega, each.lengths[measure], linestyle="none", **size_look(tree, each.size)
+            )[0]
+            for each in sizes
         ]
         if constant := found.constants.get(measure):
             text = rf"{with_error(constant.value, constant.error)} $\min(\omega, 1)$"
-            axes.plot(omega, constant.value * np.minimum(omega, 1), "k--", label=text)
-            legend(axes, room=0.1, loc="upper left")
+            model = axes.plot(omega, constant.value * np.minimum(omega, 1), "k--", label=text)
+            legend(axes, room=0.1, loc="upper left", handles=model)
         axes.set(xlabel=OMEGA, ylabel=rf"$\ell$, by {label}", xlim=(0, None), ylim=(0, None))
     key.set_axis_off()
     key.set_title("", loc="left")
-    labels = [f"$L$ = {each.size:g}" for each in sizes]
-    key.legend(points, labels, loc="center", fontsize=10, ncols=1 + len(sizes) // 11)
+    key.legend(handles=points, loc="center", fontsize=10, ncols=1 + len(sizes) // 11)
     return figure, (
-        "The scaled correlation length by three measures, against the model that weights "
-        "chi-squared. The model's constant cancels from the fit."
+        "The scaled correlation length by three measures, against the model that weights chi2."
     )

@@ -3,7 +3,10 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
+
+from matplotlib.figure import Figure
 
 from mpirun_mst.analysis.results import Analysis
 from mpirun_mst.errors import Failure
@@ -22,6 +25,13 @@ FIGURES = (
     correlation_figures.correlation_matrix,
     correlation_figures.correlation_length,
 )
+_TITLES = {
+    "two_step": "two-step tree",
+    "prim": "Prim tree",
+    "kruskal": "Kruskal tree",
+    "ust": "uniform spanning tree",
+    "data": "",
+}
 
 
 @dataclass(frozen=True)
@@ -38,30 +48,39 @@ def write_figures(
 ) -> tuple[list[Picture], list[str]]:
     """The pictures that were written, and a line for each that failed."""
     pictures, failures = [], []
+    prefixes = file_prefixes(main_tree_first(analysis.trees))
     with house_style():
-        for tree, prefix in file_prefixes(main_tree_first(analysis.trees)).items():
-            title = tree if len(tree) <= 40 else tree[:37] + "..."
-            title += f", d = {dimension}" if dimension else ""
-            for draw in FIGURES:
-                stem = f"{prefix}_{draw.__name__}"
-                png, pdf = folder / f"{stem}.png", folder / f"{stem}.pdf"
-                try:
-                    if drawn := draw(analysis.trees[tree]):
-                        figure, caption = drawn
-                        is_wide = figure.get_figwidth() > 4
-                        corner = figure.axes[1 if is_wide and len(figure.axes) > 1 else 0]
-                        corner.set_title(title, loc="right", y=1, fontsize=9, parse_math=False)
-                        pictures.append(Picture(tree, stem, caption, save(figure, png), is_wide))
-                        save(figure, pdf)
-                        continue
-                except Failure:
-                    raise
-                except Exception as error:  # One bad figure should not cost the others.
-                    failures.append(f"the figure {stem} could not be drawn: {error!r}")
-                # An earlier analysis may have left one, which no longer matches the numbers.
-                png.unlink(missing_ok=True)
-                pdf.unlink(missing_ok=True)
+        for tree, draw in product(prefixes, FIGURES):
+            stem, picture = f"{prefixes[tree]}_{draw.__name__}", None
+            try:
+                if drawn := draw(analysis.trees[tree]):
+                    picture = _write(folder, stem, tree, dimension, *drawn)
+                    pictures.append(picture)
+            except Failure:
+                raise
+            except Exception as error:  # One bad figure should not cost the others.
+                failures.append(f"the figure {stem} could not be drawn: {error!r}")
+            if not picture:  # An earlier analysis may have left one, with other numbers.
+                (folder / f"{stem}.png").unlink(missing_ok=True)
+                (folder / f"{stem}.pdf").unlink(missing_ok=True)
     return pictures, failures
+
+
+def _write(
+    folder: Path, stem: str, tree: str, dimension: int | None, figure: Figure, caption: str
+) -> Picture:
+    title = _TITLES.get(tree, tree if len(tree) <= 40 else tree[:37] + "...")
+    is_wide = figure.get_figwidth() > 4
+    top_right = figure.axes[:2][-1] if is_wide else figure.axes[0]
+    top_right.set_title(
+        f"{title}, d = {dimension}" if dimension else title,
+        loc="right",
+        y=1,
+        fontsize=9,
+        parse_math=False,
+    )
+    save(figure, folder / f"{stem}.pdf")
+    return Picture(tree, stem, caption, save(figure, folder / f"{stem}.png"), is_wide)
 
 
 def file_prefixes(trees: Iterable[str]) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """Figures of the fits. Each function gives a figure and its caption, or None if it has no data."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -19,19 +20,22 @@ _RHO = r"$\rho = r\,/\,s^{1/d_s}$"
 _CHI2_RATIO = r"$\chi^2/\chi_p^2$"
 
 
+def size_look(tree: TreeResult, size: float) -> dict[str, Any]:
+    """A size keeps its colour and marker from figure to figure."""
+    curves = tree.collapse.curves if tree.collapse else []
+    return {**series(sum(curve.size < size for curve in curves)), "label": f"$L$ = {size:g}"}
+
+
 def collapse(tree: TreeResult) -> Captioned:
     if not tree.collapse or not tree.collapse.curves:
         return None
     figure, (axes,) = panels()
-    for k, curve in enumerate(tree.collapse.curves):
-        _plot_curve(axes, curve, k, points=32)
+    for curve in tree.collapse.curves:
+        _plot_curve(axes, tree, curve, points=32)
     axes.set(xlabel=OMEGA, ylabel=_RHO)
     log_scale(axes, "x")
     legend(axes, loc="lower left", ncols=1 + len(tree.collapse.curves) // 9)
-    return figure, (
-        f"Scaling collapse with d_s = {tree.collapse.d_s:.4f}. "
-        "Each size leaves the common curve at short paths, where the lattice shows."
-    )
+    return figure, (f"Scaling collapse of all sizes, with d_s = {tree.collapse.d_s:.4f}.")
 
 
 def pair(tree: TreeResult) -> Captioned:
@@ -40,22 +44,24 @@ def pair(tree: TreeResult) -> Captioned:
     largest = tree.pairs[-1]
     picture, d_s = largest.picture, largest.d_s
     figure, (left, right) = panels(2)
-    for k, curve in enumerate(picture.curves):
-        _plot_curve(left, curve, k, points=28)
+    for curve in picture.curves:
+        _plot_curve(left, tree, curve, points=28)
     left.set(xlabel=OMEGA, ylabel=_RHO)
     log_scale(left, "x")
     legend(left, loc="lower left")
 
     label = f"$d_s$ = {with_error(d_s.value, d_s.error)}"
-    right.axvspan(d_s.value - d_s.error, d_s.value + d_s.error, label=label, **_band(BLUE))
+    right.axvspan(
+        d_s.value - d_s.error, d_s.value + d_s.error, ymax=0.85, label=label, **_band(BLUE)
+    )
     right.plot(picture.trial_d_s, picture.trial_chi2_ratio, color=BLUE)
     right.axhline(1, color=GREY, linestyle="--", label="expected")
     right.set(xlabel="trial $d_s$", ylabel=_CHI2_RATIO, ylim=(0, None))
     right.locator_params(axis="x", nbins=5)
     legend(right, room=0.1, ncols=2)
     return figure, (
-        f"The largest pair, L = {largest.sizes[0]:g} and {largest.sizes[1]:g}: (a) both curves at "
-        "the best exponent; (b) chi-squared over its expectation against the trial exponent."
+        f"The largest pair, L = {largest.sizes[0]:g} and {largest.sizes[1]:g}: "
+        "(a) the best collapse; (b) chi2 over its expectation."
     )
 
 
@@ -67,17 +73,19 @@ def cutoffs(tree: TreeResult) -> Captioned:
     lower_quality, lower_d_s, upper_quality, upper_d_s = all_axes
     for k, each in enumerate(reversed(pairs)):
         look = {**series(k), "label": f"$L$ = {each.sizes[0]:g}, {each.sizes[1]:g}"}
-        for scan, quality, d_s in (
-            (each.s_min_scan, lower_quality, lower_d_s),
-            (each.omega_max_scan, upper_quality, upper_d_s),
+        # Far below the cut in use, the drift is so large that it would hide the plateau.
+        lowest = min(tree.s_min or 0, each.s_min_scan.cut.max()) / 8
+        for scan, shown, quality, d_s in (
+            (each.s_min_scan, each.s_min_scan.cut >= lowest, lower_quality, lower_d_s),
+            (each.omega_max_scan, each.omega_max_scan.cut > 0, upper_quality, upper_d_s),
         ):
-            quality.plot(scan.cut, scan.chi2_ratio, **look)
-            d_s.errorbar(scan.cut, scan.d_s, scan.error, elinewidth=0.7, **look)
+            quality.plot(scan.cut[shown], scan.chi2_ratio[shown], **look)
+            d_s.errorbar(scan.cut[shown], scan.d_s[shown], scan.error[shown], **look)
     for axes, ylabel in zip(all_axes, (_CHI2_RATIO, "$d_s$") * 2, strict=True):
         is_lower = axes in (lower_quality, lower_d_s)
         axes.set(xlabel="lower cut $s_l$" if is_lower else r"upper cut $\omega_u$", ylabel=ylabel)
         if is_lower and tree.s_min:
-            axes.axvline(tree.s_min, color=GREY, linestyle=":")
+            axes.axvline(tree.s_min, ymax=0.8, color=GREY, linestyle=":")
         if ylabel == _CHI2_RATIO:
             axes.axhline(1, color=GREY, linestyle="--")
             log_scale(axes, "y")
@@ -113,7 +121,7 @@ def extrapolation(tree: TreeResult) -> Captioned:
     axes.set_xlim(-0.05 * line[-1], line[-1])
     legend(axes, room=0.08 * len(axes.get_legend_handles_labels()[1]), loc="upper left")
     return figure, (
-        "Each pair's exponent, at the geometric mean of its sizes, extrapolated to infinite size."
+        "The pairs' exponents, extrapolated to infinite size."
         + ("" if fitted.all() else " Open points are not fitted.")
     )
 
@@ -124,8 +132,8 @@ def global_residuals(tree: TreeResult) -> Captioned:
         return None
     figure, (left, right) = panels(2)
     right.axhspan(-2, 2, **_band(GREY, alpha=0.12))
-    for k, points in enumerate(fit.residuals):
-        look = {**series(k), "label": f"$L$ = {points.size:g}", "linewidth": 0.6}
+    for points in fit.residuals:
+        look = {**size_look(tree, points.size), "linewidth": 0.6}
         left.errorbar(points.omega, 1e3 * points.residual, 1e3 * points.error, **look)
         right.plot(points.omega, points.whitened, linestyle="none", **look)
     for axes, label in (
@@ -137,8 +145,8 @@ def global_residuals(tree: TreeResult) -> Captioned:
         log_scale(axes, "x")
     legend(right, room=min(0.5, 0.08 * math.ceil(len(fit.residuals) / 3)), ncols=3)
     return figure, (
-        f"Residuals of the global fit, chi-squared {fit.chi2:.1f} for {fit.dof} degrees of "
-        "freedom: (a) as they are, strongly correlated; (b) decorrelated, in sigmas."
+        f"Residuals of the global fit, chi2/dof = {fit.chi2:.1f}/{fit.dof}: "
+        "(a) as they are, strongly correlated; (b) decorrelated, in sigmas."
     )
 
 
@@ -148,7 +156,8 @@ def global_variants(tree: TreeResult) -> Captioned:
         return None
     height = 1.0 + 0.19 * len(fit.variants)
     figure = Figure((6.8, height))
-    axes = figure.add_axes((0.42, 0.46 / height, 0.56, 1 - 0.7 / height))
+    left = min(0.6, 0.05 + 0.008 * max(len(variant.change) for variant in fit.variants))
+    axes = figure.add_axes((left, 0.46 / height, 0.97 - left, 1 - 0.7 / height))
     _plot_variants(axes, fit)
     return figure, (
         "The global fit with one choice changed. The band is the systematic error"
@@ -169,7 +178,7 @@ def _plot_variants(axes: Axes, fit: GlobalFit) -> None:
     axes.locator_params(axis="x", nbins=6)
 
 
-def _plot_curve(axes: Axes, curve: ScaledCurve, index: int, points: int) -> None:
+def _plot_curve(axes: Axes, tree: TreeResult, curve: ScaledCurve, points: int) -> None:
     # The far tail is reached by a few trees, and its noise would set the scale.
     sound = np.flatnonzero(curve.error <= np.maximum(0.03 * curve.rho, np.median(curve.error)))
     shown = sound[_log_spaced(curve.omega[sound], points)]
@@ -179,8 +188,7 @@ def _plot_curve(axes: Axes, curve: ScaledCurve, index: int, points: int) -> None
         curve.error[shown],
         linestyle="none",
         elinewidth=0.7,
-        label=f"$L$ = {curve.size:g}",
-        **series(index),
+        **size_look(tree, curve.size),
     )
 
 

@@ -15,7 +15,7 @@ def with_error(value: float, error: float, *more_errors: float) -> str:
     mantissa, exponent = f"{largest:.1e}".split("e")
     decimals = -int(exponent) + (float(mantissa) < 2)
     # An error is never shown as zero unless it is zero.
-    errors = [max(round(each * 10.0**decimals), each > 0) for each in (error, *more_errors)]
+    errors = [max(round(each * 10.0**decimals), int(each > 0)) for each in (error, *more_errors)]
     if decimals <= 0:
         digits = "".join(f"({each * 10**-decimals})" for each in errors)
         return f"{round(value, decimals) + 0.0:.0f}{digits}"

@@ -99,7 +99,7 @@ def log_scale(axes: Axes, which: str) -> None:
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     elif high < 100 * low:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    if 1e-3 < low < high < 1e5 or high < 100 * low:
+    if 1e-3 < low < high < 1e4 or high < 100 * low:
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
 

@@ -43,7 +43,7 @@ class Layout:
 
     def _irregular_row(self, number: int, line: str) -> list[str]:
         """The cells of a row that needs a second look; none if it holds no data."""
-        if not line.strip(' \t,;|"-=:') or line.lstrip(' \t"').startswith(_COMMENT_MARKS):
+        if not line.strip(' \t,;|"-=:`') or line.lstrip(' \t"').startswith(_COMMENT_MARKS):
             return []  # blank, a ruled line or a comment
         line = re.sub(r"[ \t]#( .*)?$", "", line)
         cells, width = _split(line, self.separator), len(self.names)

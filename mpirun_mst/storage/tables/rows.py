@@ -1,15 +1,18 @@
 """One table's rows, checked, as columns of numbers."""
 
 import math
+import re
 from array import array
 from dataclasses import dataclass
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mpirun_mst.curves import Floats
 from mpirun_mst.errors import InputError
+from mpirun_mst.histograms import TREES
 from mpirun_mst.storage.tables.layout import Layout, find_layout
 from mpirun_mst.storage.tables.numbers import Numbers
 from mpirun_mst.text import quoted, read_text
@@ -17,6 +20,7 @@ from mpirun_mst.text import quoted, read_text
 MOST_MEBIBYTES = 1024
 UNNAMED_TREE = "data"
 _LONGEST_NAME = 100
+_OUR_TREES = {name for names in TREES.values() for name in names}
 
 Batch = tuple[float, str]
 """A batch's label, in a form that sorts numbers by value and before words."""
@@ -88,15 +92,17 @@ def read_rows(path: Path) -> dict[tuple[float, str, Batch], Rows]:
 def _key(
     label: tuple[str, str, str], line: int, layout: Layout, numbers: Numbers
 ) -> tuple[float, str, Batch]:
-    size, tree, batch = (cell.strip() for cell in label)
+    size, tree, batch = (normalize("NFKC", cell).strip() for cell in label)
     for column, name in (("tree", tree), ("batch", batch)):
         if not name:
             raise layout.error(line, f"{column} is empty")
-        if len(name) > _LONGEST_NAME or not name.isprintable():
+        if len(name) > _LONGEST_NAME or re.search(r"[\x00-\x1f\x7f-\x9f]", name):
             raise layout.error(
                 line,
                 f"{column} {quoted(name)} must be at most {_LONGEST_NAME} printable characters",
             )
+    if tree.lower() in _OUR_TREES:
+        tree = tree.lower()
     return numbers.coordinate(size, "size", line), tree, _batch(batch)
 
 

@@ -1,0 +1,41 @@
+import re
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mpirun_mst.report.notation import estimate_text, with_error
+from mpirun_mst.report.published import as_estimate
+
+
+@pytest.mark.parametrize(
+    ("numbers", "text"),
+    {
+        (1.2164, 0.003): "1.216(3)",
+        (1.21468, 0.00131): "1.2147(13)",
+        (1.21468, 0.00097): "1.2147(10)",
+        (-0.013283, 0.000062): "-0.01328(6)",
+        (-0.0001, 0.02): "0.00(2)",
+        (434.04, 1.1): "434.0(1.1)",
+        (34491.0, 123.0): "34490(120)",
+        (1.25, 0.0): "1.25",
+        (1.4361, 0.002, 0.006): "1.436(2)(6)",
+        (1.4361, 0.0001, 0.006): "1.436(1)(6)",
+        (1.4361, 0.006, 0.0): "1.436(6)(0)",
+    }.items(),
+)
+def test_examples(numbers, text):
+    assert with_error(*numbers) == text
+
+
+def test_the_total_error_is_in_quadrature():
+    assert estimate_text({"value": 1.46, "error": 0.003, "systematic": 0.004}) == "1.460(5)"
+
+
+@given(st.floats(-10, 10), st.floats(1e-9, 0.9))
+def test_the_text_reads_back(value, error):
+    text = with_error(value, error)
+    assert re.fullmatch(r"-?\d+\.\d+\(\d\d?\)", text)
+    back = as_estimate(text)
+    assert back["value"] == pytest.approx(value, abs=0.26 * error)
+    assert back["error"] == pytest.approx(error, rel=0.21)

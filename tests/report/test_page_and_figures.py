@@ -1,0 +1,112 @@
+"""report.html and figures/."""
+
+import json
+from base64 import b64decode
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+
+from mpirun_mst.cli import main
+from mpirun_mst.report import figures, fit_figures
+from mpirun_mst.report.notation import estimate_text
+
+PAPER_FIGURES = {
+    *("collapse", "pair", "fluctuations", "correlation_matrix", "correlation_length"),
+    *("extrapolation", "cutoffs"),
+}
+
+
+class Page(HTMLParser):
+    def __init__(self, folder):
+        super().__init__()
+        self.tags, self.text = [], ""
+        self.feed((folder / "report.html").read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append((tag, dict(attrs)))
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def write_curves(path, sizes, batches=30, tree="data"):
+    noise = np.random.default_rng(1)
+    rows = [
+        f"{size};{batch};{s};{s**0.7 / (1 + s**1.4 / size**2) ** 0.3 * factor};{tree}\n"
+        for size in sizes
+        for batch in range(batches)
+        for s, factor in enumerate(1 + np.cumsum(noise.normal(0, 1e-3, 8 * size)), start=1)
+    ]
+    path.write_text("size;batch;s;r;tree\n" + "".join(rows), encoding="utf-8")
+    return str(path)
+
+
+@pytest.mark.parametrize("tree", ["two_step", "prim"])
+def test_every_figure_is_there_in_both_formats(finished_run, tree):
+    has_fit = json.loads((finished_run / "results.json").read_text())["trees"][tree]["global_fit"]
+    for name in PAPER_FIGURES | ({"global_residuals"} if has_fit else set()):
+        image = imread(finished_run / "figures" / f"{tree}_{name}.png")[..., :3]
+        assert np.ptp(image, axis=2).max() > 0.3, f"{name} shows no coloured data"
+        frame = [image[0], image[-1], image[:, 0], image[:, -1]]
+        assert np.concatenate(frame).min() == 1, f"{name} runs off its edge"
+        pdf = (finished_run / "figures" / f"{tree}_{name}.pdf").read_bytes()
+        assert pdf.startswith(b"%PDF")
+        assert b"/Type3" not in pdf
+
+
+def test_the_page_stands_alone_and_starts_with_the_answer(finished_run):
+    page = Page(finished_run)
+    assert not any("href" in attrs for _, attrs in page.tags)
+    sources = [attrs["src"] for _, attrs in page.tags if "src" in attrs]
+    embedded = {b64decode(source.removeprefix("data:image/png;base64,")) for source in sources}
+    assert embedded == {path.read_bytes() for path in finished_run.glob("figures/*.png")}
+    assert [tag for tag, _ in page.tags].count("figcaption") == len(sources)
+    d_s = json.loads((finished_run / "results.json").read_text())["trees"]["two_step"]["d_s"]
+    places = [page.text.index(w) for w in (estimate_text(d_s), "Warnings", "Figures", "Provenance")]
+    assert places == sorted(places)
+
+
+def test_users_text_stays_text(tmp_path):
+    tree = r"../<script>x</script> $\nope{$ & 木"
+    table = write_curves(tmp_path / "<b>&amp;.csv", [8], tree=tree)
+    assert main(["analyze", table, "--output", str(tmp_path / "out")]) == 0
+    page = Page(tmp_path / "out")
+    assert not {"script", "b"} & {tag for tag, _ in page.tags}
+    assert f"Figures: {tree}" in page.text
+    assert "<b>&amp;.csv" in page.text
+    assert {path.parent for path in tmp_path.rglob("*.png")} == {tmp_path / "out" / "figures"}
+
+
+def test_trees_never_share_a_file_name():
+    prefixes = figures.file_prefixes(["a b", "A/B", "a_b_2", "木", "森"])
+    assert len(set(prefixes.values())) == 5
+
+
+def test_too_little_data_gives_a_page_with_warnings_and_no_old_figure(tmp_path, capsys):
+    old = tmp_path / "figures" / "data_pair.png"
+    old.parent.mkdir()
+    old.touch()
+    table = write_curves(tmp_path / "t.csv", [8], batches=1)
+    assert main(["analyze", table, "--output", str(tmp_path)]) == 0
+    assert "no estimate" in capsys.readouterr().out
+    warnings = json.loads((tmp_path / "results.json").read_text())["warnings"]
+    assert warnings
+    assert all(warning in Page(tmp_path).text for warning in warnings)
+    assert not old.exists()
+
+
+def test_a_failed_figure_costs_neither_the_numbers_nor_the_others(tmp_path, capsys, monkeypatch):
+    def broken(tree):
+        raise RuntimeError("no ink")
+
+    monkeypatch.setattr(figures, "FIGURES", (broken, fit_figures.collapse))
+    table = write_curves(tmp_path / "t.csv", [8, 16])
+    assert main(["analyze", table, "--output", str(tmp_path), "--set", "bootstrap=50"]) == 1
+    printed = capsys.readouterr()
+    assert "Result for curve tables" in printed.out
+    assert "The numbers are saved in" in printed.err
+    assert json.loads((tmp_path / "results.json").read_text())["trees"]["data"]["pairs"]
+    assert "no ink" in Page(tmp_path).text
+    assert (tmp_path / "figures" / "data_collapse.pdf").exists()

@@ -1,0 +1,96 @@
+import json
+
+import pytest
+
+from mpirun_mst.cli import main
+
+TABLE_I = {2: (1.216, 0.001), 3: (1.46, 0.01), 4: (1.65, 0.02), 5: (1.86, 0.04)}
+
+
+def results_folder(parent, dimension, estimate, **changes):
+    """A folder whose results have this value and total error, split 3 to 4."""
+    d_s = estimate and {
+        "value": estimate[0],
+        "error": 0.6 * estimate[1],
+        "systematic": 0.8 * estimate[1],
+        "method": "global",
+    }
+    results = {
+        "format_version": 1,
+        "model": "mtisc",
+        "dimension": dimension,
+        "sizes": {"8": {"cpu_seconds": 1800}, "16": {"cpu_seconds": 5400}},
+        "trees": {"two_step": {"d_s": d_s}, "prim": {"d_s": None}},
+        "warnings": [],
+    }
+    folder = parent / f"private-{len(list(parent.iterdir()))}"
+    folder.mkdir()
+    (folder / "results.json").write_text(json.dumps(results | changes))
+    return folder
+
+
+def summarize(output, *runs):
+    assert main(["summary", *map(str, runs), "--output", str(output)]) == 0
+    return json.loads((output / "summary.json").read_text(), parse_constant=pytest.fail)
+
+
+def test_the_papers_table_gives_the_known_epsilon_fits_whatever_d6_is(tmp_path, capsys):
+    runs = [results_folder(tmp_path, *row) for row in ({6: (1.5, 0.001)} | TABLE_I).items()]
+    out = tmp_path / "out"
+    summary = summarize(out, *runs)
+    free, fixed = summary["epsilon_fits"]["free"], summary["epsilon_fits"]["fixed"]
+    assert free["a"] == pytest.approx({"value": -0.1381, "error": 0.0109}, abs=5e-5)
+    assert fixed["b"] == pytest.approx({"value": -0.013283, "error": 0.000062}, abs=5e-7)
+    assert (free["chi2"], fixed["chi2"]) == pytest.approx((0.940, 1.135), abs=5e-4)
+    assert list(summary["dimensions"]) == ["2", "3", "4", "5", "6"]
+
+    plane = summary["dimensions"]["2"]
+    assert plane["cpu_seconds"] == 7200
+    sigmas = {name: other["sigmas"] for name, other in plane["comparisons"]["two_step"].items()}
+    assert sigmas == pytest.approx({"paper": 0, "d_min": 85.21, "best_elsewhere": -0.716}, abs=5e-3)
+    assert (out / "summary.txt").read_text() in capsys.readouterr().out
+    assert "-0.7 from 1.2168(5)" in (out / "summary.txt").read_text()
+    assert r"4 & 1.65(2) & 1.65(2) & -- & 1.66(2) \\" in (out / "summary.tex").read_text()
+    assert "private" not in (out / "summary.json").read_text()
+    assert (out / "epsilon.png").read_bytes().startswith(b"\x89PNG")
+    assert (out / "epsilon.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_no_headline_is_a_warning(tmp_path):
+    summary = summarize(tmp_path / "out", results_folder(tmp_path, 3, None) / "results.json")
+    assert summary["epsilon_fits"] == {"free": None, "fixed": None}
+    assert "d = 3: two_step has no estimate of d_s" in summary["warnings"]
+
+
+def test_a_poor_epsilon_fit_is_a_warning(tmp_path):
+    runs = [results_folder(tmp_path, d, (value, 1e-4)) for d, (value, _) in TABLE_I.items()]
+    assert "with a free is poor" in " ".join(summarize(tmp_path / "out", *runs)["warnings"])
+
+
+def test_results_that_lag_behind_the_samples_are_not_used(run, tmp_path):
+    results = json.loads((run / "results.json").read_text())
+    headline = results["trees"]["two_step"]["d_s"].copy()
+    results["sizes"]["8"]["samples"] //= 2
+    results["trees"]["two_step"]["d_s"]["value"] = 9
+    (run / "results.json").write_text(json.dumps(results))
+    summary = summarize(tmp_path / "out", run)
+    assert summary["dimensions"]["2"]["two_step"] == headline
+    assert "out of date" in " ".join(summary["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({}, "both have dimension 2"),
+        ({"model": "ust"}, "is model 'ust'"),
+        ({"model": None}, "an analysis of curve tables"),
+        ({"format_version": 2}, "newer than"),
+        ({"format_version": None}, "is not a results.json"),
+        ({"trees": 3}, "its results are damaged"),
+    ],
+)
+def test_faults(tmp_path, capsys, changes, message):
+    runs = [results_folder(tmp_path, 2, TABLE_I[2], **each) for each in ({}, changes)]
+    assert main(["summary", *map(str, runs), "--output", str(tmp_path / "out")]) == 2
+    assert message in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
