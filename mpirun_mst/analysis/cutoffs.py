@@ -21,7 +21,7 @@ _MOST_CUTS = 32
 def ladder(low: float, high: float) -> Floats:
     """Powers of sqrt(2) from `low` or just below it to `high`; fewer if the range is vast."""
     first, last = np.floor(2 * np.log2([low, high]) + 1e-9)
-    return np.asarray(2 ** (np.arange(first, last + 1, 1 + (last - first) // _MOST_CUTS) / 2))
+    return np.asarray(2 ** (np.arange(first, last + 1, 1 + max(last - first, 0) // _MOST_CUTS) / 2))
 
 
 def scan_s_min(small: Pooled, large: Pooled, rough: float, cuts: Cuts, values: Floats) -> Scan:

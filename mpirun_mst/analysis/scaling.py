@@ -28,31 +28,25 @@ _RIDGE = 1e-9
 
 @dataclass(frozen=True)
 class Form:
-    """The degree in x of each polynomial; None leaves a term out."""
+    """P(x) + Q(x) s^(-lambda/d_s). A correction in L alone is the case Q = x^lambda."""
 
-    shape: int
-    """P(x)."""
-    leading: int | None
-    """Q(x) s^(-lambda/d_s)."""
-    analytic: int | None = None
-    """R(x) / s."""
-    second: int | None = None
-    """R(x) s^(-2 lambda/d_s)."""
-    size_term: bool = False
-    """c L^-lambda."""
-    root: float = 1.0
-    """The polynomials are in x^root."""
+    shape_degree: int
+    correction_degree: int
+    second: bool = False
+    """Add c s^(-2 lambda/d_s)."""
+    analytic: bool = False
+    """Add c / s."""
+    square_root: bool = False
+    """Make P and Q polynomials in sqrt(x)."""
 
     def __str__(self) -> str:
-        x = "x" if self.root == 1 else f"x^{self.root:g}"
-        terms = [
-            ("P", self.shape, ""),
-            ("Q", self.leading, " s^(-lambda/d_s)"),
-            ("R", self.analytic, " / s"),
-            ("S", self.second, " s^(-2 lambda/d_s)"),
-        ]
-        parts = [f"{name}{degree}({x}){rest}" for name, degree, rest in terms if degree is not None]
-        return " + ".join(["ln(s)/d_s", *parts, *["c L^-lambda"] * self.size_term])
+        x = "sqrt x" if self.square_root else "x"
+        return (
+            f"ln(s)/d_s + P{self.shape_degree}({x})"
+            f" + Q{self.correction_degree}({x}) s^(-lambda/d_s)"
+            + " + c s^(-2 lambda/d_s)" * self.second
+            + " + c / s" * self.analytic
+        )
 
 
 @dataclass(frozen=True)
@@ -112,17 +106,14 @@ class _Problem:
         """Shape (lambdas, points, coefficients)."""
         form = self.form
         log_x = np.outer(slopes, self.log_s) - self.log_size
-        x = np.exp(form.root * (log_x - log_x.max(axis=1, keepdims=True)))
-        basis = chebvander(2 * x - 1, form.shape)
+        x = np.exp(log_x - log_x.max(axis=1, keepdims=True))
+        basis = chebvander(2 * (np.sqrt(x) if form.square_root else x) - 1, form.shape_degree)
         decay = np.exp(-np.outer(slopes * lambdas, self.log_s))[..., None]
-        terms = [
-            (form.leading, decay),
-            (form.analytic, np.exp(-self.log_s)[:, None]),
-            (form.second, decay**2),
-        ]
-        columns = [basis, *[basis[..., : n + 1] * factor for n, factor in terms if n is not None]]
-        if form.size_term:
-            columns.append(np.exp(-np.outer(lambdas, self.log_size))[..., None])
+        columns = [basis, basis[..., : form.correction_degree + 1] * decay]
+        if form.second:
+            columns.append(decay**2)
+        if form.analytic:
+            columns.append(np.broadcast_to(np.exp(-self.log_s)[:, None], decay.shape))
         return np.concatenate(columns, axis=-1)
 
     def solve(self, start: float, lambdas: Floats) -> tuple[Floats, Floats, Floats]:
@@ -172,21 +163,18 @@ def fit_scaling(blocks: Sequence[Block], form: Form, start: float) -> ScalingFit
     small, a minimum in lambda would be noise, and the average carries that doubt into the error.
     """
     problem = _Problem(blocks, form)
-    corrected = form.leading is not None
-    lambdas = _LAMBDAS if corrected else _LAMBDAS[:1]
-    parameters = problem.design(np.ones(1), np.ones(1)).shape[-1] + 1 + corrected
-    dof = len(problem.log_r) - parameters
+    coefficients = problem.design(np.ones(1), np.ones(1)).shape[-1]
+    dof = len(problem.log_r) - coefficients - 2
     if dof < MIN_DOF:
         raise NoFit("there are too few points inside the cuts")
 
-    slopes, variances, residuals = problem.solve(1 / start, lambdas)
-    if corrected:
-        # Residuals vary far more gently with lambda than chi-squared does.
-        slopes, log_variances, residuals = (
-            CubicSpline(np.log(lambdas), values)(np.log(_FINE_LAMBDAS))
-            for values in (slopes, np.log(variances), residuals)
-        )
-        lambdas, variances = _FINE_LAMBDAS, np.exp(log_variances)
+    slopes, variances, residuals = problem.solve(1 / start, _LAMBDAS)
+    # Residuals vary far more gently with lambda than chi-squared does.
+    slopes, log_variances, residuals = (
+        CubicSpline(np.log(_LAMBDAS), values)(np.log(_FINE_LAMBDAS))
+        for values in (slopes, np.log(variances), residuals)
+    )
+    lambdas, variances = _FINE_LAMBDAS, np.exp(log_variances)
     chi2 = np.sum((residuals @ problem.whitener.T) ** 2, axis=1)
     best = int(chi2.argmin())
     weights = np.exp((chi2[best] - chi2) / 2)

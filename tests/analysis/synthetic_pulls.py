@@ -12,6 +12,13 @@ from mpirun_mst.curves import SizeData
 
 TRUTH = 1.4
 SIZES = (16, 32, 64, 128, 256)
+PRECISE = {
+    "sizes": (12, 16, 24, 32, 48, 64, 128, 256),
+    "batches": 200,
+    "noise": 8e-4,
+    "growth": 1.1,
+}
+"""Shaped like a real run: small sizes so precise that corrections to scaling decide."""
 
 
 def pooled(data: list[SizeData]) -> list[Pooled]:
