@@ -24,17 +24,15 @@ TALLIES = {
     "ust": ("samples",),
 }
 
-_DENSE_UP_TO = 256
-_POINTS_PER_DOUBLING = 128
-
 
 def path_lengths(dimension: int, size: int) -> Integers:
-    """The s grid: every s to 256, then 128 per doubling, to the lesser of L^d - 1 and 64 L^2."""
-    longest = min(size**dimension - 1, 64 * size**2)
-    steps = np.arange(1, _POINTS_PER_DOUBLING * longest.bit_length())
-    sparse = np.rint(_DENSE_UP_TO * 2.0 ** (steps / _POINTS_PER_DOUBLING)).astype(np.int64)
-    grid = np.concatenate([np.arange(1, _DENSE_UP_TO + 1), sparse])
-    return grid[grid <= longest]
+    """The s grid: the integers of at most eight significant bits, up to L^d - 1, 64 L^2 or 2^23.
+
+    That is every s to 256, then 128 even values in each doubling.
+    """
+    doublings = [np.arange(128, 256) << shift for shift in range(1, 17)]
+    grid = np.concatenate([np.arange(1, 256), *doublings])
+    return grid[grid <= min(size**dimension - 1, 64 * size**2, 2**23)]
 
 
 def batch_capacity(model: str, dimension: int, size: int) -> int:

@@ -1,0 +1,114 @@
+"""Prim's tree from the seed to the first wrapping loop, and its trim.
+
+On entering a cluster of edges lighter than some level, Prim takes that cluster's minimal tree whole
+before any heavier edge. So such clusters are flooded in any order, and only the few edges near the
+percolation threshold are sorted. The tree is the same for every window.
+"""
+
+from numpy import uint64
+
+from mpirun_mst.trees import frontier
+from mpirun_mst.trees.flood import FloodArrays, Window, add_site, flood
+from mpirun_mst.trees.jit import Array, Word, inline, stage
+from mpirun_mst.trees.lattice import DIRECTION_BITS, DIRECTIONS, Lattice, edge_id, neighbour
+from mpirun_mst.trees.limits import PERCOLATION
+from mpirun_mst.trees.tree import DONE, FLOOD_WRAPPED, MORE_FRONTIER, MORE_SITES, TreeArrays, Wrap
+from mpirun_mst.trees.weights import Key, scramble
+
+# In standard deviations of the wrapping weight, from the threshold. Chosen for speed alone.
+_LEVEL_BELOW, _CUT_ABOVE = 2.5, 4.0
+
+
+def make_window(dimension: int, size: int) -> Window:
+    known = PERCOLATION[dimension]
+    spread = known.spread / size**known.inverse_nu
+    bounds = known.threshold - _LEVEL_BELOW * spread, known.threshold + _CUT_ABOVE * spread
+    return Window(*(uint64(min(max(int(bound * 2**64), 0), 2**64 - 1)) for bound in bounds))
+
+
+@stage
+def grow_until_wrapped(
+    lattice: Lattice, key: Key, window: Window, tree: TreeArrays, work: FloodArrays, heap: Array
+) -> Wrap:
+    level = window.level
+    while True:
+        wrap = _invade(lattice, key, Window(level, window.cut), tree, work, heap)
+        if wrap.status != FLOOD_WRAPPED:
+            return wrap
+        # The order mattered after all. At level 0 nothing is flooded, so this ends.
+        level -= min(level, ((window.cut - level) >> uint64(2)) + uint64(1))
+
+
+@inline
+def _invade(
+    lattice: Lattice, key: Key, window: Window, tree: TreeArrays, work: FloodArrays, heap: Array
+) -> Wrap:
+    for slot in range(len(work.recent)):
+        work.recent[slot] = 0
+    add_site(tree, work, 0, lattice.seed, 0, 0, uint64(0))
+    work.reached_by[0] = 0
+    sites, queued, rescanned = 1, 0, 0
+    while True:
+        status, sites, queued = flood(lattice, key, window, tree, work, heap, sites, queued)
+        if status != DONE:
+            return _stopped(status)
+        while True:
+            if queued == 0 or frontier.lightest(heap) >= window.cut:
+                if not frontier.has_room(heap, queued, 2 * lattice.dimension * (sites - rescanned)):
+                    return _stopped(MORE_FRONTIER)
+                for row in range(rescanned, sites):
+                    queued = _queue_heavy_edges(
+                        lattice, key, window.cut, tree, work, heap, queued, row
+                    )
+                rescanned = sites
+            weight = frontier.lightest(heap)
+            edge, queued = frontier.pop(heap, queued)
+            row, direction = edge >> DIRECTION_BITS, edge & DIRECTIONS - 1
+            target = neighbour(lattice, tree.position[row], direction)
+            # An edge inside the tree was queued from both ends, and weights never tie.
+            if queued == 0 or frontier.lightest(heap) != weight:
+                break
+            twin, queued = frontier.pop(heap, queued)
+            if tree.position[twin >> DIRECTION_BITS] != target:
+                return Wrap(DONE, sites, row, twin >> DIRECTION_BITS, weight)
+        if sites == len(tree.parent):
+            return _stopped(MORE_SITES)
+        add_site(tree, work, sites, target, row, direction, weight)
+        sites += 1
+
+
+@inline
+def _stopped(status: int) -> Wrap:
+    return Wrap(status + 0, 0, 0, 0, uint64(0))
+
+
+@inline
+def _queue_heavy_edges(
+    lattice: Lattice,
+    key: Key,
+    cut: Word,
+    tree: TreeArrays,
+    work: FloodArrays,
+    heap: Array,
+    queued: int,
+    row: int,
+) -> int:
+    """Queue the edges of one row that the flood left out."""
+    for direction in range(2 * lattice.dimension):
+        weight = scramble(key, edge_id(lattice, tree.position[row], direction))
+        if weight >= cut and not work.reached_by[row] >> direction & 1:
+            queued = frontier.push(heap, queued, weight, (row << DIRECTION_BITS) + direction)
+    return queued
+
+
+@inline
+def first_kept_row(tree: TreeArrays, wrap: Wrap) -> int:
+    """The root of the two-step tree, which is all rows from there on.
+
+    Kruskal's algorithm on the Prim tree stops at the wrapping edge's weight, so it keeps what was
+    invaded since the last heavier edge.
+    """
+    row = wrap.sites - 1
+    while row > 0 and tree.link[row] < wrap.weight:
+        row -= 1
+    return row

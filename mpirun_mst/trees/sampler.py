@@ -1,0 +1,84 @@
+"""The Python face of the kernels: it owns their buffers, and enlarges them on demand."""
+
+import numpy as np
+
+from mpirun_mst.errors import Failure, InputError
+from mpirun_mst.histograms import SUMS, TALLIES, TREES, Integers
+from mpirun_mst.trees import limits, tree
+from mpirun_mst.trees.flood import make_flood
+from mpirun_mst.trees.frontier import make_frontier
+from mpirun_mst.trees.kruskal import make_forest
+from mpirun_mst.trees.lattice import make_lattice
+from mpirun_mst.trees.models import KERNELS, Workspace
+from mpirun_mst.trees.prim import make_window
+from mpirun_mst.trees.radii import make_survey
+from mpirun_mst.trees.weights import make_streams
+from mpirun_mst.trees.wilson import make_walks
+
+
+def check_lattice(model: str, dimension: int, size: int) -> None:
+    if dimension not in limits.PERCOLATION:
+        raise InputError(f"dimension must be from 2 to 6, not {dimension}")
+    largest = limits.largest_size(model, dimension)
+    if not 3 <= size <= largest:
+        raise InputError(f"size must be from 3 to {largest} in dimension {dimension}, not {size}")
+
+
+class Sampler:
+    """Draws the samples of one size of one run."""
+
+    def __init__(
+        self, model: str, dimension: int, size: int, seed: int, origins: int, s: Integers
+    ) -> None:
+        check_lattice(model, dimension, size)
+        if not 1 <= origins <= limits.MAX_ORIGINS:
+            raise InputError(f"origins must be from 1 to {limits.MAX_ORIGINS}, not {origins}")
+        self._model, self._points = model, len(s)
+        lattice = make_lattice(dimension, size)
+        grown = limits.large_tree_sites(dimension, size) if model != "ust" else 1
+        capacity = grown if model == "mtisc" else lattice.sites
+        self.space = Workspace(
+            lattice=lattice,
+            streams=make_streams(seed, dimension, size),
+            window=make_window(dimension, size),
+            tree=tree.make_tree(capacity),
+            flood=make_flood(capacity, widest_wave=int(grown**0.5)),
+            heap=make_frontier(grown // 2),
+            survey=make_survey(dimension, origins),
+            forest=make_forest(lattice.sites if model == "kruskal" else 1),
+            walks=make_walks(dimension, size if model == "ust" else 1),
+            last=np.zeros(4, np.int64),
+        )
+
+    def accumulate(self, indices: range, sums: Integers, tallies: Integers) -> None:
+        """Add the samples to their batches, in arrays shaped as those of `Histograms`."""
+        shape = (len(tallies), len(TREES[self._model]), self._points, len(SUMS))
+        if sums.shape != shape or tallies.shape[1] != len(TALLIES[self._model]):
+            raise ValueError(f"these are not the histograms of this {self._model} sampler")
+        while True:
+            status, done = KERNELS[self._model](
+                self.space, indices.start, indices.step, len(indices), sums, tallies
+            )
+            if status == tree.DONE:
+                return
+            indices = indices[done:]
+            self._enlarge(status, indices[0])
+
+    def _enlarge(self, status: int, index: int) -> None:
+        space = self.space
+        capacity, widest_wave = len(space.tree.parent), space.flood.widest_wave
+        if status == tree.MORE_FRONTIER:
+            self.space = space._replace(heap=make_frontier(2 * len(space.heap)))
+        elif status == tree.MORE_WAVE:
+            self.space = space._replace(flood=make_flood(capacity, 2 * widest_wave))
+        elif status == tree.MORE_SITES and capacity < limits.MAX_SITES:
+            capacity = min(2 * capacity, limits.MAX_SITES)
+            self.space = space._replace(
+                tree=tree.make_tree(capacity), flood=make_flood(capacity, widest_wave)
+            )
+        else:
+            what = "has too many sites" if status == tree.MORE_SITES else "winds too far"
+            raise Failure(
+                f"the tree of sample {index} at size {space.lattice.size} {what} "
+                "for the kernel; use a smaller size"
+            )

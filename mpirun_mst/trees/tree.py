@@ -1,0 +1,44 @@
+"""The arrays that hold one tree, and how a kernel says that they are too small."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mpirun_mst.trees.jit import Array, Word
+
+DONE, MORE_SITES, MORE_FRONTIER, MORE_WAVE, FLOOD_WRAPPED, OUT_OF_IMAGES = range(6)
+"""How a kernel ended. After MORE_..., the caller enlarges that buffer and asks again."""
+
+SLACK = 16
+"""Spare elements, so that a vector may reach past an array's last row."""
+
+
+class TreeArrays(NamedTuple):
+    """One row a site. Row 0 is the root and its own parent; a child may precede its parent."""
+
+    position: Array
+    parent: Array
+    link: Array
+    """While the tree grows, the weight of the edge to the parent; then a label (see `paths`)."""
+    trail: Array
+    """Scratch for walks towards the root."""
+
+
+class Wrap(NamedTuple):
+    """A grown tree: its size, and the edge between two rows that would close a wrapping loop."""
+
+    status: int
+    sites: int
+    tail: int
+    head: int
+    weight: Word
+
+
+def make_tree(capacity: int) -> TreeArrays:
+    # Pages that no tree reaches are never touched, and cost no memory.
+    return TreeArrays(
+        position=np.empty(capacity + SLACK, np.uint64),
+        parent=np.empty(capacity, np.uint32),
+        link=np.empty(capacity, np.uint64),
+        trail=np.empty(2 * capacity + SLACK, np.uint32),
+    )
