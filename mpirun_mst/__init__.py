@@ -1,3 +1,40 @@
-"""The fractal dimension of paths on minimal spanning trees at the percolation threshold."""
+"""The fractal dimension of paths on minimal spanning trees at the percolation threshold.
+
+Each name is imported when first used, so importing the package starts no MPI and loads no compiler.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mpirun_mst.commands.analyze import analyze
+    from mpirun_mst.commands.run import run
+    from mpirun_mst.errors import Failure, InputError
+    from mpirun_mst.sampling.stopping import Stopped
+    from mpirun_mst.storage.runs import load_run as load
+    from mpirun_mst.trees.inspection import edge_weights, grow
 
 __version__ = "0.1.0"
+__all__ = ["Failure", "InputError", "Stopped", "analyze", "edge_weights", "grow", "load", "run"]
+
+_HOMES = {
+    "Failure": ("errors", "Failure"),
+    "InputError": ("errors", "InputError"),
+    "Stopped": ("sampling.stopping", "Stopped"),
+    "analyze": ("commands.analyze", "analyze"),
+    "edge_weights": ("trees.inspection", "edge_weights"),
+    "grow": ("trees.inspection", "grow"),
+    "load": ("storage.runs", "load_run"),
+    "run": ("commands.run", "run"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    module, attribute = _HOMES[name]
+    return getattr(import_module(f"{__name__}.{module}"), attribute)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

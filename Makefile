@@ -1,0 +1,59 @@
+# `demo`, `test` and `lint` need only Python: the venv brings its own MPI.
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+PARALLEL_BIN := $(CURDIR)/.venv-parallel/bin
+AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
+
+# Installs those Debian packages that are missing.
+define debian
+dpkg-query -W -f '$${Status}\n' $(1) 2>&1 | grep -qv '^install ok installed' || exit 0; \
+$(AS_ROOT) apt-get update -q && \
+$(AS_ROOT) env DEBIAN_FRONTEND=noninteractive apt-get install -qy --no-install-recommends $(1)
+endef
+
+.PHONY: demo test lint bench test-install test-parallel test-slurm
+
+demo: .venv/installed
+	"$(BIN)/mpirun" -n 2 "$(BIN)/python" -m mpirun_mst configs/quick.yaml
+
+test: .venv/installed-tools
+	"$(BIN)/python" -m pytest
+
+lint: .venv/installed-tools
+	"$(BIN)/ruff" check
+	"$(BIN)/ruff" format --check
+	"$(BIN)/mypy"
+
+bench: .venv/installed
+	"$(BIN)/python" benchmarks/speed.py
+
+# Installs a built wheel, and then the last commit by its git URL, into a new venv.
+test-install: .venv/installed-tools
+	"$(BIN)/python" -m pytest -m install tests/run
+
+# Debian's Open MPI and parallel HDF5. Needs root or sudo if they are missing.
+test-parallel: .venv-parallel/installed
+	EXPECTED_WRITER=mpio "$(PARALLEL_BIN)/python" -m pytest tests/run
+
+# A throw-away SLURM, in a network namespace that has only loopback. Needs root or sudo.
+test-slurm: .venv/installed-tools
+	$(call debian,slurm-wlm munge iproute2)
+	$(AS_ROOT) unshare --net "$(BIN)/python" -m pytest -m slurm tests/run
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	"$(BIN)/python" -m pip install -q -e '.[mpich]'
+	touch $@
+
+.venv/installed-tools: .venv/installed
+	"$(BIN)/python" -m pip install -q -e '.[mpich,test,lint]'
+	touch $@
+
+.venv-parallel/installed: pyproject.toml
+	$(call debian,openmpi-bin libopenmpi-dev libhdf5-openmpi-dev pkg-config gcc libc6-dev)
+	$(PYTHON) -m venv .venv-parallel
+	"$(PARALLEL_BIN)/python" -m pip install -q -e '.[test]' 'setuptools>=77' cython pkgconfig
+	"$(PARALLEL_BIN)/python" -c 'import h5py; exit(not h5py.get_config().mpi)' || \
+	CC=mpicc.openmpi HDF5_MPI=ON CFLAGS='-O0 -g0' "$(PARALLEL_BIN)/python" -m pip install -q \
+		--force-reinstall --no-deps --no-cache-dir --no-build-isolation --no-binary h5py h5py
+	touch $@

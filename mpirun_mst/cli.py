@@ -1,0 +1,84 @@
+"""The command line: `mpirun-mst ...` and `python -m mpirun_mst ...`."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from difflib import get_close_matches
+from importlib import import_module
+from pathlib import Path
+
+from mpirun_mst.errors import Failure, InputError
+
+COMMANDS = ("run", "plan", "status", "analyze", "merge", "export", "summary", "draw")
+_THREAD_COUNTS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # Before NumPy loads: or each rank starts a BLAS thread for every core of its node.
+    os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
+    try:
+        status = _dispatch(list(sys.argv[1:] if argv is None else argv))
+        sys.stdout.flush()
+        return status
+    except Failure as failure:
+        prefix = "" if failure.exit_status == 75 else "error: "
+        print(f"{prefix}{failure}", file=sys.stderr, flush=True)
+        return failure.exit_status
+    except BrokenPipeError:  # As under `| head`. Python would complain again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (OSError, MemoryError) as error:
+        print(f"error: {str(error) or 'out of memory'}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 1
+
+
+def _dispatch(words: list[str]) -> int:
+    if words == ["--version"]:
+        from mpirun_mst.commands.version import describe
+
+        print(describe())
+        return 0
+    if words and words[0] not in (*COMMANDS, "-h", "--help"):
+        _refuse_misspelt_command(words[0])
+        words.insert(0, "run")
+    # Thousands of ranks may start at once, so they read no module that they do not need.
+    names = words[:1] if words and words[0] in COMMANDS else COMMANDS
+    args = _parser(names).parse_args(words)
+    return args.execute(args)
+
+
+def _refuse_misspelt_command(word: str) -> None:
+    if word.isalpha() and not Path(word).exists():
+        for meant in get_close_matches(word.lower(), COMMANDS, n=1):
+            raise InputError(f"{word!r} is neither a command nor a file. Did you mean {meant}?")
+
+
+def _parser(names: Sequence[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="mpirun-mst",
+        description="Measure d_s, the fractal dimension of paths on minimal spanning trees at the "
+        "percolation threshold. `mpirun-mst CONFIG` is short for `mpirun-mst run CONFIG`.",
+        epilog="Exit status: 0 done; 75 stopped early with everything saved (run the same command "
+        "again); 2 bad input; 1 anything else.",
+    )
+    parser.add_argument(
+        "--version", action="store_true", help="show versions, the MPI library and the kind of HDF5"
+    )
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name in names:
+        module = import_module(f"mpirun_mst.commands.{name}")
+        purpose = (module.__doc__ or name).splitlines()[0]
+        command = commands.add_parser(name, help=purpose, description=purpose)
+        module.add_arguments(command)
+        command.set_defaults(execute=module.execute)
+    return parser

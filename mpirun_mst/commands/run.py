@@ -1,0 +1,110 @@
+"""Sample a config, resuming what is there, then analyse it."""
+
+import argparse
+import os
+import signal
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from mpirun_mst.errors import Failure, InputError
+from mpirun_mst.sampling.stopping import Stop
+from mpirun_mst.sampling.world import World
+
+if TYPE_CHECKING:
+    from mpirun_mst.config import Config
+
+PathLike = str | os.PathLike[str]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_config_arguments(parser)
+    parser.add_argument(
+        "--time-limit", metavar="T", help="save and stop within this time, such as 90m or 24:00:00"
+    )
+    parser.add_argument("--no-analysis", action="store_true", help="sample only")
+    parser.add_argument("--no-report", action="store_true", help="no figures and no page")
+
+
+def add_config_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("config", metavar="CONFIG", help="a YAML file")
+    parser.add_argument("--output", metavar="DIR", help="the run's folder, if not the config's")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change a key of the config, such as samples=1e4 or analysis.s_min=50; repeatable",
+    )
+
+
+def execute(args: argparse.Namespace) -> int:
+    # A late signal must not turn the status of a run that has ended into that of a kill.
+    signal.signal(signal.SIGUSR1, signal.SIG_IGN)
+    with Stop() as stop:
+        world = World()
+        settings = (args.config, args.output, args.set, args.time_limit)
+        try:
+            _run(world, stop, settings, not args.no_analysis, not args.no_report)
+        except Failure as failure:
+            if world.is_root:
+                raise
+            return failure.exit_status
+    return 0
+
+
+def run(
+    config: PathLike,
+    output: PathLike | None = None,
+    overrides: Sequence[str] = (),
+    analysis: bool = True,
+    report: bool = True,
+) -> dict[str, Any] | None:
+    """Do what the `run` command does, on all the ranks that Python was launched on.
+
+    Returns the content of results.json on rank 0, and None on other ranks or with no analysis.
+    Raises `Stopped` if a signal or a time limit ends the run early.
+    """
+    with Stop() as stop:
+        return _run(World(), stop, (config, output, overrides, None), analysis, report)
+
+
+def read_config(
+    path: PathLike, output: PathLike | None, overrides: Sequence[str], time_limit: str | None = None
+) -> "Config":
+    from mpirun_mst.config import load_config, parse_duration
+
+    changes: dict[str, object] = {}
+    if output is not None:
+        if not os.fspath(output):
+            raise InputError("--output: the folder's name is empty")
+        changes["output"] = Path(output).expanduser()
+    if time_limit is not None:
+        try:
+            changes["time_limit"] = parse_duration(time_limit)
+        except ValueError as error:
+            raise InputError(f"--time-limit: {error}") from None
+    return load_config(Path(path), overrides).model_copy(update=changes)
+
+
+def _run(
+    world: World, stop: Stop, settings: tuple[Any, ...], analysis: bool, report: bool
+) -> dict[str, Any] | None:
+    results = None
+
+    def analyze_folder() -> None:
+        nonlocal results
+        with stop.at_once():
+            from mpirun_mst.commands.analyze import analyze
+
+            results = analyze([config.output], report=report)
+
+    with world.failing_together(), ExitStack() as held:
+        config = world.on_root(lambda: read_config(*settings))
+        from mpirun_mst.sampling.job import sample
+
+        sample(world, config, stop, held)
+        if analysis:
+            world.on_root(analyze_folder)
+    return results

@@ -1,0 +1,45 @@
+"""Show a run's samples, rate and time left. Safe while the job runs."""
+
+import argparse
+from pathlib import Path
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("run", type=Path, metavar="RUN", help="a run's folder")
+
+
+def execute(args: argparse.Namespace) -> int:
+    from mpirun_mst.sampling.progress import duration
+    from mpirun_mst.storage.lock import SILENCE_SECONDS, read_heartbeat
+    from mpirun_mst.storage.runs import read_request, read_sizes, require_run
+
+    require_run(args.run)
+    sizes, targets = read_sizes(args.run), read_request(args.run).targets
+    beat = read_heartbeat(args.run)
+    job = beat if beat and beat.age < SILENCE_SECONDS else None
+
+    print(f"{'size':>6} {'done':>12} {'saved':>12} {'target':>12} {'samples/s':>11} time left")
+    times_left, complete = [], True
+    for size in sorted(sizes.keys() | targets.keys()):
+        saved, rate = 0, None
+        if stored := sizes.get(size):
+            saved = stored.histograms.samples
+            rate = saved * stored.provenance["ranks"] / max(stored.cpu_seconds, 1e-9)
+        done, live_rate = job.progress.get(str(size), (0, None)) if job else (0, None)
+        done, rate, target = max(done, saved), live_rate or rate, targets.get(size, saved)
+        left = 0.0 if done >= target else (target - done) / rate if rate else None
+        times_left.append(left)
+        complete &= saved >= target
+        print(
+            f"{size:>6} {done:>12} {saved:>12} {target:>12} {f'{rate:.1f}' if rate else '?':>11} "
+            f"{'?' if left is None else duration(left):>9}"
+        )
+
+    total = "unknown time" if None in times_left else duration(sum(filter(None, times_left)))
+    if job:
+        print(f"running on {job.host} (process {job.pid}), {total} left")
+    elif complete:
+        print("complete")
+    else:
+        print(f"not running, {total} left: run its config again to carry on")
+    return 0

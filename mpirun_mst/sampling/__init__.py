@@ -1,0 +1,1 @@
+"""Sampling on many ranks. Only this package imports mpi4py."""

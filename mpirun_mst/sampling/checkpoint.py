@@ -1,0 +1,77 @@
+"""Summing one size over the ranks, and writing its file. Every function here is collective."""
+
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from mpirun_mst.histograms import SUMS, Histograms, Integers
+from mpirun_mst.sampling.world import World
+from mpirun_mst.storage import collective
+from mpirun_mst.storage.files import draft_of, write_failure
+from mpirun_mst.storage.sizes import StoredSize, size_path, write_size
+
+_HEADER_BYTES = 2**16
+"""More than a file needs beside its sums."""
+
+
+def save(world: World, folder: Path, local: StoredSize) -> None:
+    """`local` describes the whole size, but holds this rank's histograms alone."""
+    batches = local.physics.batches
+    parallel = local.provenance["writer"] == "mpio"
+    owners = world.ranks if parallel else 1
+    bounds = np.minimum(np.arange(world.ranks + 1), owners) * batches // owners
+    rows = replace(local, histograms=_reduce(world, local.histograms, np.diff(bounds)))
+    first_batch = int(bounds[world.rank])
+    _confirm_prefix(rows, first_batch)
+    if parallel:
+        _write_together(world, folder, rows, first_batch)
+    else:
+        world.on_root(lambda: write_size(folder, rows))
+
+
+def _reduce(world: World, local: Histograms, owned: Integers) -> Histograms:
+    """The totals of the batches that this rank owns, up to the longest path on any rank."""
+    reached = np.count_nonzero(local.sums[..., SUMS.index("trees")].any(axis=(0, 1)))
+    points = max(1, world.comm.allreduce(reached, op=world.mpi.MAX))
+
+    def total(values: Integers) -> Integers:
+        values = np.ascontiguousarray(values)
+        rows = np.empty((owned[world.rank], *values.shape[1:]), np.int64)
+        if owned[0] == len(values):
+            world.comm.Reduce(values, rows if world.is_root else None)
+        else:
+            world.comm.Reduce_scatter(values, rows, (owned * values[0].size).tolist())
+        return rows
+
+    sums, tallies = total(local.sums[:, :, :points]), total(local.tallies)
+    return Histograms(local.model, local.size, local.s[:points], sums, tallies)
+
+
+def _confirm_prefix(rows: StoredSize, first_batch: int) -> None:
+    """A sample lost or done twice would otherwise be saved, and never noticed."""
+    counts = rows.histograms.tallies[:, 0]
+    each, extra = divmod(sum(rows.streams.values()), rows.physics.batches)
+    if not np.array_equal(counts, each + (first_batch + np.arange(len(counts)) < extra)):
+        raise RuntimeError(f"the batches of size {rows.histograms.size} miscount their samples")
+
+
+def _write_together(world: World, folder: Path, rows: StoredSize, first_batch: int) -> None:
+    path = size_path(folder, rows.histograms.size)
+
+    def prepare() -> Path:
+        draft = draft_of(path)
+        arrays = (rows.histograms.sums, rows.histograms.tallies)
+        row_bytes = sum(8 * int(np.prod(array.shape[1:])) for array in arrays)
+        collective.try_space(path, draft, rows.physics.batches * row_bytes + _HEADER_BYTES)
+        return draft
+
+    draft = world.on_root(prepare)
+    try:
+        collective.write_rows(draft, world.comm, rows, first_batch)
+    except (OSError, RuntimeError) as error:
+        hint = f"{error}. If the nodes do not share this folder, set MPIRUN_MST_WRITER=serial"
+        raise write_failure(path, OSError(hint)) from error
+    expected = world.comm.gather(collective.fingerprints(rows.histograms))
+    world.on_root(lambda: collective.publish(path, draft, list(chain(*expected))))

@@ -1,0 +1,70 @@
+"""What a valid config may still ask too much of: the kernels, 64-bit sums, and memory."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from mpirun_mst.config import Config
+from mpirun_mst.errors import InputError
+from mpirun_mst.histograms import SUMS, TREES, batch_capacity, path_lengths
+from mpirun_mst.trees.limits import MAX_ORIGINS, largest_size, memory_bytes
+
+PROCESS_BYTES = 200 * 10**6
+"""Python, MPI, HDF5 and the compiled kernels, partly shared among a node's ranks."""
+_MOST_HISTOGRAM_BYTES = 2**31 - 1
+"""Older MPI libraries count a message's bytes in 32 bits."""
+
+
+def check_limits(config: Config, ranks_on_node: int) -> None:
+    model, dimension = config.model, config.dimension
+    if config.origins > MAX_ORIGINS:
+        raise InputError(f"origins: at most {MAX_ORIGINS} are measured, not {config.origins}")
+    if config.sizes[-1] > (largest := largest_size(model, dimension)):
+        raise InputError(
+            f"sizes: {config.sizes[-1]} is too large. For model {model} in dimension {dimension} "
+            f"the limit, set by memory addressing, is {largest}."
+        )
+    for size, samples in config.targets.items():
+        most = batch_capacity(model, dimension, size) // config.origins * config.batches
+        if samples > most:
+            raise InputError(
+                f"samples: {samples} at size {size} could overflow a batch's 64-bit sums. With "
+                f"these batches and origins the limit is {most}: use more batches."
+            )
+        if histogram_bytes(config, size) > _MOST_HISTOGRAM_BYTES:
+            raise InputError(
+                f"batches: with {config.batches}, the sums of size {size} pass the limit of 2 GiB"
+            )
+    needed, available = rank_bytes(config), node_bytes()
+    if needed * ranks_on_node > available:
+        cure = f"at most {available // needed} ranks a node" if needed <= available else "less"
+        raise InputError(
+            f"sizes: up to size {config.sizes[-1]}, a rank may need {in_units(needed)} of memory, "
+            f"and this node has {in_units(available)} for {ranks_on_node}. Ask for {cure}."
+        )
+
+
+def histogram_bytes(config: Config, size: int) -> int:
+    points = len(path_lengths(config.dimension, size))
+    return 8 * config.batches * len(TREES[config.model]) * points * len(SUMS)
+
+
+def rank_bytes(config: Config) -> int:
+    """A generous estimate of a rank's data. It keeps the buffers of every size."""
+    return sum(
+        memory_bytes(config.model, config.dimension, size) + histogram_bytes(config, size)
+        for size in config.sizes
+    )
+
+
+def node_bytes() -> int:
+    """The machine's memory, or the container's if that is less."""
+    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    for limit in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            memory = min(memory, int(Path(limit).read_text()))
+    return memory
+
+
+def in_units(byte_count: float) -> str:
+    return f"{byte_count / 1e9:,.1f} GB" if byte_count >= 1e9 else f"{byte_count / 1e6:.1f} MB"

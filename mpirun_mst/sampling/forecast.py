@@ -1,0 +1,57 @@
+"""The cost of a run, from a short trial on one core. Needs no MPI."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mpirun_mst.config import Config
+from mpirun_mst.histograms import SUMS, Histograms
+from mpirun_mst.sampling.schedule import Account, Schedule
+from mpirun_mst.sampling.worker import Worker
+
+_TRIAL_SECONDS = 6.0
+_RARER_PATHS = 1.5
+"""The whole run meets paths about this much longer than the trial's longest."""
+
+
+@dataclass(frozen=True)
+class Cost:
+    samples: int
+    """Still to do."""
+    timed: int
+    seconds_each: float
+    file_bytes: int
+
+    @property
+    def seconds(self) -> float:
+        return self.samples * self.seconds_each
+
+
+def forecast(config: Config, saved: dict[int, int]) -> dict[int, Cost]:
+    """Time the first samples of the run itself, in the run's own proportions."""
+    worker = Worker(config)
+    worker.load_kernels()
+    accounts = {size: Account(target) for size, target in config.targets.items()}
+    schedule = Schedule(accounts, ranks=1)
+    spent = 0.0
+    while spent < _TRIAL_SECONDS or not all(account.done for account in accounts.values()):
+        if (task := schedule.next_task(seconds_to_checkpoint=0.0)) is None:
+            break
+        timing = worker.do(task)
+        schedule.record(timing)
+        spent += timing.seconds
+    return {
+        size: Cost(
+            max(account.target - saved.get(size, 0), 0),
+            account.done,
+            account.cost,
+            _file_bytes(worker.histograms[size]),
+        )
+        for size, account in accounts.items()
+    }
+
+
+def _file_bytes(trial: Histograms) -> int:
+    longest = trial.s[trial.sums[..., SUMS.index("trees")].any(axis=(0, 1))].max(initial=1)
+    points = np.count_nonzero(trial.s <= _RARER_PATHS * longest)
+    return trial.sums[:, :, :points].nbytes + trial.tallies.nbytes

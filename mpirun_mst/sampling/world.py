@@ -1,0 +1,107 @@
+"""The ranks of a job: starting MPI, waiting without spinning, and failing together."""
+
+import os
+import sys
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import mpi4py
+
+from mpirun_mst.errors import Failure, InputError
+
+T = TypeVar("T")
+
+# The innermost launcher first. SLURM_NTASKS is set with no launcher at all, so it is left out.
+_LAUNCHED_RANKS = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
+
+
+def load_mpi(initialize: bool = True) -> Any:
+    mpi4py.rc.initialize = initialize
+    mpi4py.rc.thread_level = "funneled"
+    try:
+        from mpi4py import MPI
+    except (ImportError, RuntimeError) as error:
+        raise Failure(
+            "no MPI library could be loaded. On a cluster, load its MPI module (often "
+            "`module load openmpi`); elsewhere, `pip install mpich`.\n"
+            f"mpi4py said: {str(error).splitlines()[0]}"
+        ) from error
+    return MPI
+
+
+def library_name(mpi: Any) -> str:
+    return " ".join(mpi.Get_library_version().splitlines()[0].split(",")[0].strip("\0").split())
+
+
+def nap(waited: float) -> float:
+    """How long to sleep between polls: short at first, so that a prompt answer is not missed."""
+    return min(max(waited / 8, 1e-4), 1e-2)
+
+
+def wait_until(ready: Callable[[], object]) -> None:
+    """MPI's own waits spin, and would take cores from ranks that compile or analyse."""
+    start = time.monotonic()
+    while not ready():
+        time.sleep(nap(time.monotonic() - start))
+
+
+class World:
+    def __init__(self) -> None:
+        self.mpi = load_mpi()
+        self.comm = self.mpi.COMM_WORLD
+        self.rank: int = self.comm.rank
+        self.ranks: int = self.comm.size
+        self.is_root = self.rank == 0
+        self._shared_failure: Failure | None = None
+        self._refuse_foreign_launcher()
+        node = self.comm.Split_type(self.mpi.COMM_TYPE_SHARED)
+        self.leads_node: bool = node.rank == 0
+        self.ranks_on_node: int = node.size
+        node.Free()
+
+    def barrier(self) -> None:
+        wait_until(self.comm.Ibarrier().Test)
+
+    def on_root(self, action: Callable[[], T]) -> T:
+        """Rank 0 acts while the others sleep. All get its result, or all raise its Failure."""
+        outcome: T | Failure | None = None
+        if self.is_root:
+            try:
+                outcome = action()
+            except Failure as failure:
+                outcome = failure
+        self.barrier()
+        shared = self.comm.bcast(outcome)
+        if isinstance(shared, Failure):
+            self._shared_failure = shared
+            raise shared
+        return shared
+
+    @contextmanager
+    def failing_together(self) -> Iterator[None]:
+        """End the whole job if this rank alone fails; the others would wait for it for ever."""
+        try:
+            yield
+        except BaseException as error:
+            if error is self._shared_failure or self.ranks == 1:
+                raise
+            if not isinstance(error, Failure):
+                traceback.print_exc()
+            print(f"error on rank {self.rank}: {error}", file=sys.stderr, flush=True)
+            time.sleep(0.2)  # The launcher drops what it has not yet passed on.
+            self.comm.Abort(getattr(error, "exit_status", 1))
+            raise
+
+    def _refuse_foreign_launcher(self) -> None:
+        name = next((name for name in _LAUNCHED_RANKS if os.environ.get(name, "").isdigit()), None)
+        if name and int(os.environ[name]) != self.ranks:
+            raise InputError(
+                f"the launcher does not match the MPI library: it started {os.environ[name]} "
+                f"processes ({name}), but {library_name(self.mpi)} sees {self.ranks}. Use that "
+                "library's own mpirun, or srun with --mpi=pmi2 (MPICH) or --mpi=pmix (Open MPI). "
+                "An mpich wheel in the environment hides the cluster's library: "
+                "`pip uninstall mpich`."
+            )

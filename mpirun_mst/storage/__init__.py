@@ -1,0 +1,1 @@
+"""What is kept on disk: a run's folder, its HDF5 files, and curve tables."""

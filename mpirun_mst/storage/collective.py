@@ -1,0 +1,83 @@
+"""The mpio writer: every rank writes its own batches of a size's file, collectively."""
+
+import os
+import zlib
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from mpirun_mst.histograms import Histograms, Integers
+from mpirun_mst.storage.files import replacing, seal_of, write_failure
+from mpirun_mst.storage.sizes import (
+    HDF5_VERSIONS,
+    StoredSize,
+    batch_datasets,
+    decode,
+    write_attributes,
+)
+
+
+def choose_writer(folder: Path) -> str:
+    """`mpio` where h5py can, unless MPIRUN_MST_WRITER=serial asks otherwise."""
+    # MPI-IO takes whatever precedes a colon in a path for the name of a file system.
+    usable = h5py.get_config().mpi and ":" not in str(folder)
+    return "mpio" if usable and os.environ.get("MPIRUN_MST_WRITER") != "serial" else "serial"
+
+
+def try_space(path: Path, draft: Path, length: int) -> None:
+    """Meet a full disk on one rank, and not inside MPI-IO, which may hang on it or ignore it."""
+    try:
+        with draft.open("wb") as file:
+            file.write(bytes(length))
+            file.truncate(0)
+    except OSError as error:
+        draft.unlink(missing_ok=True)
+        raise write_failure(path, error) from error
+
+
+def write_rows(draft: Path, comm: Any, rows: StoredSize, first_batch: int) -> None:
+    """Collective. `rows` has this rank's batches alone, which may be none."""
+    histograms = rows.histograms
+    # No `with`: closing is collective too, so a rank that failed alone would hang in it.
+    file = h5py.File(draft, "w", driver="mpio", comm=comm, libver=HDF5_VERSIONS)
+    write_attributes(file, rows)
+    grid = file.create_dataset("s", histograms.s.shape, np.int64)
+    _write_collectively(grid, histograms.s[: None if comm.rank == 0 else 0], 0)
+    for name, values in batch_datasets(histograms).items():
+        dataset = file.create_dataset(name, (rows.physics.batches, *values.shape[1:]), np.int64)
+        _write_collectively(dataset, values, first_batch)
+    file.flush()
+    file.close()
+
+
+def fingerprints(histograms: Histograms) -> list[int]:
+    """One number a batch, by which to tell that the file holds what the ranks held."""
+    batches = zip(histograms.sums, histograms.tallies, strict=True)
+    return [zlib.crc32(sums.tobytes() + tallies.tobytes()) for sums, tallies in batches]
+
+
+def publish(path: Path, draft: Path, expected: list[int]) -> None:
+    """On one rank: read the draft back, check it, seal it and put it in place."""
+    with replacing(path, draft), draft.open("r+b") as file:
+        content = file.read()
+        if fingerprints(decode(content).histograms) != expected:
+            raise OSError("MPI-IO lost data; try MPIRUN_MST_WRITER=serial")
+        file.write(seal_of(content))
+
+
+def _write_collectively(dataset: h5py.Dataset, values: Integers, first_row: int) -> None:
+    """h5py's slicing skips an empty selection, which would leave the other ranks waiting."""
+    in_file = dataset.id.get_space()
+    if len(values):
+        in_file.select_hyperslab((first_row, 0)[: values.ndim], values.shape)
+        in_memory = h5py.h5s.create_simple(values.shape)
+    else:
+        values = np.zeros(1, np.int64)
+        in_memory = h5py.h5s.create_simple(values.shape)
+        in_memory.select_none()
+        in_file.select_none()
+    transfer = h5py.h5p.create(h5py.h5p.DATASET_XFER)
+    transfer.set_dxpl_mpio(h5py.h5fd.MPIO_COLLECTIVE)
+    dataset.id.write(in_memory, in_file, np.ascontiguousarray(values), dxpl=transfer)

@@ -1,0 +1,64 @@
+"""Files that are replaced whole or not at all, and that show when they are damaged."""
+
+import hashlib
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from uuid import uuid4
+
+from mpirun_mst.errors import Failure
+
+_SEAL_PREFIX = b"\nsha256:"
+_SEAL_LENGTH = len(_SEAL_PREFIX) + 64
+
+
+def seal_of(content: bytes | memoryview) -> bytes:
+    """The checksum that follows `content` in its file. HDF5 ignores bytes past its own end."""
+    return _SEAL_PREFIX + hashlib.sha256(content).hexdigest().encode()
+
+
+def is_sealed(content: bytes) -> bool:
+    return content[-_SEAL_LENGTH:] == seal_of(memoryview(content)[:-_SEAL_LENGTH])
+
+
+def draft_of(path: Path) -> Path:
+    """A name beside `path` under which to write its next version."""
+    return path.with_name(f".{path.name}.{uuid4().hex[:8]}.draft")
+
+
+def remove_drafts(folder: Path) -> None:
+    """Clear away what killed writers left, MPI-IO's own lock files included."""
+    for pattern in (".L*.h5.*.draft*", "..L*.h5.*.draft*", ".run.json.*.draft"):
+        for draft in folder.glob(pattern):
+            draft.unlink(missing_ok=True)
+
+
+def write_failure(path: Path, cause: Exception) -> Failure:
+    reason = getattr(cause, "strerror", None) or cause
+    return Failure(f"cannot write {path}: {reason}. What was saved before is kept.")
+
+
+@contextmanager
+def replacing(path: Path, draft: Path | None = None) -> Iterator[Path]:
+    """Yield a draft to write; it takes the place of `path` once it is safely on disk."""
+    draft = draft or draft_of(path)
+    try:
+        yield draft
+        _sync(draft)
+        draft.replace(path)
+    except OSError as error:
+        raise write_failure(path, error) from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+    with suppress(OSError):  # Some network file systems cannot sync a folder.
+        _sync(path.parent)
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,150 @@
+"""One job to a folder, by a lock that dies with its job.
+
+The system's file lock settles matters on one node. Between nodes it may be missing, local to each
+node, or held by a node that has crashed, so the job also keeps a heartbeat in the lock file.
+"""
+
+import fcntl
+import json
+import os
+import socket
+import threading
+import time
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from mpirun_mst.errors import Failure, InputError
+
+LOCK_NAME = ".lock"
+BEAT_SECONDS = 1.0
+SILENCE_SECONDS = 10.0
+"""A job whose heartbeat stops for this long is taken for dead."""
+_CLOCK_SKEW_SECONDS = 300.0
+_DYING_SECONDS = 3.0
+"""Ranks outlive a killed launcher by a moment."""
+
+
+@dataclass(frozen=True)
+class Heartbeat:
+    host: str
+    pid: int
+    time: float
+    progress: dict[str, tuple[int, float | None]] = field(default_factory=dict)
+    """By size: samples done, saved or not, and samples a second if all ranks worked on it."""
+
+    @property
+    def age(self) -> float:
+        return time.time() - self.time
+
+
+def read_heartbeat(folder: Path) -> Heartbeat | None:
+    """The last sign of the folder's job, alive or killed. Takes no lock."""
+    try:
+        return Heartbeat(**json.loads((folder / LOCK_NAME).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return None
+
+
+class FolderLock:
+    """Creates the folder if need be, and holds it for the length of a `with` block."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.progress: dict[str, tuple[int, float | None]] = {}
+        self._path = folder / LOCK_NAME
+        self._released = threading.Event()
+        self._heart = threading.Thread(target=self._keep_beating, daemon=True)
+
+    def __enter__(self) -> "FolderLock":
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            while not self._acquire():
+                pass
+        except OSError as error:
+            reason = "it is a file" if self.folder.is_file() else error.strerror
+            raise InputError(f"cannot write to the folder {self.folder}: {reason}") from error
+        self._beat()
+        self._heart.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._released.set()
+        self._heart.join()
+        with suppress(OSError), self._file:
+            if self._is_current():
+                self._path.unlink()
+
+    def confirm(self) -> None:
+        """Call before writing: a job that was suspended for long may have lost the folder."""
+        if not self._is_current():
+            raise Failure(f"{self.folder} was moved, removed or taken over by another job")
+
+    def _acquire(self) -> bool:
+        """False if the lock file has been replaced, and must be opened again."""
+        self._file = os.fdopen(os.open(self._path, os.O_RDWR | os.O_CREAT, 0o666), "r+b", 0)
+        acquired = False
+        try:
+            acquired = self._claim()
+        finally:
+            if not acquired:
+                self._file.close()
+        return acquired
+
+    def _claim(self) -> bool:
+        locked = self._lock()
+        last = read_heartbeat(self.folder)
+        if not self._is_current():
+            return False
+        lock_decides = last is None or (last.host == socket.gethostname() and locked is not None)
+        alive = locked is False if lock_decides else self._still_beats(last)
+        if alive:
+            job = f" (process {last.pid} on {last.host})" if last else ""
+            raise InputError(
+                f"{self.folder} is in use by another job{job}. "
+                "Let it finish, or give this one another output folder."
+            )
+        if not lock_decides and self._is_current():
+            self._path.unlink()
+        return lock_decides
+
+    def _lock(self) -> bool | None:
+        """Whether the lock was had; None on a file system without locks."""
+        give_up = time.monotonic() + _DYING_SECONDS
+        while time.monotonic() < give_up:
+            try:
+                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                time.sleep(0.05)
+            except OSError:
+                return None
+            else:
+                return True
+        return False
+
+    def _still_beats(self, last: Heartbeat | None) -> bool:
+        if last is None or last.age > _CLOCK_SKEW_SECONDS:
+            return False
+        give_up = time.monotonic() + SILENCE_SECONDS
+        while time.monotonic() < give_up:
+            time.sleep(0.1)
+            if read_heartbeat(self.folder) not in (last, None):
+                return True
+        return False
+
+    def _is_current(self) -> bool:
+        try:
+            return os.path.samestat(os.fstat(self._file.fileno()), self._path.stat())
+        except OSError:
+            return False
+
+    def _keep_beating(self) -> None:
+        while not self._released.wait(BEAT_SECONDS):
+            self._beat()
+
+    def _beat(self) -> None:
+        beat = Heartbeat(socket.gethostname(), os.getpid(), time.time(), self.progress)
+        with suppress(OSError):  # A full disk is the checkpoint's to report.
+            # One write of a fixed length leaves a reader no shorter or stale tail to see.
+            os.pwrite(self._file.fileno(), json.dumps(asdict(beat)).ljust(4096).encode(), 0)
+            os.fsync(self._file)

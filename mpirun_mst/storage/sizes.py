@@ -1,0 +1,174 @@
+"""The HDF5 file of one size. docs/formats.md describes every field."""
+
+import json
+import socket
+from dataclasses import asdict, dataclass
+from datetime import datetime, timezone
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from mpirun_mst import __version__
+from mpirun_mst.errors import InputError
+from mpirun_mst.histograms import (
+    R_SCALE,
+    SUMS,
+    TALLIES,
+    TREES,
+    WEIGHT_SCALE,
+    Histograms,
+    Integers,
+)
+from mpirun_mst.storage.files import is_sealed, replacing, seal_of
+
+FORMAT_VERSION = 1
+HDF5_VERSIONS = ("v108", "v108")
+"""The oldest HDF5 format whose metadata has checksums; every HDF5 since 1.8 reads it."""
+
+
+@dataclass(frozen=True)
+class Physics:
+    """What all sizes of a run have in common, and runs must share to be added up."""
+
+    model: str
+    dimension: int
+    batches: int
+    origins: int
+    mapping: int
+    """The version of the rule that turns a seed into samples."""
+
+    def difference(self, other: "Physics") -> tuple[str, object, object] | None:
+        """The first key that differs, with this value and the other's."""
+        for key, value in asdict(self).items():
+            if value != getattr(other, key):
+                return key, value, getattr(other, key)
+        return None
+
+
+@dataclass(frozen=True)
+class StoredSize:
+    physics: Physics
+    streams: dict[int, int]
+    """Samples by seed. Only a merged run has more than one seed."""
+    histograms: Histograms
+    cpu_seconds: float
+    provenance: dict[str, Any]
+    """`writer`, `program_version`, `written`, `host`, `ranks` and `merged_from`."""
+
+
+def size_path(folder: Path, size: int) -> Path:
+    return folder / f"L{size}.h5"
+
+
+def provenance(writer: str, ranks: int, merged_from: list[dict] | None = None) -> dict[str, Any]:
+    """The provenance of a file written here and now."""
+    return {
+        "writer": writer,
+        "program_version": __version__,
+        "written": datetime.now(timezone.utc).isoformat(timespec="seconds"),
+        "host": socket.gethostname(),
+        "ranks": ranks,
+        "merged_from": merged_from or [],
+    }
+
+
+def batch_datasets(histograms: Histograms) -> dict[str, Integers]:
+    """Views of the histograms by dataset name. The first axis of each is the batch."""
+    sums = {
+        f"{tree}/{name}": histograms.sums[:, t, :, k]
+        for t, tree in enumerate(TREES[histograms.model])
+        for k, name in enumerate(SUMS)
+    }
+    names = TALLIES[histograms.model]
+    return sums | {f"tallies/{name}": histograms.tallies[:, k] for k, name in enumerate(names)}
+
+
+def write_attributes(file: h5py.File, stored: StoredSize) -> None:
+    file.attrs.update(
+        format_version=FORMAT_VERSION,
+        **asdict(stored.physics),
+        size=stored.histograms.size,
+        samples=sum(stored.streams.values()),
+        seeds=np.array(list(stored.streams), np.uint64),
+        seed_samples=np.array(list(stored.streams.values()), np.int64),
+        r_scale=R_SCALE,
+        weight_scale=WEIGHT_SCALE,
+        cpu_seconds=stored.cpu_seconds,
+        **stored.provenance | {"merged_from": json.dumps(stored.provenance["merged_from"])},
+    )
+
+
+def write_size(folder: Path, stored: StoredSize) -> None:
+    """The serial writer. The file is built in memory, so that a full disk is a plain OSError."""
+    image = BytesIO()
+    with h5py.File(image, "w", libver=HDF5_VERSIONS) as file:
+        write_attributes(file, stored)
+        file["s"] = stored.histograms.s
+        for name, values in batch_datasets(stored.histograms).items():
+            file[name] = values
+    with replacing(size_path(folder, stored.histograms.size)) as draft, draft.open("wb") as out:
+        out.write(image.getbuffer())
+        out.write(seal_of(image.getbuffer()))
+
+
+def read_size(path: Path) -> StoredSize:
+    """Read the file in one piece and with no lock, so that a running job may replace it."""
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    version = _format_version(content)
+    if version is not None:
+        refuse_newer(path, version)
+    if version is None or not is_sealed(content):
+        raise InputError(
+            f"{path} is damaged, truncated or edited: its checksum does not match. "
+            "Restore it from a copy, or move it away to sample that size again."
+        )
+    return decode(content)
+
+
+def refuse_newer(path: Path, version: int) -> None:
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}, newer than the {FORMAT_VERSION} that "
+            f"mpirun-mst {__version__} reads. Upgrade mpirun-mst."
+        )
+
+
+def decode(content: bytes) -> StoredSize:
+    with h5py.File(BytesIO(content), "r") as file:
+        attrs = file.attrs
+        numbers = {key: int(attrs[key]) for key in ("dimension", "batches", "origins", "mapping")}
+        physics = Physics(attrs["model"], **numbers)
+        histograms = zero_histograms(physics, int(attrs["size"]), file["s"][()])
+        for name, values in batch_datasets(histograms).items():
+            values[...] = file[name][()]
+        streams = dict(zip(attrs["seeds"].tolist(), attrs["seed_samples"].tolist(), strict=True))
+        origin = {key: attrs[key] for key in ("writer", "program_version", "written", "host")}
+        origin |= {"ranks": int(attrs["ranks"]), "merged_from": json.loads(attrs["merged_from"])}
+        return StoredSize(physics, streams, histograms, float(attrs["cpu_seconds"]), origin)
+
+
+def zero_histograms(physics: Physics, size: int, s: Integers) -> Histograms:
+    sums = np.zeros((physics.batches, len(TREES[physics.model]), len(s), len(SUMS)), np.int64)
+    tallies = np.zeros((physics.batches, len(TALLIES[physics.model])), np.int64)
+    return Histograms(physics.model, size, s, sums, tallies)
+
+
+def add_into(total: Histograms, part: Histograms) -> None:
+    """A file's s grid ends at its longest path, so `part` may be narrower than `total`."""
+    total.sums[:, :, : len(part.s)] += part.sums
+    total.tallies += part.tallies
+
+
+def _format_version(content: bytes) -> int | None:
+    """Looked up before the checksum, which a newer format may keep in another way."""
+    try:
+        with h5py.File(BytesIO(content), "r") as file:
+            return int(file.attrs["format_version"])
+    except (OSError, KeyError, RuntimeError, TypeError, ValueError, OverflowError):
+        return None

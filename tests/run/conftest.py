@@ -1,0 +1,38 @@
+import shutil
+
+import pytest
+from launching import run
+
+from mpirun_mst.cli import main
+
+
+@pytest.fixture(scope="session")
+def reference(tmp_path_factory):
+    """The small config, unbroken, with no launcher and the serial writer. Not to be changed."""
+    folder = tmp_path_factory.mktemp("reference") / "run"
+    run(folder, env={"MPIRUN_MST_WRITER": "serial"})
+    return folder
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return tmp_path / "run"
+
+
+@pytest.fixture
+def finished(reference, folder):
+    """A copy of the reference run."""
+    return shutil.copytree(reference, folder)
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs a command that needs no MPI in this process, and returns what it printed."""
+
+    def execute(*words, status=0):
+        actual = main([str(word) for word in words])
+        printed = "".join(capsys.readouterr())
+        assert actual == status, printed
+        return printed
+
+    return execute

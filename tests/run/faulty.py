@@ -1,0 +1,139 @@
+"""The program with one fault or probe planted: `python faulty.py NAME ARGUMENTS...`."""
+
+import os
+import resource
+import signal
+import sys
+import time
+
+from mpirun_mst.cli import main
+
+RANK = int(os.environ.get("PMI_RANK") or os.environ.get("OMPI_COMM_WORLD_RANK") or 0)
+
+
+def before(owner, name, action):
+    original = getattr(owner, name)
+
+    def planted(*arguments, **keywords):
+        action(*arguments)
+        return original(*arguments, **keywords)
+
+    setattr(owner, name, planted)
+
+
+def before_sampling(action):
+    from mpirun_mst.trees.sampler import Sampler
+
+    before(Sampler, "accumulate", lambda _, indices, *__: len(indices) and action(indices))
+
+
+def say(text):
+    os.write(1, f"{text}\n".encode())
+
+
+def raises(rank, error):
+    def fail(_):
+        raise error
+
+    if rank == RANK:
+        before_sampling(fail)
+
+
+def rank_0_raises():
+    raises(0, ZeroDivisionError("planted"))
+
+
+def rank_1_raises():
+    raises(1, ZeroDivisionError("planted"))
+
+
+def rank_1_lacks_memory():
+    raises(1, MemoryError())
+
+
+def loses_a_sample():
+    from mpirun_mst.trees.sampler import Sampler
+
+    accumulate = Sampler.accumulate
+    Sampler.accumulate = lambda self, indices, *sums: accumulate(self, indices[1:], *sums)
+
+
+def slow():
+    """Each sample takes 0.2 ms more, so the small config lasts five rank-seconds on any machine."""
+    before_sampling(lambda indices: time.sleep(2e-4 * len(indices)))
+
+
+def says_when_sampling():
+    before_sampling(lambda _: say(f"rank {RANK} samples as process {os.getpid()}"))
+
+
+def dies_in_a_write():
+    """SIGKILL once the second file's draft is written, and before it is in place."""
+    from mpirun_mst.storage import files
+
+    slow()
+    drafts = []
+
+    def die(path):
+        drafts.extend([path] * path.name.startswith(".L"))
+        if len(drafts) == 2:
+            os.truncate(path, path.stat().st_size // 2)
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    before(files, "_sync", die)
+
+
+def disk_fills():
+    """The system itself refuses to let a file grow, as on a full disk or at a quota."""
+    before_sampling(lambda _: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000)))
+
+
+def mpi_io_loses_rows():
+    from mpirun_mst.storage import collective
+
+    write = collective._write_collectively
+    if RANK == 1:
+        collective._write_collectively = lambda dataset, rows, first: write(
+            dataset, 0 * rows, first
+        )
+
+
+def analysis_waits():
+    from mpirun_mst.commands import analyze
+
+    def wait(*_):
+        say("analysing")
+        time.sleep(1000)
+
+    before(analyze, "analyze", wait)
+
+
+def reports_on_itself():
+    """At exit: what this rank compiled, imported and read, and the threads of its BLAS."""
+    import atexit
+    import json
+
+    seen = {"rank": RANK, "read_config": False, "compiled": 0}
+
+    def audit(event, arguments):
+        if event == "open" and str(arguments[0]).endswith(".yaml"):
+            seen["read_config"] = True
+        if event == "import" and arguments[0] == "mpirun_mst.sampling.rounds":
+            from numba.core.dispatcher import _FunctionCompiler
+
+            before(_FunctionCompiler, "compile", lambda *_: seen.update(compiled=True))
+
+    def report():
+        from threadpoolctl import threadpool_info
+
+        seen["threads"] = max((pool["num_threads"] for pool in threadpool_info()), default=1)
+        seen["plotting"] = "matplotlib" in sys.modules
+        say(f"REPORT {json.dumps(seen)}")
+
+    sys.addaudithook(audit)
+    atexit.register(report)
+
+
+if __name__ == "__main__":
+    globals()[sys.argv[1]]()
+    sys.exit(main(sys.argv[2:]))

@@ -1,0 +1,126 @@
+"""Starting real jobs, and comparing what they leave."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import h5py
+import numpy as np
+import psutil
+
+ROOT = Path(__file__).parents[2]
+WRITER = os.environ.get("EXPECTED_WRITER", "serial")
+SEARCH_PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+MPIRUN = shutil.which("mpirun.openmpi" if WRITER == "mpio" else "mpirun", path=SEARCH_PATH)
+ENVIRONMENT = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+    "PATH": SEARCH_PATH,
+}
+PATIENCE = 240
+"""Seconds after which a job counts as hung."""
+
+SMALL = "dimension: 2\nsizes: [5, 16]\nsamples: {5: 20003, 16: 4001}\nbatches: 7\norigins: 2\n"
+ENDLESS = ("--set", "samples=1e9", "--set", "checkpoint=10h")
+
+
+class Job:
+    """A run in the background. With `ranks=None` it has no launcher; see faulty.py for `fault`."""
+
+    def __init__(self, folder, *options, ranks=None, fault=None, env=None, analysis=False):
+        config = folder.with_suffix(".yaml")
+        if not config.exists():
+            config.write_text(SMALL)
+        launcher = [MPIRUN, "-n", ranks] if ranks else []
+        program = [Path(__file__).with_name("faulty.py"), fault] if fault else ["-m", "mpirun_mst"]
+        options = (config, "--output", folder, *options, *([] if analysis else ["--no-analysis"]))
+        self._log = folder.with_suffix(f".{time.monotonic_ns()}.log")
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen(
+                [str(word) for word in (*launcher, sys.executable, *program, *options)],
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                env=os.environ | ENVIRONMENT | (env or {}),
+            )
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.kill()
+
+    @property
+    def log(self):
+        return self._log.read_text()
+
+    def wait_for(self, pattern):
+        wait_until(lambda: re.search(pattern, self.log) or self.process.poll() is not None)
+        assert re.search(pattern, self.log), self.log
+
+    def ends_with(self, status, *phrases):
+        with self:
+            assert self.process.wait(PATIENCE) == status, self.log
+        for phrase in phrases:
+            assert phrase in self.log, self.log
+        return self
+
+    def family(self):
+        parent = psutil.Process(self.process.pid)
+        return [parent, *parent.children(recursive=True)]
+
+    def kill(self):
+        if self.process.poll() is None:
+            for process in self.family():
+                with suppress(psutil.NoSuchProcess):
+                    process.send_signal(signal.SIGKILL)
+            self.process.wait()
+
+
+def run(folder, *options, **settings):
+    return Job(folder, *options, **settings).ends_with(0)
+
+
+def wait_until(condition):
+    give_up = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < give_up, "gave up waiting"
+        time.sleep(0.01)
+
+
+def datasets(folder):
+    """Every dataset of every size, read with h5py alone."""
+    found = {}
+    for path in sorted(folder.glob("L*.h5")):
+        with h5py.File(path) as file:
+            names = []
+            file.visit(names.append)
+            for name in names:
+                if isinstance(file[name], h5py.Dataset):
+                    found[f"{path.stem}/{name}"] = file[name][()]
+    return found
+
+
+def attributes(path):
+    with h5py.File(path) as file:
+        return dict(file.attrs)
+
+
+def assert_same_bits(folder, reference):
+    ours, theirs = datasets(folder), datasets(reference)
+    assert theirs and ours.keys() == theirs.keys()
+    for name, values in theirs.items():
+        np.testing.assert_array_equal(ours[name], values, err_msg=name, strict=True)
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}

@@ -1,0 +1,119 @@
+"""Damage is named and never read as data; merging adds up what may be added."""
+
+import json
+import shutil
+
+import h5py
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from launching import ROOT, Job, attributes, contents, datasets, run
+
+import mpirun_mst
+from mpirun_mst.storage import merging
+from mpirun_mst.storage.sizes import read_size
+
+
+@settings(max_examples=150)
+@given(place=st.floats(0, 0.99999), harm=st.sampled_from(["flip", "zero", "cut"]))
+def test_damage_anywhere_is_detected(reference, place, harm):
+    whole = (reference / "L5.h5").read_bytes()
+    at = int(place * len(whole))
+    damaged = {
+        "flip": whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :],
+        "zero": whole[:at] + bytes(4096) + whole[at + 4096 :],
+        "cut": whole[:at],
+    }[harm]
+    path = reference.with_name("damaged.h5")
+    path.write_bytes(damaged)
+    with pytest.raises(mpirun_mst.InputError, match=r"damaged\.h5 is damaged"):
+        read_size(path)
+
+
+def test_every_command_names_a_truncated_file(finished, tmp_path, command):
+    path = finished / "L16.h5"
+    path.write_bytes(path.read_bytes()[:-1000])
+    before = contents(finished)
+    message = f"{path} is damaged"
+    Job(finished, ranks=2).ends_with(2, message)
+    assert message in command("status", finished, status=2)
+    assert message in command("analyze", finished, status=2)
+    assert message in command("merge", finished, "--output", tmp_path / "sum", status=2)
+    assert contents(finished) == before
+
+
+def test_a_newer_format_says_so(finished, command):
+    with h5py.File(finished / "L5.h5", "r+") as file:
+        file.attrs["format_version"] = 2
+    assert "format version 2, newer" in command("status", finished, status=2)
+
+
+def test_files_that_do_not_belong_together_are_refused(finished, command):
+    shutil.copy(ROOT / "tests/data/format1/L8.h5", finished)
+    assert "files of different runs" in command("status", finished, status=2)
+    (finished / "L5.h5").rename(finished / "L8.h5")
+    assert "renamed" in command("status", finished, status=2)
+
+
+def test_the_hdf5_files_alone_are_a_run(finished, command):
+    (finished / "run.json").write_text("{")
+    assert "run.json is damaged" in command("status", finished, status=2)
+    (finished / "run.json").unlink()
+    assert command("status", finished).endswith("complete\n")
+    loaded = mpirun_mst.load(finished)
+    assert (loaded.model, loaded.dimension, loaded.seeds) == ("mtisc", 2, (1,))
+    assert [data.batch_samples.sum() for data in loaded.size_data()] == [20003, 4001]
+
+
+def test_a_folder_that_is_no_run_is_refused(tmp_path, command):
+    assert "no L<size>.h5 file" in command("status", tmp_path, status=2)
+    assert "no such folder" in command("status", tmp_path / "absent", status=2)
+
+
+def test_the_page_on_formats_names_every_field(reference):
+    page = (ROOT / "docs/formats.md").read_text()
+    names = {name.rpartition("/")[2] for name in datasets(reference)}
+    names |= attributes(reference / "L5.h5").keys()
+    names |= json.loads((reference / "run.json").read_text()).keys()
+    assert [name for name in names if f"{name}`" not in page] == []
+
+
+@pytest.fixture(scope="module")
+def other_seed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("other") / "run"
+    run(folder, "--set", "seed=2", "--set", "sizes=[8, 16]", "--set", "samples=30")
+    return folder
+
+
+def test_merge_adds_batch_by_batch_and_records_its_sources(reference, other_seed, folder, command):
+    command("merge", other_seed, reference, "--output", folder)
+    merged, parts = datasets(folder), [datasets(reference), datasets(other_seed)]
+    assert merged.keys() == parts[0].keys() | parts[1].keys()
+    assert len(parts[1]["L16/s"]) < len(parts[0]["L16/s"]) == len(merged["L16/s"])
+    for name in (name for name in merged if not name.endswith("/s")):
+        expected = np.zeros_like(merged[name])
+        for values in (part[name] for part in parts if name in part):
+            expected[..., : values.shape[-1]] += values
+        np.testing.assert_array_equal(merged[name], expected, err_msg=name)
+    stored = attributes(folder / "L16.h5")
+    assert (stored["seeds"].tolist(), stored["seed_samples"].tolist()) == ([1, 2], [4001, 30])
+    sources = [source["folder"] for source in json.loads(stored["merged_from"])]
+    assert sources == [str(other_seed), str(reference)]
+
+    again = ("merge", folder, reference, "--output", folder.with_name("again"))
+    assert "share the stream of seed 1" in command(*again, status=2)
+    extend = ("plan", reference.with_suffix(".yaml"), "--output", folder)
+    assert "seed: " in command(*extend, status=2)
+
+
+def test_merge_refuses_what_would_be_wrong(reference, other_seed, folder, command, monkeypatch):
+    def refusal(*runs, output=folder):
+        return command("merge", *runs, "--output", output, status=2)
+
+    assert "share the stream" in refusal(reference, reference)
+    assert "differ in batches" in refusal(reference, ROOT / "tests/data/format1")
+    assert "already holds a run" in refusal(reference, output=other_seed)
+    monkeypatch.setattr(merging, "batch_capacity", lambda *_: 100)
+    assert "overflow" in refusal(other_seed, reference)
+    assert not folder.exists()

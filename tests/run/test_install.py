@@ -1,0 +1,32 @@
+"""Installed as a user would, away from the checkout. Run by `make test-install`."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from launching import ROOT, SMALL, assert_same_bits
+
+pytestmark = pytest.mark.install
+
+
+def test_a_wheel_and_a_git_url_run_a_config(tmp_path, reference):
+    scripts = tmp_path / "venv/bin"
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+
+    def call(*words):
+        subprocess.run([str(word) for word in words], check=True, cwd=tmp_path, env=environment)
+
+    call(sys.executable, "-m", "build", "--outdir", "dist", ROOT)
+    call(sys.executable, "-m", "venv", "venv")
+    (tmp_path / "small.yaml").write_text(SMALL)
+    (wheel,) = (tmp_path / "dist").glob("*.whl")
+    sources = {"wheel": f"{wheel}[mpich]", "git": f"mpirun-mst[mpich] @ git+{ROOT.as_uri()}"}
+    for name, source in sources.items():
+        call(scripts / "pip", "install", "--quiet", source)
+        call(scripts / "mpirun", "-n", 2, scripts / "mpirun-mst", "small.yaml", "--output", name)
+        assert_same_bits(tmp_path / name, reference)
+        assert json.loads((tmp_path / name / "results.json").read_text())["dimension"] == 2
+        assert (tmp_path / name / "report.html").exists()
+        call(scripts / "pip", "uninstall", "--yes", "mpirun-mst")

@@ -1,0 +1,103 @@
+"""A second job, or a reader, beside a running job."""
+
+import errno
+import fcntl
+import json
+import signal
+import socket
+import time
+from dataclasses import asdict
+
+import pytest
+from launching import Job, assert_same_bits, run, wait_until
+
+import mpirun_mst
+from mpirun_mst.errors import Failure, InputError
+from mpirun_mst.storage import lock
+from mpirun_mst.storage.lock import FolderLock, Heartbeat, read_heartbeat
+
+
+def test_readers_and_a_second_job_do_not_disturb_a_running_job(tmp_path, folder, command):
+    options = ("--set", "samples=1e9", "--set", "checkpoint=0.05")
+    with Job(folder, *options, ranks=2, fault="slow") as job:
+        job.wait_for("saved: L=5 [1-9].*L=16 [1-9]")
+        with Job(folder) as second:
+            seen = set()
+            while second.process.poll() is None or len(seen) < 3:
+                assert "running on" in command("status", folder)
+                command("analyze", folder, "--no-report", "--set", "analysis.bootstrap=10")
+                seen.add(mpirun_mst.load(folder).sizes[16].histograms.samples)
+                assert job.process.poll() is None, job.log
+            second.ends_with(2, "in use by another job")
+        job.process.send_signal(signal.SIGUSR1)
+        job.ends_with(75)
+    assert "not running" in command("status", folder)
+    saved = {size: each.histograms.samples for size, each in mpirun_mst.load(folder).sizes.items()}
+    run(tmp_path / "alone", "--set", f"samples={saved}")
+    assert_same_bits(folder, tmp_path / "alone")
+
+
+@pytest.fixture
+def quick_heart(monkeypatch):
+    monkeypatch.setattr(lock, "BEAT_SECONDS", 0.02)
+    monkeypatch.setattr(lock, "SILENCE_SECONDS", 0.5)
+    monkeypatch.setattr(lock, "_DYING_SECONDS", 0.1)
+
+
+def leave_heartbeat(folder, host):
+    folder.mkdir(exist_ok=True)
+    (folder / lock.LOCK_NAME).write_text(json.dumps(asdict(Heartbeat(host, 1, time.time()))))
+
+
+def no_locks(*_):
+    raise OSError(errno.ENOSYS, "Function not implemented")
+
+
+@pytest.mark.parametrize("host", [socket.gethostname(), "another-node"])
+@pytest.mark.parametrize("flock", [fcntl.flock, no_locks])
+def test_what_a_killed_job_leaves_never_blocks(host, flock, folder, quick_heart, monkeypatch):
+    monkeypatch.setattr(fcntl, "flock", flock)
+    leave_heartbeat(folder, host)
+    with FolderLock(folder) as held:
+        held.confirm()
+    assert not list(folder.iterdir())
+
+
+def test_a_lock_that_a_crashed_node_still_holds_is_taken_over(folder, quick_heart):
+    leave_heartbeat(folder, "another-node")
+    with (folder / lock.LOCK_NAME).open() as crashed:
+        fcntl.flock(crashed, fcntl.LOCK_EX)
+        with FolderLock(folder) as held:
+            held.confirm()
+
+
+@pytest.mark.parametrize("flock", [fcntl.flock, no_locks, lambda *_: None])
+def test_a_live_job_on_another_node_is_respected(flock, folder, quick_heart, monkeypatch):
+    """With working locks, with none, and with locks that are local to each node."""
+    monkeypatch.setattr(fcntl, "flock", flock)
+    monkeypatch.setattr(lock, "SILENCE_SECONDS", 60)
+    monkeypatch.setattr(lock, "asdict", lambda beat: asdict(beat) | {"host": "another-node"})
+    with FolderLock(folder) as first:
+        with pytest.raises(InputError, match=r"in use .* on another-node"), FolderLock(folder):
+            pass
+        first.confirm()
+
+
+def test_a_job_that_lost_its_folder_writes_no_more(folder):
+    with FolderLock(folder) as held:
+        (folder / lock.LOCK_NAME).unlink()
+        leave_heartbeat(folder, "another-node")
+        with pytest.raises(Failure, match="taken over"):
+            held.confirm()
+    assert read_heartbeat(folder).host == "another-node"
+
+
+def test_status_shows_samples_not_yet_saved(finished, quick_heart, command, monkeypatch):
+    monkeypatch.setattr(lock, "SILENCE_SECONDS", 60)
+    request = json.loads((finished / "run.json").read_text())
+    (finished / "run.json").write_text(json.dumps(request | {"targets": {"16": 11000}}))
+    with FolderLock(finished) as held:
+        held.progress = {"16": (5000, 100.0)}
+        wait_until(lambda: read_heartbeat(finished).progress)
+        rows = command("status", finished).splitlines()
+    assert rows[2].split() == ["16", "5000", "4001", "11000", "100.0", "0:01:00"]

@@ -1,0 +1,150 @@
+"""The shipped scripts on a real one-node SLURM. Run by `make test-slurm`."""
+
+import os
+import re
+import socket
+import subprocess
+import sys
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+from launching import ENVIRONMENT, ROOT, SMALL, assert_same_bits, attributes, run, wait_until
+
+pytestmark = pytest.mark.slurm
+
+SETTINGS = """
+ClusterName=test
+SlurmctldHost={host}(127.0.0.1)
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+SlurmUser=root
+AuthInfo=socket={home}/munge.socket,cred_expire=15
+StateSaveLocation={home}/state
+SlurmdSpoolDir={home}/spool
+SlurmctldPidFile={home}/slurmctld.pid
+SlurmdPidFile={home}/slurmd.pid
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+SchedulerParameters=sched_interval=2,bf_interval=2,batch_sched_delay=0
+MpiDefault=none
+MailProg=/bin/true
+ReturnToService=2
+SlurmdParameters=config_overrides
+NodeName={host} NodeAddr=127.0.0.1 CPUs=16 RealMemory=16000
+PartitionName=debug Nodes=ALL Default=YES MaxTime=INFINITE State=UP
+"""
+
+
+def ask(*words, cwd=None, **variables):
+    env = os.environ | ENVIRONMENT | {"MST_PYTHON": sys.executable} | variables
+    words = [str(word) for word in words]
+    return subprocess.check_output(words, cwd=cwd, env=env, text=True).strip()
+
+
+def state(job):
+    return ask("squeue", "--noheader", "--states=all", f"--jobs={job}", "--format=%T")
+
+
+def wait_for_end(job):
+    wait_until(lambda: state(job) in ("COMPLETED", "FAILED", "CANCELLED", "TIMEOUT"))
+    return state(job)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def cluster(reference):
+    """After `reference`, so that the kernel is compiled before any job's clock runs."""
+    with ExitStack() as stack:
+        home = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        home.chmod(0o755)
+        host = socket.gethostname().partition(".")[0]
+        (home / "slurm.conf").write_text(SETTINGS.format(host=host, home=home))
+        patch = stack.enter_context(pytest.MonkeyPatch.context())
+        patch.setenv("SLURM_CONF", str(home / "slurm.conf"))
+
+        def start(*words):
+            daemon = stack.enter_context(subprocess.Popen(words, stdin=subprocess.DEVNULL))
+            stack.callback(daemon.terminate)
+
+        ask("mungekey", "--create", f"--keyfile={home}/munge.key")
+        files = [f"--{name}-file={home}/munge.{name}" for name in ("key", "pid", "seed")]
+        start("munged", "--foreground", "--force", f"--socket={home}/munge.socket", *files)
+        wait_until((home / "munge.socket").exists)
+        start("slurmctld", "-D", "-c")
+        start("slurmd", "-D")
+        wait_until(lambda: subprocess.getoutput("sinfo --noheader --format=%t") == "idle")
+        yield
+        ask("scancel", "--partition=debug")
+        wait_until(lambda: not ask("squeue", "--noheader"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def loopback():
+    assert [name for _, name in socket.if_nameindex() if name != "lo" and is_up(name)] == []
+    ask("ip", "link", "set", "lo", "up")
+    ask("ip", "address", "replace", "127.0.0.2/8", "dev", "lo")  # Or names do not resolve.
+
+
+def is_up(interface):
+    return bool(ask("ip", "link", "show", "up", "dev", interface))
+
+
+def test_the_script_is_warned_requeues_itself_and_completes(tmp_path):
+    """SLURM's own timer sends the warning, about two minutes before the end of these three."""
+    config, log = tmp_path / "long run.yaml", tmp_path / "log"
+    template = "dimension: 2\nsizes: [64]\nsamples: {}\nbatches: 10\noutput: run\n"
+    config.write_text(template.format("1e9"))
+    options = ("--parsable", "--ntasks=2", "--time=3", f"--output={log}")
+    job = ask("sbatch", *options, ROOT / "jobs/slurm.sh", config, "--no-report", cwd=tmp_path)
+    wait_until(lambda: log.exists() and ("requeueing" in log.read_text() or state(job) == "FAILED"))
+    assert "stopped by SIGUSR1" in log.read_text()
+
+    saved = attributes(tmp_path / "run/L64.h5")["samples"]
+    config.write_text(template.format(saved + 1000))
+    assert wait_for_end(job) == "COMPLETED", log.read_text()
+    assert "Restarts=1" in ask("scontrol", "show", "job", job)
+    assert f"resuming: L=64 {saved}/" in log.read_text()
+    stored = attributes(tmp_path / "run/L64.h5")
+    assert (stored["samples"], stored["ranks"]) == (saved + 1000, 2)
+    assert (tmp_path / "run/results.json").exists()
+
+
+def test_the_array_of_seeds_is_merged(tmp_path, command):
+    (tmp_path / "small.yaml").write_text(SMALL)
+    settings = {"MST_SEEDS": "2", "MST_RANKS": "2", "MST_LAUNCHER": "srun --mpi=pmi2"}
+    answer = ask(ROOT / "jobs/slurm-array.sh", "small.yaml", "all seeds", cwd=tmp_path, **settings)
+    ended = wait_for_end(re.search(r"merge job (\d+)", answer)[1])
+    assert ended == "COMPLETED", [log.read_text() for log in tmp_path.glob("*.out")]
+    for seed in (1, 2):
+        run(tmp_path / f"seed{seed}", "--set", f"seed={seed}")
+    command("merge", tmp_path / "seed1", tmp_path / "seed2", "--output", tmp_path / "sum")
+    assert_same_bits(tmp_path / "all seeds/merged", tmp_path / "sum")
+    assert (tmp_path / "all seeds/merged/results.json").exists()
+
+
+def srun(tmp_path, *options):
+    (tmp_path / "small.yaml").write_text(SMALL)
+    words = [
+        "srun",
+        *options,
+        sys.executable,
+        "-m",
+        "mpirun_mst",
+        "small.yaml",
+        "--set=samples=1e9",
+    ]
+    return subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, timeout=240)
+
+
+def test_a_job_with_no_warning_signal_stops_before_its_end_time(tmp_path):
+    job = srun(tmp_path, "--ntasks=1", "--mpi=pmi2", "--time=1")
+    assert job.returncode == 75
+    assert "stopped by the SLURM job's end time" in job.stderr
+
+
+def test_srun_without_mpi_is_refused(tmp_path):
+    job = srun(tmp_path, "--ntasks=2", "--mpi=none")
+    assert job.returncode == 2
+    assert "launcher does not match" in job.stderr

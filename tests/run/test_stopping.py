@@ -1,0 +1,74 @@
+"""A job that is told to stop, or cannot write, ends on all ranks with what it has saved intact."""
+
+import os
+import re
+import signal
+import time
+
+import pytest
+from launching import ENDLESS, Job, assert_same_bits, contents, run
+
+import mpirun_mst
+
+
+def saved_samples(folder):
+    return {size: each.histograms.samples for size, each in mpirun_mst.load(folder).sizes.items()}
+
+
+def test_sigusr1_to_the_launcher_saves_a_prefix(tmp_path, folder):
+    with Job(folder, *ENDLESS, ranks=3, fault="says_when_sampling") as job:
+        job.wait_for("rank 2 samples")
+        job.process.send_signal(signal.SIGUSR1)
+        job.ends_with(75, "stopped by SIGUSR1, with everything saved")
+    saved = saved_samples(folder)
+    run(tmp_path / "unbroken", "--set", f"sizes={list(saved)}", "--set", f"samples={saved}")
+    assert_same_bits(folder, tmp_path / "unbroken")
+
+
+@pytest.mark.parametrize(("name", "ranks"), [("SIGTERM", 2), ("SIGINT", None)])
+def test_a_signal_to_one_rank_stops_all(name, ranks, folder):
+    with Job(folder, *ENDLESS, ranks=ranks, fault="says_when_sampling") as job:
+        pattern = rf"rank {(ranks or 1) - 1} samples as process (\d+)"
+        job.wait_for(pattern)
+        os.kill(int(re.search(pattern, job.log)[1]), signal.Signals[name])
+        job.ends_with(75, f"stopped by {name}")
+    assert saved_samples(folder)
+
+
+def test_the_time_limit_stops_all_sizes_in_step(folder):
+    job = Job(folder, "--time-limit", "0.1", "--set", "checkpoint=10h", ranks=2, fault="slow")
+    job.ends_with(75, "stopped by the time limit")
+    saved = saved_samples(folder)
+    assert saved[5] / 20003 == pytest.approx(saved[16] / 4001, abs=0.05)
+
+
+def test_slurms_end_time_stops_the_job(folder):
+    job = Job(folder, *ENDLESS, env={"SLURM_JOB_END_TIME": str(int(time.time()) + 1)})
+    job.ends_with(75, "stopped by the SLURM job's end time")
+    assert saved_samples(folder)
+
+
+def test_other_ranks_sleep_during_the_analysis_and_a_signal_ends_it(finished):
+    with Job(finished, ranks=2, fault="analysis_waits", analysis=True) as job:
+        job.wait_for("analysing")
+        family = job.family()
+        before = sum(sum(process.cpu_times()[:2]) for process in family)
+        time.sleep(1)
+        assert sum(sum(process.cpu_times()[:2]) for process in family) - before < 0.2
+        job.process.send_signal(signal.SIGUSR1)
+        job.ends_with(75, "stopped by SIGUSR1")
+
+
+def test_a_full_disk_keeps_the_last_checkpoint(finished, reference):
+    job = Job(finished, "--set", "samples={5: 20003, 16: 9000}", ranks=2, fault="disk_fills")
+    job.ends_with(1, "cannot write", "L16.h5: File too large", "saved before is kept")
+    assert "Traceback" not in job.log
+    assert_same_bits(finished, reference)
+    assert contents(finished).keys() == contents(reference).keys()
+
+
+def test_an_unwritable_folder_is_found_before_any_sampling(folder):
+    folder.write_text("a file is in the way")
+    job = Job(folder, "--output", folder / "inner", ranks=2, fault="says_when_sampling")
+    job.ends_with(2, "cannot write to the folder")
+    assert "samples as" not in job.log
