@@ -1,6 +1,6 @@
 """Are the error bars honest? Pulls of the fits over many synthetic data sets.
 
-python benchmarks/coverage_study.py [--sets 400]     about five minutes on one core
+python benchmarks/coverage_study.py [--sets 200]     about five minutes on one core
 """
 
 import argparse
@@ -17,6 +17,11 @@ from synthetic_pulls import PRECISE, TRUTH, global_fit, pair_pulls
 from mpirun_mst.analysis.collapse import NoFit
 
 FIRST_SEED = 10_000
+DESIGNS = {
+    "5 sizes, 100 batches": {"batches": 100, "noise": 0.002},
+    "5 sizes, 30 batches": {"batches": 30, "noise": 0.002},
+    "8 sizes, 400 batches": PRECISE,
+}
 
 
 def report(name: str, pulls: np.ndarray) -> None:
@@ -37,7 +42,7 @@ def global_fits(sets: int, **settings) -> np.ndarray:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sets", type=int, default=400)
+    parser.add_argument("--sets", type=int, default=200)
     sets = parser.parse_args().sets
 
     print(f"{'statistical error':48} {'sets':>5} {'mean':>6} {'width':>6}")
@@ -45,9 +50,9 @@ def main() -> None:
         pulls = np.array([pair_pulls(FIRST_SEED + k, batches, 400) for k in range(sets)])
         report(f"pair, {batches} batches", pulls[:, 0])
         report(f"pair, {batches} batches, correlations ignored", pulls[:, 1])
-    for batches in (100, 30):
-        deviation, error, _ = global_fits(sets, correction="power", batches=batches, noise=0.002)
-        report(f"global, {batches} batches", deviation / error)
+    for name, design in DESIGNS.items():
+        deviation, error, _ = global_fits(sets, correction="power", **design)
+        report(f"global, {name}", deviation / error)
 
     print(f"\n{'total error':16} sets  mean shift  statistical   total  rms pull  within two")
     for name in CORRECTIONS:

@@ -15,13 +15,14 @@ POOR_FIT = 0.01
 """A fit with a smaller p-value is called poor."""
 _PAIRS_KEPT = 3
 _ROOM = 4
-_MOST_CUTS = 32
+_MOST_DOUBLINGS = 16
 
 
-def ladder(low: float, high: float) -> Floats:
-    """Powers of sqrt(2) from `low` or just below it to `high`; fewer if the range is vast."""
-    first, last = np.floor(2 * np.log2([low, high]) + 1e-9)
-    return np.asarray(2 ** (np.arange(first, last + 1, 1 + max(last - first, 0) // _MOST_CUTS) / 2))
+def ladder(low: float, high: float, per_doubling: int = 2) -> Floats:
+    """Equal steps in ln s from `low` or just below it to `high`; fewer if the range is vast."""
+    first, last = np.floor(per_doubling * np.log2([low, high]) + 1e-9)
+    step = 1 + max(last - first, 0) // (_MOST_DOUBLINGS * per_doubling)
+    return np.asarray(2 ** (np.arange(first, last + 1, step) / per_doubling))
 
 
 def scan_s_min(small: Pooled, large: Pooled, rough: float, cuts: Cuts, values: Floats) -> Scan:

@@ -1,154 +1,117 @@
-"""The global fit's choice of points, cut and form, and the rule for its systematic error."""
+"""The rule for the global fit's lower cut, and the rule for its systematic error."""
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mpirun_mst.analysis.collapse import Cuts, NoFit
-from mpirun_mst.analysis.cutoffs import POOR_FIT, ladder
+from mpirun_mst.analysis.cutoffs import ladder
 from mpirun_mst.analysis.pooling import Pooled
 from mpirun_mst.analysis.results import GlobalFit, Variant
-from mpirun_mst.analysis.scaling import Block, Form, ScalingFit, fit_scaling
+from mpirun_mst.analysis.scaling import ANALYTIC, LEADING, NEXT, SLOW, SQUARED, THIRD, ScalingFit
+from mpirun_mst.analysis.setups import MIN_SIZES, Setup, nearest, tail
 
-MIN_SIZES = 3
 MIN_BATCHES = 16
-_BATCHES_PER_POINT = 3
-_GOOD_FIT = 0.05
-_SIGNIFICANT_GAIN = 4.0
-"""The fall in chi-squared at which one more parameter counts as needed: two sigma."""
-_TAIL_NOISE = 2.0
-_DOUBLE = 1.9
-"""Just short of 2, since cuts lie on the grid of s."""
-_DEGREES = ((45, 10, 4), (30, 8, 3), (20, 6, 2), (14, 4, 1), (0, 3, 0))
-"""From how many points on P and Q get which degrees. High ones cost d_s almost no precision."""
-
-
-@dataclass(frozen=True)
-class Setup:
-    """Every choice behind one fit."""
-
-    curves: Sequence[Pooled]
-    cuts: Cuts
-    d_s: float
-    """A first estimate: it places the cuts in omega and starts the search."""
-
-    def above(self, s_min: float) -> "Setup":
-        return replace(self, cuts=replace(self.cuts, s_min=s_min))
-
-    def fit(self, min_sizes: int = MIN_SIZES, **changes: bool) -> ScalingFit:
-        """Fit the standard form, with any `changes` to it."""
-        blocks = [block for curve in self.curves if (block := self._block(curve))]
-        if len(blocks) < min_sizes:
-            raise NoFit(f"fewer than {min_sizes} sizes have points inside the cuts")
-        points = sum(len(block.points) for block in blocks)
-        degrees = next(row[1:] for row in _DEGREES if points >= row[0])
-        return fit_scaling(blocks, Form(*degrees, **changes), self.d_s)
-
-    def _block(self, curve: Pooled) -> Block | None:
-        points = _rungs(curve)
-        points = points[self.cuts.admit(curve.s[points], curve.size, self.d_s)]
-        if len(points) < 2:
-            return None
-        most = min(len(points), curve.batches // _BATCHES_PER_POINT)
-        return Block.of(curve, points[np.linspace(0, len(points) - 1, most).round().astype(int)])
-
-
-def _rungs(curve: Pooled) -> NDArray[np.intp]:
-    """The points nearest to the powers of sqrt(2). Closer ones would add little but noise."""
-    rungs = np.log(ladder(curve.s[0], curve.s[-1]))
-    return np.unique(np.abs(curve.log_s - rungs[:, None]).argmin(axis=1))
-
-
-def _tail(curves: Sequence[Pooled], d_s: float) -> float:
-    """The omega past which few trees are left, as shown by the growing scatter of r."""
-    quiet = [c.s[c.error <= _TAIL_NOISE * np.median(c.error)][-1] / c.size**d_s for c in curves]
-    return float(np.median(quiet))
+_FAILED_FIT = 1e-4
+"""The p-value below which there is no global fit."""
+_FEWEST_VARIANTS = 6
+"""One more than the changes of form, so that some change of the points is among them."""
+_NOISIEST = 10
+"""A variant with over this many times the fit's error is scaled down to that: it knows nothing."""
+_DOUBLE = 1.8
+"""Short of 2, since cuts lie on the grid of s."""
 
 
 def fit_global(curves: Sequence[Pooled], d_s: float, cuts: Cuts) -> GlobalFit:
-    """Fit above twice the lowest cut at which one correction to scaling describes the data.
+    """Fit one rung above the cut that Akaike's criterion prefers.
 
-    At that lowest cut the bias from further corrections is only just hidden by the noise.
+    At the preferred cut itself, the bias from further corrections is only just hidden by the noise.
     """
     curves = [curve for curve in curves if curve.batches >= MIN_BATCHES]
     if len(curves) < MIN_SIZES:
         raise NoFit(f"it needs {MIN_SIZES} sizes with {MIN_BATCHES} batches or more")
-    setup = Setup(curves, replace(cuts, omega_max=min(cuts.omega_max, _tail(curves, d_s))), d_s)
-    candidates = [float(s) for s in curves[-1].s[_rungs(curves[-1])]]
-    lowest = _lowest_good_cut(setup, candidates)
-    allowed = [s for s in candidates if s >= max(lowest, cuts.s_min)]
-    safe = [s for s in allowed if s >= _DOUBLE * lowest]
-    reason = NoFit("no s is left above the cut")
-    # With little range of s, a cut short of the safe one is better than no fit.
-    for s_min in safe[:3] + [s for s in reversed(allowed) if s not in safe]:
+    setup = Setup(curves, replace(cuts, omega_max=min(cuts.omega_max, tail(curves, d_s))), d_s)
+    s = curves[-1].s
+    candidates = s[nearest(curves[-1], ladder(s[0], s[-1]))].tolist()
+    preferred = _preferred_cut(setup, candidates)
+    allowed = [s for s in candidates if s >= max(preferred, cuts.s_min)]
+    reasons = []
+    # With little range of s, the preferred cut itself is better than no fit.
+    for s_min in [s for s in allowed if s > preferred][:3] + allowed[:1]:
         try:
             return _with_systematic(setup.above(s_min))
         except NoFit as failure:
-            reason = failure
-    raise reason
+            reasons.append(str(failure))
+    raise NoFit(reasons[0] if reasons else "no s is left above the cut")
 
 
-def _lowest_good_cut(setup: Setup, candidates: Sequence[float]) -> float:
+def _preferred_cut(setup: Setup, candidates: Sequence[float]) -> float:
+    """The cut with the least chi2 - 2 dof: each point left out costs as much as a parameter."""
+    scores: dict[float, float] = {}
     reasons = []
     for s_min in candidates:
         try:
             fit = setup.above(s_min).fit()
-            if fit.p_value >= _GOOD_FIT:
-                wider = setup.above(s_min).fit(second=True)
-                if fit.chi2 - wider.chi2 < _SIGNIFICANT_GAIN:
-                    return s_min
-            reasons.append("one correction to scaling does not describe the data at any cut")
         except NoFit as failure:
             reasons.append(str(failure))
-    raise NoFit(reasons[0])
+            continue
+        scores[s_min] = fit.chi2 - 2 * fit.dof
+        if -2 * fit.dof > min(scores.values()):
+            break
+    if not scores:
+        raise NoFit(reasons[0])
+    return min(scores, key=scores.__getitem__)
+
+
+def _changes(setup: Setup, fit: ScalingFit) -> dict[str, Setup]:
+    used = [block.curve for block in fit.blocks]
+    larger = [curve for curve in used if curve.size >= min(2 * used[0].size, used[-2].size)]
+    shorter = replace(setup.cuts, omega_max=setup.cuts.omega_max / 2)
+    return {
+        "s_min doubled": setup.above(_DOUBLE * setup.cuts.s_min),
+        "omega_max halved": replace(setup, cuts=shorter),
+        "smallest sizes dropped": replace(setup, curves=larger),
+        "third correction added": replace(setup, powers=(LEADING, NEXT, THIRD)),
+        "slow correction added": replace(setup, powers=(LEADING, NEXT, SLOW)),
+        "second exponent 2 lambda": replace(setup, powers=(LEADING, SQUARED)),
+        "second correction 1/s": replace(setup, powers=(LEADING, ANALYTIC)),
+        "polynomials in x": replace(setup, square_root=False),
+    }
 
 
 def _with_systematic(setup: Setup) -> GlobalFit:
-    """Repeat the fit with other cuts, other forms and fewer sizes.
+    """Repeat the fit with other cuts, fewer sizes and other forms.
 
     Were a variant right, the truth would lie its shift away from our value, give or take its own
     error. So a variant counts for both, less the error that we already quote: one that agrees
     only because it is too noisy to disagree does not make the systematic error small.
     """
     fit = setup.fit()
-    if fit.p_value < POOR_FIT:
+    if fit.p_value < _FAILED_FIT:
         raise NoFit(f"it fits poorly (chi-squared {fit.chi2:.0f} for {fit.dof} degrees of freedom)")
-    used = [block.curve for block in fit.blocks]
-    larger = [curve for curve in used if curve.size >= min(2 * used[0].size, used[-2].size)]
-    shorter = replace(setup.cuts, omega_max=setup.cuts.omega_max / 2)
-    groups: list[dict[str, tuple[Setup, dict[str, bool]]]] = [
-        {
-            "s_min doubled": (setup.above(_DOUBLE * setup.cuts.s_min), {}),
-            "omega_max halved": (replace(setup, cuts=shorter), {}),
-        },
-        {
-            "second correction added": (setup, {"second": True}),
-            "1/s correction added": (setup, {"analytic": True}),
-            "polynomials in sqrt(x)": (setup, {"square_root": True}),
-        },
-        {"smallest sizes dropped": (replace(setup, curves=larger), {})},
-    ]
-    variants, worst = [], []
-    for group in groups:
-        found = []
-        for change, (other, form) in group.items():
-            with suppress(NoFit):
-                found.append(_variant(change, other.fit(min_sizes=2, **form)))
-        if not found:
-            raise NoFit("there are too few points inside the cuts to judge its systematic error")
-        worst.append(max(_added_variance(fit, variant) for variant in found))
-        variants += found
+    variants = []
+    for change, other in _changes(setup, fit).items():
+        with suppress(NoFit):
+            found = other.fit(min_sizes=2)
+            counted = found.p_value >= _FAILED_FIT
+            variants.append(
+                Variant(change, found.d_s, found.chi2, found.dof, found.p_value, counted)
+            )
+    added = [_added_variance(fit, variant) for variant in variants if variant.counted]
+    if len(added) < _FEWEST_VARIANTS:
+        raise NoFit("there are too few points inside the cuts to judge its systematic error")
+    # Scatter that the form cannot explain counts too (the Birge ratio's excess).
+    misfit = fit.d_s.error**2 * max(fit.chi2 / fit.dof - 1, 0)
     return GlobalFit(
         d_s=fit.d_s,
-        systematic=float(np.sqrt(np.mean(worst))),
+        systematic=float(np.sqrt(np.mean(added) + misfit)),
         form=str(fit.form),
         correction_exponent=fit.exponent,
         s_min=setup.cuts.s_min,
         omega_max=setup.cuts.omega_max,
-        sizes=[curve.size for curve in used],
+        sizes=[block.curve.size for block in fit.blocks],
         chi2=fit.chi2,
         dof=fit.dof,
         p_value=fit.p_value,
@@ -157,14 +120,7 @@ def _with_systematic(setup: Setup) -> GlobalFit:
     )
 
 
-def _variant(change: str, fit: ScalingFit) -> Variant:
-    # A change of basis may fail where the standard form holds; the others only ask less of it.
-    counted = fit.p_value >= POOR_FIT or not fit.form.square_root
-    return Variant(change, fit.d_s, fit.chi2, fit.dof, fit.p_value, counted)
-
-
 def _added_variance(fit: ScalingFit, variant: Variant) -> float:
-    if not variant.counted:
-        return 0.0
     shift = variant.d_s.value - fit.d_s.value
-    return shift**2 + max(variant.d_s.error**2 - fit.d_s.error**2, 0)
+    weight = min(1, (_NOISIEST * fit.d_s.error / variant.d_s.error) ** 2)
+    return weight * (shift**2 + max(variant.d_s.error**2 - fit.d_s.error**2, 0))

@@ -1,6 +1,6 @@
 """One fit of all sizes to a scaling form, weighted with the full batch covariance.
 
-ln r = ln(s) / d_s + P(x) + corrections, with x = s^(1/d_s) / L. Given d_s and the correction
+ln r = ln l + P(x) + corrections, with l = s^(1/d_s) and x = l / L. Given d_s and the correction
 exponent lambda, the form is linear in all else.
 """
 
@@ -27,26 +27,37 @@ _RIDGE = 1e-9
 
 
 @dataclass(frozen=True)
+class Power:
+    """The correction l^-(a lambda + b) s^-c, where l = s^(1/d_s)."""
+
+    name: str
+    a: float = 0
+    b: float = 0
+    c: float = 0
+
+
+LEADING = Power("l^-lambda", a=1)
+NEXT = Power("l^-(lambda+1)", a=1, b=1)
+THIRD = Power("l^-(lambda+2)", a=1, b=2)
+SQUARED = Power("l^-(2 lambda)", a=2)
+SLOW = Power("l^-1/2", b=0.5)
+ANALYTIC = Power("s^-1", c=1)
+
+
+@dataclass(frozen=True)
 class Form:
-    """P(x) + Q(x) s^(-lambda/d_s). A correction in L alone is the case Q = x^lambda."""
+    """P(x), and a polynomial Q(x) times each power. A correction in L alone has Q = x^lambda."""
 
     shape_degree: int
-    correction_degree: int
-    second: bool = False
-    """Add c s^(-2 lambda/d_s)."""
-    analytic: bool = False
-    """Add c / s."""
-    square_root: bool = False
-    """Make P and Q polynomials in sqrt(x)."""
+    corrections: tuple[tuple[Power, int], ...]
+    """Each power with the degree of its polynomial."""
+    square_root: bool = True
+    """The polynomials are in sqrt(x), since P need not be analytic at x = 0."""
 
     def __str__(self) -> str:
         x = "sqrt x" if self.square_root else "x"
-        return (
-            f"ln(s)/d_s + P{self.shape_degree}({x})"
-            f" + Q{self.correction_degree}({x}) s^(-lambda/d_s)"
-            + " + c s^(-2 lambda/d_s)" * self.second
-            + " + c / s" * self.analytic
-        )
+        terms = [f"Q{degree}({x}) {power.name}" for power, degree in self.corrections]
+        return " + ".join(["ln l", f"P{self.shape_degree}({x})", *terms])
 
 
 @dataclass(frozen=True)
@@ -108,12 +119,10 @@ class _Problem:
         log_x = np.outer(slopes, self.log_s) - self.log_size
         x = np.exp(log_x - log_x.max(axis=1, keepdims=True))
         basis = chebvander(2 * (np.sqrt(x) if form.square_root else x) - 1, form.shape_degree)
-        decay = np.exp(-np.outer(slopes * lambdas, self.log_s))[..., None]
-        columns = [basis, basis[..., : form.correction_degree + 1] * decay]
-        if form.second:
-            columns.append(decay**2)
-        if form.analytic:
-            columns.append(np.broadcast_to(np.exp(-self.log_s)[:, None], decay.shape))
+        columns = [basis]
+        for power, degree in form.corrections:
+            decay = np.exp(-np.outer(slopes * (power.a * lambdas + power.b) + power.c, self.log_s))
+            columns.append(basis[..., : degree + 1] * decay[..., None])
         return np.concatenate(columns, axis=-1)
 
     def solve(self, start: float, lambdas: Floats) -> tuple[Floats, Floats, Floats]:

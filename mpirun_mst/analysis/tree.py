@@ -50,6 +50,11 @@ def analyze_tree(curves: Sequence[Pooled], options: Options, notes: list[str]) -
         headline: Headline | None = Headline(
             global_fit.d_s.value, global_fit.d_s.error, global_fit.systematic, "global"
         )
+        if global_fit.p_value < POOR_FIT:
+            notes.append(
+                f"the global fit is poor (chi-squared {global_fit.chi2:.0f} for {global_fit.dof} "
+                "degrees of freedom), and its systematic error is widened for that"
+            )
     except NoFit as reason:
         notes.append(f"no global fit: {reason}")
         global_fit, headline = None, _fall_back(fits.pairs, series, fixed, notes)

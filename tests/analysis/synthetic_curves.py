@@ -11,11 +11,15 @@ Correction = Callable[[Floats, float], Floats | float]
 
 CORRECTIONS: dict[str, Correction] = {
     "none": lambda length, size: 0.0,
-    # The fit has this form.
+    # The fit's form includes these.
     "power": lambda length, size: 0.3 / length**1.1,
+    "weak power": lambda length, size: 0.03 / length**1.5,
+    "two steps": lambda length, size: 0.3 / length**1.2 - 0.3 / length**2.2,
     # It lacks these.
     "two powers": lambda length, size: 0.1 / length**0.7 + 0.6 / length**1.9,
     "opposed powers": lambda length, size: -0.1 / length**0.8 + 0.6 / length**1.6,
+    "three powers": lambda length, size: 0.05 / length**0.6 + 0.3 / length**1.4 - 0.5 / length**3,
+    "slow power": lambda length, size: 0.02 / length**0.35 + 0.3 / length**1.3,
     "size alone": lambda length, size: 0.3 / length**1.3 + 0.1 / size**0.75,
     "logarithm": lambda length, size: 0.2 * (1 + np.log(length)) / length**1.2,
 }
@@ -39,7 +43,8 @@ def synthetic_size(
         s = np.unique(np.rint(np.geomspace(1, 4 * size**d_s, 160)))
     length, omega = s ** (1 / d_s), s / size**d_s
     x = length / size
-    log_r = np.log(0.9 * length) - np.log1p(x**3) / 4 + CORRECTIONS[correction](length, size)
+    log_r = np.log(0.9 * length) - np.log1p(x**3) / 4 + 0.05 * x**0.75
+    log_r += CORRECTIONS[correction](length, size)
 
     scatter = generator.standard_normal((batches, len(s)))
     for k, memory in enumerate((s[:-1] / s[1:]) ** 2, start=1):
@@ -54,11 +59,11 @@ def synthetic_size(
 
 
 def synthetic_run(
-    seed: int, sizes: Sequence[float], noise: float = 0.005, growth: float = 0.0, **settings
+    seed: int, sizes: Sequence[float], noise: float | Sequence[float] = 0.005, **settings
 ) -> list[SizeData]:
-    """Independent sizes. The noise grows as L^`growth`, as when large sizes get fewer samples."""
+    """Independent sizes. The noise is one number, or one for each size."""
     generator = np.random.default_rng(seed)
     return [
-        synthetic_size(generator, size, noise=noise * (size / sizes[0]) ** growth, **settings)
-        for size in sizes
+        synthetic_size(generator, size, noise=scatter, **settings)
+        for size, scatter in zip(sizes, np.broadcast_to(noise, len(sizes)), strict=True)
     ]

@@ -14,11 +14,10 @@ TRUTH = 1.4
 SIZES = (16, 32, 64, 128, 256)
 PRECISE = {
     "sizes": (12, 16, 24, 32, 48, 64, 128, 256),
-    "batches": 200,
-    "noise": 8e-4,
-    "growth": 1.1,
+    "batches": 400,
+    "noise": (0.0012, 0.0012, 0.0012, 0.0012, 0.0014, 0.0018, 0.004, 0.02),
 }
-"""Shaped like a real run: small sizes so precise that corrections to scaling decide."""
+"""Like half a core-hour in d = 3: so precise that corrections to scaling decide."""
 
 
 def pooled(data: list[SizeData]) -> list[Pooled]:

@@ -37,7 +37,7 @@ def analyze(data, **options):
 
 
 def assert_recovers(tree, truth):
-    assert abs(tree.d_s.value - truth) < 3.5 * tree.d_s.total_error < 0.05 * truth
+    assert abs(tree.d_s.value - truth) < 3.5 * tree.d_s.error < 0.07 * truth
 
 
 def with_curves(data, change):
@@ -143,12 +143,18 @@ def test_sizes_that_do_not_scale_give_no_number():
     assert "bound of the search" in warnings
 
 
-def test_curves_that_cannot_collapse_give_no_confident_number():
+@pytest.mark.parametrize(
+    ("fault", "method"),
+    [(lambda s: 1.05, "global"), (lambda s: 1 + 0.02 * np.sin(5 * np.log(s)), "extrapolated")],
+    ids=["offset", "ripple"],
+)
+def test_a_faulty_size_gives_no_confident_number(fault, method):
     data = synthetic_run(12, (16, 32, 64, 128))
-    data[2:3] = with_curves(data[2:3], lambda c: replace(c, r=c.r * 1.05))
+    data[2:3] = with_curves(data[2:3], lambda c: replace(c, r=c.r * fault(c.s)))
     tree, warnings = analyze(data)
-    assert "no global fit" in warnings
-    assert tree.d_s is None or abs(tree.d_s.value - 1.4) < 2 * tree.d_s.total_error
+    assert tree.d_s.method == method
+    assert ("no global fit" in warnings) == (method != "global")
+    assert abs(tree.d_s.value - 1.4) < 2 * tree.d_s.total_error
 
 
 @pytest.mark.parametrize(

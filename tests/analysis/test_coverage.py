@@ -1,0 +1,75 @@
+"""Error bars cover the truth: a small version of benchmarks/coverage_study.py.
+
+Each bound is 3.5 sigma of its own sampling error, so one in 2000 sets of seeds would break it.
+"""
+
+import numpy as np
+import pytest
+from scipy.stats import norm
+from synthetic_curves import synthetic_run
+from synthetic_pulls import PRECISE, SIZES, TRUTH, global_fit, pair_pulls, pooled
+
+from mpirun_mst.analysis.collapse import Cuts
+from mpirun_mst.analysis.scaling import Block, fit_scaling
+from mpirun_mst.analysis.setups import Setup
+
+SIGMAS = 3.5
+
+
+def is_standard_normal(pulls):
+    count = len(pulls)
+    mean_in_sigmas = np.mean(pulls) * np.sqrt(count)
+    width_in_sigmas = np.log(np.std(pulls, ddof=1)) * np.sqrt(2 * (count - 1))
+    return max(abs(mean_in_sigmas), abs(width_in_sigmas)) < SIGMAS
+
+
+def pull(d_s):
+    return (d_s.value - TRUTH) / d_s.error
+
+
+def test_the_pair_fit_covers_unless_it_ignores_correlations():
+    pulls, control, _ = np.array([pair_pulls(seed, 50, 100) for seed in range(60)]).T
+    assert is_standard_normal(pulls)
+    assert not is_standard_normal(control)
+
+
+def test_the_global_fit_covers_with_a_planted_correction():
+    fits = [global_fit(seed, correction="power", noise=0.002) for seed in range(30)]
+    assert is_standard_normal([pull(fit.d_s) for fit in fits])
+
+
+def test_a_global_fit_that_ignores_the_correction_does_not_cover():
+    pulls = []
+    for seed in range(10):
+        curves = pooled(synthetic_run(seed, SIZES, d_s=TRUTH, correction="power", noise=0.002))
+        pulls.append(pull(Setup(curves, Cuts(4, 0, 2), TRUTH, powers=()).fit().d_s))
+    assert not is_standard_normal(pulls)
+
+
+def test_a_global_fit_that_ignores_correlations_has_the_wrong_chi_squared():
+    full, diagonal = [], []
+    for seed in range(20):
+        curves = pooled(synthetic_run(seed, SIZES, d_s=TRUTH, correction="power", noise=0.002))
+        fit = Setup(curves, Cuts(4, 0, 2), TRUTH).fit()
+        blocks = [
+            Block(b.curve, b.points, np.diag(1 / b.curve.error[b.points])) for b in fit.blocks
+        ]
+        for found, each in ((full, fit), (diagonal, fit_scaling(blocks, fit.form, TRUTH))):
+            found.append(norm.isf(each.p_value))
+    assert is_standard_normal(full)
+    assert not is_standard_normal(diagonal)
+
+
+@pytest.mark.parametrize("correction", ["two powers", "three powers"])
+def test_the_systematic_error_covers_a_correction_that_the_form_lacks(correction):
+    fits = [global_fit(seed, correction=correction, **PRECISE) for seed in range(4)]
+    shift = abs(np.mean([fit.d_s.value for fit in fits]) - TRUTH)
+    assert shift < 2 * np.mean([np.hypot(fit.d_s.error, fit.systematic) for fit in fits])
+    assert shift > SIGMAS * np.mean([fit.d_s.error for fit in fits])
+
+
+def test_the_global_fit_survives_far_more_precise_data():
+    design = PRECISE | {"noise": np.divide(PRECISE["noise"], 30)}
+    fit = global_fit(0, correction="power", **design)
+    assert abs(pull(fit.d_s)) < SIGMAS
+    assert fit.d_s.error < 3e-4
