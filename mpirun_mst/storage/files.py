@@ -1,5 +1,6 @@
 """Files that are replaced whole or not at all, and that show when they are damaged."""
 
+import errno
 import hashlib
 import os
 from collections.abc import Iterator
@@ -20,6 +21,16 @@ def seal_of(content: bytes | memoryview) -> bytes:
 
 def is_sealed(content: bytes) -> bool:
     return content[-_SEAL_LENGTH:] == seal_of(memoryview(content)[:-_SEAL_LENGTH])
+
+
+def read_whole(path: Path) -> bytes:
+    """On NFS, a file that another node replaces goes stale under its reader."""
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        if error.errno != errno.ESTALE:
+            raise
+    return path.read_bytes()
 
 
 def draft_of(path: Path) -> Path:

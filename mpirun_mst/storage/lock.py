@@ -82,21 +82,27 @@ class FolderLock:
 
     def _acquire(self) -> bool:
         """False if the lock file has been replaced, and must be opened again."""
-        self._file = os.fdopen(os.open(self._path, os.O_RDWR | os.O_CREAT, 0o666), "r+b", 0)
+        try:
+            self._file, created = self._path.open("x+b", 0), True
+        except FileExistsError:
+            self._file = os.fdopen(os.open(self._path, os.O_RDWR | os.O_CREAT, 0o666), "r+b", 0)
+            created = False
         acquired = False
         try:
-            acquired = self._claim()
+            acquired = self._claim(created)
         finally:
             if not acquired:
                 self._file.close()
         return acquired
 
-    def _claim(self) -> bool:
+    def _claim(self, created: bool) -> bool:
         locked = self._lock()
         last = read_heartbeat(self.folder)
         if not self._is_current():
             return False
-        lock_decides = last is None or (last.host == socket.gethostname() and locked is not None)
+        # A file with no heartbeat yet may be that of a job just starting on another node.
+        same_node = last is not None and last.host == socket.gethostname()
+        lock_decides = created or (same_node and locked is not None)
         alive = locked is False if lock_decides else self._still_beats(last)
         if alive:
             job = f" (process {last.pid} on {last.host})" if last else ""
@@ -123,7 +129,7 @@ class FolderLock:
         return False
 
     def _still_beats(self, last: Heartbeat | None) -> bool:
-        if last is None or last.age > _CLOCK_SKEW_SECONDS:
+        if last and last.age > _CLOCK_SKEW_SECONDS:
             return False
         give_up = time.monotonic() + SILENCE_SECONDS
         while time.monotonic() < give_up:

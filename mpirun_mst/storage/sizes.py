@@ -22,7 +22,7 @@ from mpirun_mst.histograms import (
     Histograms,
     Integers,
 )
-from mpirun_mst.storage.files import is_sealed, replacing, seal_of
+from mpirun_mst.storage.files import is_sealed, read_whole, replacing, seal_of
 
 FORMAT_VERSION = 1
 HDF5_VERSIONS = ("v108", "v108")
@@ -117,7 +117,7 @@ def write_size(folder: Path, stored: StoredSize) -> None:
 def read_size(path: Path) -> StoredSize:
     """Read the file in one piece and with no lock, so that a running job may replace it."""
     try:
-        content = path.read_bytes()
+        content = read_whole(path)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
     version = _format_version(content)

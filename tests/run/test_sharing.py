@@ -5,8 +5,11 @@ import fcntl
 import json
 import signal
 import socket
+import threading
 import time
 from dataclasses import asdict
+from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 from launching import Job, assert_same_bits, run, wait_until
@@ -15,6 +18,7 @@ import mpirun_mst
 from mpirun_mst.errors import Failure, InputError
 from mpirun_mst.storage import lock
 from mpirun_mst.storage.lock import FolderLock, Heartbeat, read_heartbeat
+from mpirun_mst.storage.sizes import read_size
 
 
 def test_readers_and_a_second_job_do_not_disturb_a_running_job(tmp_path, folder, command):
@@ -81,6 +85,30 @@ def test_a_live_job_on_another_node_is_respected(flock, folder, quick_heart, mon
         with pytest.raises(InputError, match=r"in use .* on another-node"), FolderLock(folder):
             pass
         first.confirm()
+
+
+def test_a_job_that_has_yet_to_beat_is_respected(folder, quick_heart, monkeypatch):
+    """Two jobs start together on nodes whose locks are local."""
+    monkeypatch.setattr(lock, "SILENCE_SECONDS", 60)
+    folder.mkdir()
+    (folder / lock.LOCK_NAME).touch()
+    threading.Timer(0.3, leave_heartbeat, (folder, "another-node")).start()
+    with pytest.raises(InputError, match="in use"), FolderLock(folder):
+        pass
+
+
+def test_a_job_killed_before_its_first_beat_does_not_block(folder, quick_heart):
+    folder.mkdir()
+    (folder / lock.LOCK_NAME).touch()
+    with FolderLock(folder):
+        assert read_heartbeat(folder).host == socket.gethostname()
+
+
+def test_a_file_that_goes_stale_under_its_reader_is_read_again(reference, monkeypatch):
+    path = reference / "L5.h5"
+    reads = Mock(side_effect=[OSError(errno.ESTALE, "Stale file handle"), path.read_bytes()])
+    monkeypatch.setattr(Path, "read_bytes", reads)
+    assert read_size(path).histograms.samples == 20003
 
 
 def test_a_job_that_lost_its_folder_writes_no_more(folder):
