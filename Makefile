@@ -33,7 +33,8 @@ test-install: .venv/installed-tools
 
 # Debian's Open MPI and parallel HDF5. Needs root or sudo if they are missing.
 test-parallel: .venv-parallel/installed
-	EXPECTED_WRITER=mpio "$(PARALLEL_BIN)/python" -m pytest tests/run
+	EXPECTED_WRITER=mpio "$(PARALLEL_BIN)/python" -m pytest tests/run \
+		--ignore tests/run/test_kernel_cache.py
 
 # A throw-away SLURM, in a network namespace that has only loopback. Needs root or sudo.
 test-slurm: .venv/installed-tools

@@ -4,8 +4,10 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stderr, redirect_stdout
 from difflib import get_close_matches
 from importlib import import_module
+from io import StringIO
 from pathlib import Path
 
 from mpirun_mst.errors import Failure, InputError
@@ -18,6 +20,7 @@ _THREAD_COUNTS = (
     "BLIS_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
+_LAUNCHED_RANK = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -53,7 +56,23 @@ def _dispatch(words: list[str]) -> int:
         words.insert(0, "run")
     # Thousands of ranks may start at once, so they read no module that they do not need.
     names = words[:1] if words and words[0] in COMMANDS else COMMANDS
+    if words[:1] == ["run"] and _is_later_rank():
+        return _run_quietly(words)
     args = _parser(names).parse_args(words)
+    return args.execute(args)
+
+
+def _is_later_rank() -> bool:
+    return any(os.environ.get(name, "0") != "0" for name in _LAUNCHED_RANK)
+
+
+def _run_quietly(words: list[str]) -> int:
+    """Leave usage errors to rank 0. Had this rank failed first, rank 0 would be killed unheard."""
+    try:
+        with redirect_stdout(StringIO()), redirect_stderr(StringIO()):
+            args = _parser(["run"]).parse_args(words)
+    except SystemExit:
+        return 0
     return args.execute(args)
 
 

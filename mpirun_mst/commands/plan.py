@@ -35,7 +35,8 @@ def execute(args: argparse.Namespace) -> int:
     longest = max(cost.seconds_each for cost in costs.values() if cost.samples) if seconds else 0
     wall = duration(max(seconds / args.ranks, longest))
     print(f"core-hours:      {seconds / 3600:.3g}")
-    print(f"wall time:       {wall} on {args.ranks} ranks, plus start-up and analysis")
+    ranks = f"{args.ranks} rank{'s' * (args.ranks > 1)}"
+    print(f"wall time:       {wall} on {ranks}, plus start-up and analysis")
     print(f"memory per rank: up to {in_units(PROCESS_BYTES + rank_bytes(config))}")
     print(f"disk:            {in_units(sum(cost.file_bytes for cost in costs.values()))}")
     return 0

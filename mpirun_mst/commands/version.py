@@ -14,7 +14,7 @@ def describe() -> str:
     from mpirun_mst.sampling.world import library_name, load_mpi
 
     try:
-        mpi = library_name(load_mpi(initialize=False))
+        mpi = library_name(load_mpi())
     except Failure as failure:
         mpi = str(failure).splitlines()[0]
     packages = (f"{name} {version(name)}" for name in ("numpy", "scipy", "numba", "mpi4py", "h5py"))

@@ -44,7 +44,7 @@ def forecast(config: Config, saved: dict[int, int]) -> dict[int, Cost]:
         size: Cost(
             max(account.target - saved.get(size, 0), 0),
             account.done,
-            account.cost,
+            account.cpu_seconds / account.done,  # Not wall time: a login node is shared.
             _file_bytes(worker.histograms[size]),
         )
         for size, account in accounts.items()

@@ -40,7 +40,10 @@ class Progress:
         self._bar: tqdm | None = None
         if _is_watched():
             layout = "{percentage:3.0f}% |{bar:30}| {desc}"
-            self._bar = tqdm(total=1, bar_format=layout, file=sys.stdout, leave=False)
+            # Open MPI's pty says that it has no rows, in which tqdm would draw nothing.
+            self._bar = tqdm(
+                total=1, bar_format=layout, file=sys.stdout, leave=False, ncols=79, nrows=24
+            )
 
     def show(self) -> None:
         now = time.monotonic()

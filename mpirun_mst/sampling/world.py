@@ -18,9 +18,9 @@ T = TypeVar("T")
 _LAUNCHED_RANKS = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
 
 
-def load_mpi(initialize: bool = True) -> Any:
-    mpi4py.rc.initialize = initialize
-    mpi4py.rc.thread_level = "funneled"
+def load_mpi() -> Any:
+    """mpi4py's MPI module, not yet started."""
+    mpi4py.rc.initialize, mpi4py.rc.finalize = False, True
     try:
         from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
@@ -34,6 +34,31 @@ def load_mpi(initialize: bool = True) -> Any:
 
 def library_name(mpi: Any) -> str:
     return " ".join(mpi.Get_library_version().splitlines()[0].split(",")[0].strip("\0").split())
+
+
+def _start_mpi() -> Any:
+    mpi = load_mpi()
+    library = library_name(mpi)
+    # MPICH would abort inside its own start-up, with a message that names no cure.
+    if "OMPI_COMM_WORLD_SIZE" in os.environ and library.startswith("MPICH"):
+        raise _foreign_launcher(f"it is Open MPI's, but Python has loaded {library}")
+    if not mpi.Is_initialized():
+        mpi.Init_thread(mpi.THREAD_FUNNELED)
+    name = next((name for name in _LAUNCHED_RANKS if os.environ.get(name, "").isdigit()), None)
+    if name and int(os.environ[name]) != mpi.COMM_WORLD.size:
+        raise _foreign_launcher(
+            f"it started {os.environ[name]} processes ({name}), "
+            f"but {library} sees {mpi.COMM_WORLD.size}"
+        )
+    return mpi
+
+
+def _foreign_launcher(evidence: str) -> InputError:
+    return InputError(
+        f"the launcher does not match the MPI library: {evidence}. Use that library's own mpirun, "
+        "or srun with --mpi=pmi2 (MPICH) or --mpi=pmix (Open MPI). An mpich wheel in the "
+        "environment hides the cluster's library: `pip uninstall mpich`."
+    )
 
 
 def nap(waited: float) -> float:
@@ -50,13 +75,12 @@ def wait_until(ready: Callable[[], object]) -> None:
 
 class World:
     def __init__(self) -> None:
-        self.mpi = load_mpi()
+        self.mpi = _start_mpi()
         self.comm = self.mpi.COMM_WORLD
         self.rank: int = self.comm.rank
         self.ranks: int = self.comm.size
         self.is_root = self.rank == 0
         self._shared_failure: Failure | None = None
-        self._refuse_foreign_launcher()
         node = self.comm.Split_type(self.mpi.COMM_TYPE_SHARED)
         self.leads_node: bool = node.rank == 0
         self.ranks_on_node: int = node.size
@@ -94,14 +118,3 @@ class World:
             time.sleep(0.2)  # The launcher drops what it has not yet passed on.
             self.comm.Abort(getattr(error, "exit_status", 1))
             raise
-
-    def _refuse_foreign_launcher(self) -> None:
-        name = next((name for name in _LAUNCHED_RANKS if os.environ.get(name, "").isdigit()), None)
-        if name and int(os.environ[name]) != self.ranks:
-            raise InputError(
-                f"the launcher does not match the MPI library: it started {os.environ[name]} "
-                f"processes ({name}), but {library_name(self.mpi)} sees {self.ranks}. Use that "
-                "library's own mpirun, or srun with --mpi=pmi2 (MPICH) or --mpi=pmix (Open MPI). "
-                "An mpich wheel in the environment hides the cluster's library: "
-                "`pip uninstall mpich`."
-            )

@@ -98,6 +98,16 @@ def mpi_io_loses_rows():
         )
 
 
+def compilation_waits():
+    from mpirun_mst.sampling.worker import Worker
+
+    def wait(*_):
+        say(f"rank {RANK} compiles")
+        time.sleep(1000)
+
+    before(Worker, "load_kernels", wait)
+
+
 def analysis_waits():
     from mpirun_mst.commands import analyze
 
@@ -113,7 +123,7 @@ def reports_on_itself():
     import atexit
     import json
 
-    seen = {"rank": RANK, "read_config": False, "compiled": 0}
+    seen = {"rank": RANK, "read_config": False, "compiled": False}
 
     def audit(event, arguments):
         if event == "open" and str(arguments[0]).endswith(".yaml"):

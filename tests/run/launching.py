@@ -1,5 +1,6 @@
 """Starting real jobs, and comparing what they leave."""
 
+import json
 import os
 import re
 import shutil
@@ -31,12 +32,16 @@ PATIENCE = 240
 
 SMALL = "dimension: 2\nsizes: [5, 16]\nsamples: {5: 20003, 16: 4001}\nbatches: 7\norigins: 2\n"
 ENDLESS = ("--set", "samples=1e9", "--set", "checkpoint=10h")
+UNPRIVILEGED = ("setpriv", "--bounding-set=-dac_override") if os.geteuid() == 0 else ()
+"""Put before a command, it makes even root obey file modes."""
 
 
 class Job:
     """A run in the background. With `ranks=None` it has no launcher; see faulty.py for `fault`."""
 
-    def __init__(self, folder, *options, ranks=None, fault=None, env=None, analysis=False):
+    def __init__(
+        self, folder, *options, ranks=None, fault=None, env=None, analysis=False, under=()
+    ):
         config = folder.with_suffix(".yaml")
         if not config.exists():
             config.write_text(SMALL)
@@ -46,10 +51,11 @@ class Job:
         self._log = folder.with_suffix(f".{time.monotonic_ns()}.log")
         with self._log.open("w") as log:
             self.process = subprocess.Popen(
-                [str(word) for word in (*launcher, sys.executable, *program, *options)],
+                [str(word) for word in (*under, *launcher, sys.executable, *program, *options)],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
+                cwd=folder.parent,
                 env=os.environ | ENVIRONMENT | (env or {}),
             )
 
@@ -73,6 +79,11 @@ class Job:
         for phrase in phrases:
             assert phrase in self.log, self.log
         return self
+
+    def reports(self):
+        """What the probe `reports_on_itself` said, in the order of the ranks."""
+        reports = map(json.loads, re.findall(r"REPORT (\{.*?\})", self.log))
+        return sorted(reports, key=lambda report: report["rank"])
 
     def family(self):
         parent = psutil.Process(self.process.pid)

@@ -49,8 +49,15 @@ def test_a_newer_format_says_so(finished, command):
     assert "format version 2, newer" in command("status", finished, status=2)
 
 
-def test_files_that_do_not_belong_together_are_refused(finished, command):
-    shutil.copy(ROOT / "tests/data/format1/L8.h5", finished)
+@pytest.fixture(scope="module")
+def other_batches(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("other") / "run"
+    run(folder, "--set", "batches=3", "--set", "sizes=[8]", "--set", "samples=30")
+    return folder
+
+
+def test_files_that_do_not_belong_together_are_refused(finished, other_batches, command):
+    shutil.copy(other_batches / "L8.h5", finished)
     assert "files of different runs" in command("status", finished, status=2)
     (finished / "L5.h5").rename(finished / "L8.h5")
     assert "renamed" in command("status", finished, status=2)
@@ -107,12 +114,14 @@ def test_merge_adds_batch_by_batch_and_records_its_sources(reference, other_seed
     assert "seed: " in command(*extend, status=2)
 
 
-def test_merge_refuses_what_would_be_wrong(reference, other_seed, folder, command, monkeypatch):
+def test_merge_refuses_what_would_be_wrong(
+    reference, other_seed, other_batches, folder, command, monkeypatch
+):
     def refusal(*runs, output=folder):
         return command("merge", *runs, "--output", output, status=2)
 
     assert "share the stream" in refusal(reference, reference)
-    assert "differ in batches" in refusal(reference, ROOT / "tests/data/format1")
+    assert "differ in batches" in refusal(reference, other_batches)
     assert "already holds a run" in refusal(reference, output=other_seed)
     monkeypatch.setattr(merging, "batch_capacity", lambda *_: 100)
     assert "overflow" in refusal(other_seed, reference)

@@ -18,7 +18,7 @@ def test_the_pbs_script_resubmits_itself_until_done(tmp_path, reference):
     qsub = tmp_path / "qsub"
     qsub.write_text(f'#!/bin/sh\nprintf "%s\\n" "$CONFIG" "$@" >>"{submitted}"\n')
     qsub.chmod(0o755)
-    (tmp_path / "nodes").write_text("node\nnode\n")
+    (tmp_path / "nodes").write_text("localhost\nlocalhost\n")
     environment = os.environ | ENVIRONMENT
     environment |= {
         "PATH": f"{tmp_path}:{environment['PATH']}",

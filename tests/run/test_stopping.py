@@ -6,9 +6,10 @@ import signal
 import time
 
 import pytest
-from launching import ENDLESS, Job, assert_same_bits, contents, run
+from launching import ENDLESS, UNPRIVILEGED, WRITER, Job, assert_same_bits, contents, run
 
 import mpirun_mst
+from mpirun_mst.sampling import stopping
 
 
 def saved_samples(folder):
@@ -35,6 +36,16 @@ def test_a_signal_to_one_rank_stops_all(name, ranks, folder):
     assert saved_samples(folder)
 
 
+@pytest.mark.skipif(WRITER == "mpio", reason="Open MPI kills its ranks a second after these")
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGINT"])
+def test_mpich_passes_a_request_to_end_on_to_the_ranks(name, folder):
+    with Job(folder, *ENDLESS, ranks=2, fault="says_when_sampling") as job:
+        job.wait_for("rank 1 samples")
+        job.process.send_signal(signal.Signals[name])
+        job.ends_with(75, f"stopped by {name}")
+    assert saved_samples(folder)
+
+
 def test_the_time_limit_stops_all_sizes_in_step(folder):
     job = Job(folder, "--time-limit", "0.1", "--set", "checkpoint=10h", ranks=2, fault="slow")
     job.ends_with(75, "stopped by the time limit")
@@ -48,9 +59,27 @@ def test_slurms_end_time_stops_the_job(folder):
     assert saved_samples(folder)
 
 
-def test_other_ranks_sleep_during_the_analysis_and_a_signal_ends_it(finished):
-    with Job(finished, ranks=2, fault="analysis_waits", analysis=True) as job:
-        job.wait_for("analysing")
+@pytest.mark.parametrize(
+    ("left", "seconds"),
+    [("1-02:03:04", 93784), ("2:03:04", 7384), ("3:04", 184), ("UNLIMITED", None)],
+)
+def test_an_older_slurm_is_asked_for_the_time_left(left, seconds, tmp_path, monkeypatch):
+    squeue = tmp_path / "squeue"
+    squeue.write_text(f"#!/bin/sh\necho '71 0:09'; echo '7 {left}'\n")
+    squeue.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setenv("SLURM_JOB_ID", "7")
+    monkeypatch.delenv("SLURM_JOB_END_TIME", raising=False)
+    assert stopping._slurm_seconds_left() == seconds
+
+
+@pytest.mark.parametrize(
+    ("fault", "begun"), [("analysis_waits", "analysing"), ("compilation_waits", "rank 0 compiles")]
+)
+def test_other_ranks_sleep_while_rank_0_works_alone_and_a_signal_ends_it(fault, begun, finished):
+    options = ("--set", "samples=30000") if fault == "compilation_waits" else ()
+    with Job(finished, *options, ranks=2, fault=fault, analysis=True) as job:
+        job.wait_for(begun)
         family = job.family()
         before = sum(sum(process.cpu_times()[:2]) for process in family)
         time.sleep(1)
@@ -68,7 +97,13 @@ def test_a_full_disk_keeps_the_last_checkpoint(finished, reference):
 
 
 def test_an_unwritable_folder_is_found_before_any_sampling(folder):
-    folder.write_text("a file is in the way")
-    job = Job(folder, "--output", folder / "inner", ranks=2, fault="says_when_sampling")
-    job.ends_with(2, "cannot write to the folder")
+    folder.mkdir(mode=0o555)
+    job = Job(folder, ranks=2, fault="says_when_sampling", under=UNPRIVILEGED)
+    job.ends_with(2, f"cannot write to the folder {folder}: Permission denied")
     assert "samples as" not in job.log
+
+
+def test_a_file_in_the_folders_place_is_left_alone(folder):
+    folder.write_text("notes")
+    Job(folder).ends_with(2, f"cannot write to the folder {folder}: it is a file")
+    assert folder.read_text() == "notes"

@@ -1,0 +1,106 @@
+"""Compiled kernels are made once, are never stale, and are never needed."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from launching import ROOT, UNPRIVILEGED, assert_same_bits, datasets, run
+
+PROBE = {"fault": "reports_on_itself", "under": UNPRIVILEGED}
+
+
+def install(place):
+    """A copy of the package, and the environment of a user who has no home."""
+    ignored = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(ROOT / "mpirun_mst", place / "site/mpirun_mst", ignore=ignored)
+    (place / "tmp").mkdir()
+    return {
+        "PYTHONPATH": str(place / "site"),
+        "HOME": str(place / "site/absent"),
+        "TMPDIR": str(place / "tmp"),
+        **dict.fromkeys(("MPIRUN_MST_CACHE", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME"), ""),
+    }
+
+
+def set_modes(folder, mode):
+    subprocess.run(["chmod", "-R", mode, folder], check=True)
+
+
+def compiled(job):
+    return [report["compiled"] for report in job.reports()]
+
+
+@pytest.fixture(scope="module")
+def first_start(tmp_path_factory):
+    """Three ranks on a read-only install, with an empty cache."""
+    place = tmp_path_factory.mktemp("install")
+    environment = install(place)
+    set_modes(place / "site", "a-w")
+    yield place, environment, run(place / "run", ranks=3, env=environment, **PROBE)
+    set_modes(place / "site", "u+w")
+
+
+@pytest.fixture
+def warm(first_start, tmp_path):
+    """The same install, with a copy of its cache."""
+    place, environment, _ = first_start
+    (private,) = (place / "tmp").glob("mpirun-mst-*")
+    cache = shutil.copytree(private, tmp_path / "cache")
+    return environment | {"MPIRUN_MST_CACHE": str(cache)}
+
+
+def test_a_read_only_install_with_no_home_compiles_on_rank_0_alone(first_start, reference):
+    place, _, job = first_start
+    assert compiled(job) == [True, False, False]
+    assert_same_bits(place / "run", reference)
+
+
+def test_a_second_start_compiles_nothing(warm, folder):
+    assert compiled(run(folder, "--set", "samples=10", env=warm, **PROBE)) == [False]
+
+
+def test_a_truncated_cache_is_made_again(warm, folder, tmp_path, reference):
+    for path in (tmp_path / "cache").rglob("*.nb?"):
+        os.truncate(path, path.stat().st_size // 2)
+    assert compiled(run(folder, ranks=2, env=warm, **PROBE)) == [True, False]
+    assert_same_bits(folder, reference)
+
+
+def test_a_change_in_another_file_reaches_the_kernel(first_start, warm, folder, reference):
+    """numba freezes this constant into the kernel, and would not notice that it has changed."""
+    path = first_start[0] / "site/mpirun_mst/histograms.py"
+    source = path.read_text()
+    path.chmod(0o644)
+    try:
+        path.write_text(source.replace("WEIGHT_SCALE = 2**32", "WEIGHT_SCALE = 2**31"))
+        run(folder, env=warm)
+    finally:
+        path.write_text(source)
+    ours, theirs = (datasets(each)["L16/tallies/wrap_weight"] for each in (folder, reference))
+    assert ours == pytest.approx(theirs / 2)
+
+
+def test_each_cpu_and_each_kernel_source_has_a_cache_of_its_own(tmp_path):
+    environment = os.environ | install(tmp_path)
+
+    def cache_folder(**variables):
+        code = "from mpirun_mst.trees.jit import cache_folder; print(cache_folder())"
+        words = [sys.executable, "-c", code]
+        return subprocess.check_output(words, env=environment | variables, cwd=tmp_path)
+
+    folders = {cache_folder(), cache_folder(NUMBA_CPU_NAME="generic")}
+    with (tmp_path / "site/mpirun_mst/trees/weights.py").open("a") as source:
+        source.write("# changed\n")
+    assert len(folders | {cache_folder()}) == 3
+
+
+def test_with_no_safe_place_for_a_cache_the_run_does_without(tmp_path, folder, reference):
+    environment = install(tmp_path) | {"HOME": os.devnull}
+    open_to_all = tmp_path / f"tmp/mpirun-mst-{os.getuid()}"
+    open_to_all.mkdir()
+    open_to_all.chmod(0o777)
+    run(folder, env=environment)
+    assert_same_bits(folder, reference)
+    assert not list(tmp_path.rglob("*.nb?"))
