@@ -14,7 +14,7 @@ from mpirun_mst.curves import Floats
 POOR_FIT = 0.01
 """A fit with a smaller p-value is called poor."""
 _PAIRS_KEPT = 3
-_ROOM = 4
+_ROOM = 2
 _MOST_DOUBLINGS = 16
 
 
@@ -48,7 +48,7 @@ def _scan(small: Pooled, large: Pooled, rough: float, trials: dict[float, Cuts])
 def choose_s_min(scans: Sequence[Scan]) -> float:
     """The lowest cut at which none of the three largest pairs collapses poorly.
 
-    The cut stops a factor 4 short of the last one that each of those pairs can bear. Precise data
+    The cut stops a factor 2 short of the last one that each of those pairs can bear. Precise data
     resolve corrections to scaling at any cut, and then get that highest one.
     """
     largest = [scan for scan in scans if len(scan.cut)][-_PAIRS_KEPT:]

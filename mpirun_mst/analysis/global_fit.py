@@ -70,12 +70,12 @@ def _changes(setup: Setup, fit: ScalingFit) -> dict[str, Setup]:
     larger = [curve for curve in used if curve.size >= min(2 * used[0].size, used[-2].size)]
     shorter = replace(setup.cuts, omega_max=setup.cuts.omega_max / 2)
     return {
-        "s_min doubled": setup.above(_DOUBLE * setup.cuts.s_min),
-        "omega_max halved": replace(setup, cuts=shorter),
+        "lower cut doubled": setup.above(_DOUBLE * setup.cuts.s_min),
+        "upper cut halved": replace(setup, cuts=shorter),
         "smallest sizes dropped": replace(setup, curves=larger),
         "third correction added": replace(setup, powers=(LEADING, NEXT, THIRD)),
         "slow correction added": replace(setup, powers=(LEADING, NEXT, SLOW)),
-        "second exponent 2 lambda": replace(setup, powers=(LEADING, SQUARED)),
+        "second exponent twice the first": replace(setup, powers=(LEADING, SQUARED)),
         "second correction 1/s": replace(setup, powers=(LEADING, ANALYTIC)),
         "polynomials in x": replace(setup, square_root=False),
     }

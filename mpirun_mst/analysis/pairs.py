@@ -66,8 +66,8 @@ def fit_pairs(
         )
     if failed := [pair for pair in pairs if pair.d_s_per_batch is None]:
         notes.append(
-            f"no per-batch d_s for {_names(failed)}: the batches are too small, "
-            "and their minima lie on a bound of the search"
+            f"no per-batch d_s for {_names(failed)}: single batches are too noisy over the "
+            "fitted range, and their minima lie on a bound of the search"
         )
     return PairFits(cuts.s_min, pairs, np.reshape(resampled, (len(pairs), replicas)))
 

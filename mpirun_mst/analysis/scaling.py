@@ -24,6 +24,9 @@ MIN_DOF = 3
 _LAMBDAS = np.geomspace(*LAMBDA_RANGE, 11)
 _FINE_LAMBDAS = np.geomspace(*LAMBDA_RANGE, 800)
 _RIDGE = 1e-9
+_FARTHEST = 0.15
+"""A term that moves 1/d_s by more than this share of its first estimate is no mere correction."""
+_UNSETTLED = "it does not settle on a value of d_s"
 
 
 @dataclass(frozen=True)
@@ -185,17 +188,21 @@ def fit_scaling(blocks: Sequence[Block], form: Form, start: float) -> ScalingFit
     )
     lambdas, variances = _FINE_LAMBDAS, np.exp(log_variances)
     chi2 = np.sum((residuals @ problem.whitener.T) ** 2, axis=1)
+    chi2[np.abs(slopes * start - 1) > _FARTHEST] = np.inf
     best = int(chi2.argmin())
+    if not np.isfinite(chi2[best]):
+        raise NoFit(_UNSETTLED)
     weights = np.exp((chi2[best] - chi2) / 2)
     weights /= weights.sum()
 
     factor = _noise_factor(blocks, dof)
     slope = weights @ slopes
     error = np.sqrt(factor * weights @ (variances + (slopes - slope) ** 2))
-    if not (abs(np.log(abs(slope) * start)) < 0.5 and error < slope / 4):
-        raise NoFit("it does not settle on a value of d_s")
+    if not error < slope / 4:
+        raise NoFit(_UNSETTLED)
     exponent = None
-    if max(weights[0], weights[-1]) < np.exp(-2) * weights[best]:
+    ends = weights[np.isfinite(chi2)][[0, -1]]
+    if ends.max() < np.exp(-2) * weights[best]:
         mean = weights @ lambdas
         exponent = Estimate(float(mean), float(np.sqrt(factor * weights @ (lambdas - mean) ** 2)))
     d_s = Estimate(float(1 / slope), float(error / slope**2))
