@@ -31,11 +31,14 @@ def collapse(tree: TreeResult) -> Captioned:
         return None
     figure, (axes,) = panels()
     for curve in tree.collapse.curves:
-        _plot_curve(axes, tree, curve, points=32)
+        _plot_curve(axes, tree, curve, points=32, faint_below=tree.s_min or 0)
     axes.set(xlabel=OMEGA, ylabel=_RHO)
     log_scale(axes, "x")
     legend(axes, loc="lower left", ncols=1 + len(tree.collapse.curves) // 9)
-    return figure, (f"Scaling collapse of all sizes, with d_s = {tree.collapse.d_s:.4f}.")
+    return figure, (
+        f"Scaling collapse of all sizes, with d_s = {tree.collapse.d_s:.4f}."
+        + (f" Faint points lie below the pairs' cut, s = {tree.s_min:.0f}." if tree.s_min else "")
+    )
 
 
 def pair(tree: TreeResult) -> Captioned:
@@ -122,7 +125,7 @@ def extrapolation(tree: TreeResult) -> Captioned:
     legend(axes, room=0.08 * len(axes.get_legend_handles_labels()[1]), loc="upper left")
     return figure, (
         "The pairs' exponents, extrapolated to infinite size."
-        + ("" if fitted.all() else " Open points are not fitted.")
+        + ("" if fitted.all() else " The straight line leaves out the open points.")
     )
 
 
@@ -178,18 +181,16 @@ def _plot_variants(axes: Axes, fit: GlobalFit) -> None:
     axes.locator_params(axis="x", nbins=6)
 
 
-def _plot_curve(axes: Axes, tree: TreeResult, curve: ScaledCurve, points: int) -> None:
+def _plot_curve(
+    axes: Axes, tree: TreeResult, curve: ScaledCurve, points: int, faint_below: float = 0
+) -> None:
     # The far tail is reached by a few trees, and its noise would set the scale.
     sound = np.flatnonzero(curve.error <= np.maximum(0.03 * curve.rho, np.median(curve.error)))
     shown = sound[_log_spaced(curve.omega[sound], points)]
-    axes.errorbar(
-        curve.omega[shown],
-        curve.rho[shown],
-        curve.error[shown],
-        linestyle="none",
-        elinewidth=0.7,
-        **size_look(tree, curve.size),
-    )
+    faint, shown = shown[curve.s[shown] < faint_below], shown[curve.s[shown] >= faint_below]
+    look = {**size_look(tree, curve.size), "linestyle": "none"}
+    axes.errorbar(curve.omega[shown], curve.rho[shown], curve.error[shown], elinewidth=0.7, **look)
+    axes.plot(curve.omega[faint], curve.rho[faint], alpha=0.22, **{**look, "label": None})
 
 
 def _log_spaced(x: Floats, count: int) -> NDArray[np.intp]:

@@ -8,12 +8,16 @@ NOTHING = "-"
 
 
 def with_error(value: float, error: float, *more_errors: float) -> str:
-    """1.216(3), or 1.2147(13) where the error starts with a 1; further errors follow likewise."""
+    """1.216(3), or 1.2147(13) where the error starts with a 1; further errors follow likewise.
+
+    The largest error also gets two digits if another would otherwise get none.
+    """
     largest = max((error, *more_errors))
     if not 0 < largest < math.inf:
         return f"{value:.6g}"
     mantissa, exponent = f"{largest:.1e}".split("e")
-    decimals = -int(exponent) + (float(mantissa) < 2)
+    has_smaller = any(0 < each < 10.0 ** int(exponent) for each in (error, *more_errors))
+    decimals = -int(exponent) + (float(mantissa) < 2 or has_smaller)
     # An error is never shown as zero unless it is zero.
     errors = [max(round(each * 10.0**decimals), int(each > 0)) for each in (error, *more_errors)]
     if decimals <= 0:

@@ -19,7 +19,8 @@ from mpirun_mst.storage.files import replacing
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 GREY = "#666666"
-_COLOURS = (BLUE, RED, GREEN, ORANGE, "#cc79a7", "#56b4e9", "#000000")
+_COLOURS: tuple[str, ...] = (BLUE, RED, GREEN, ORANGE, "#cc79a7", "#56b4e9", "#000000")
+_COLOURS += ("#882255", "#999933", "#332288", "#888888")  # Tol's, for runs with many sizes
 _MARKERS = "os^Dv<>p"
 
 _STYLE = {
