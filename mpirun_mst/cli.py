@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import redirect_stderr, redirect_stdout
 from difflib import get_close_matches
 from importlib import import_module
-from io import StringIO
+from io import StringIO, TextIOWrapper
 from pathlib import Path
 
 from mpirun_mst.errors import Failure, InputError
@@ -26,6 +26,8 @@ _LAUNCHED_RANK = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK")
 def main(argv: Sequence[str] | None = None) -> int:
     # Before NumPy loads: or each rank starts a BLAS thread for every core of its node.
     os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
+    if isinstance(sys.stdout, TextIOWrapper):  # Batch jobs often have an ASCII locale.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         status = _dispatch(list(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()

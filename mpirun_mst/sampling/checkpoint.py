@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from mpirun_mst.histograms import SUMS, Histograms, Integers
-from mpirun_mst.sampling.world import World
+from mpirun_mst.sampling.world import World, finish
 from mpirun_mst.storage import collective
 from mpirun_mst.storage.files import draft_of, write_failure
 from mpirun_mst.storage.sizes import StoredSize, size_path, write_size
@@ -40,9 +40,9 @@ def _reduce(world: World, local: Histograms, owned: Integers) -> Histograms:
         values = np.ascontiguousarray(values)
         rows = np.empty((owned[world.rank], *values.shape[1:]), np.int64)
         if owned[0] == len(values):
-            world.comm.Reduce(values, rows if world.is_root else None)
+            finish(world.comm.Ireduce(values, rows if world.is_root else None))
         else:
-            world.comm.Reduce_scatter(values, rows, (owned * values[0].size).tolist())
+            finish(world.comm.Ireduce_scatter(values, rows, (owned * values[0].size).tolist()))
         return rows
 
     sums, tallies = total(local.sums[:, :, :points]), total(local.tallies)

@@ -73,6 +73,12 @@ def wait_until(ready: Callable[[], object]) -> None:
         time.sleep(nap(time.monotonic() - start))
 
 
+def finish(transfer: Any) -> None:
+    """Wait for a large transfer, which needs all ranks to run in turn where they share a core."""
+    while not transfer.Test():
+        os.sched_yield()
+
+
 class World:
     def __init__(self) -> None:
         self.mpi = _start_mpi()

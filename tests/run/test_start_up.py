@@ -86,6 +86,11 @@ def test_a_misspelt_command_gets_a_suggestion(command):
     assert "Did you mean analyze?" in command("analyse", "runs/d5", status=2)
 
 
+def test_a_name_that_the_locale_cannot_spell_is_no_failure(tmp_path):
+    job = run(tmp_path / "gr\xf6\xdfer", "--set", "samples=10", env={"PYTHONIOENCODING": "ascii"})
+    assert r"gr\xf6\xdfer" in job.log
+
+
 def test_a_terminal_gets_a_bar_through_the_launcher(tmp_path):
     """A log gets timestamped lines alone: see test_any_rank_count_gives_the_same_bits."""
     (tmp_path / "small.yaml").write_text(SMALL)
