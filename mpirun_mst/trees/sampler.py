@@ -64,6 +64,11 @@ class Sampler:
             indices = indices[done:]
             self._enlarge(status, indices[0])
 
+    def origin_positions(self) -> Integers:
+        """Where the latest sample's origins lie, unwrapped; shape (origins, d)."""
+        survey = self.space.survey
+        return survey.origin_coordinates[:, : len(survey.origins)].T.astype(np.int64)
+
     def _enlarge(self, status: int, index: int) -> None:
         space = self.space
         capacity, widest_wave = len(space.tree.parent), space.flood.widest_wave

@@ -1,0 +1,31 @@
+"""A sampler together with its histograms."""
+
+import numpy as np
+
+from mpirun_mst.histograms import Histograms
+from mpirun_mst.trees.inspection import last_sample
+from mpirun_mst.trees.sampler import Sampler
+
+
+class Drawer:
+    def __init__(self, dimension, size, model="mtisc", seed=1, origins=1, batches=1):
+        self.histograms = Histograms.empty(model, dimension, size, batches)
+        self.sampler = Sampler(model, dimension, size, seed, origins, self.histograms.s)
+
+    def add(self, indices):
+        self.sampler.accumulate(indices, self.histograms.sums, self.histograms.tallies)
+        return self.histograms
+
+    def sample(self, index):
+        """One sample, which is then all that the histograms hold."""
+        self.histograms.sums[:] = self.histograms.tallies[:] = 0
+        self.add(range(index, index + 1))
+        return last_sample(self.sampler)
+
+    def change(self, **buffers):
+        self.sampler.space = self.sampler.space._replace(**buffers)
+        return self
+
+
+def mean_and_error(batch_means):
+    return np.mean(batch_means), np.std(batch_means, ddof=1) / np.sqrt(len(batch_means))
