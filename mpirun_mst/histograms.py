@@ -14,6 +14,9 @@ R_SCALE = 2**16
 WEIGHT_SCALE = 2**32
 """A wrapping weight w is summed as floor(w * WEIGHT_SCALE)."""
 
+GRID_BITS = 6
+"""Path lengths are recorded if they have no more significant bits than this."""
+
 SUMS = ("r_trees", "trees", "r_paths", "paths")
 """The last axis of `Histograms.sums`: r_i(s), trees that reach s, r over all paths, and paths."""
 
@@ -26,12 +29,9 @@ TALLIES = {
 
 
 def path_lengths(dimension: int, size: int) -> Integers:
-    """The s grid: the integers of at most eight significant bits, up to L^d - 1, 64 L^2 or 2^23.
-
-    That is every s to 256, then 128 even values in each doubling.
-    """
-    doublings = [np.arange(128, 256) << shift for shift in range(1, 17)]
-    grid = np.concatenate([np.arange(1, 256), *doublings])
+    """The s grid: every s to 64, then 32 in each doubling, up to L^d - 1, 64 L^2 or 2^23."""
+    top = np.arange(2 ** (GRID_BITS - 1), 2**GRID_BITS)
+    grid = np.concatenate([np.arange(1, top[0]), *(top << shift for shift in range(24))])
     return grid[grid <= min(size**dimension - 1, 64 * size**2, 2**23)]
 
 

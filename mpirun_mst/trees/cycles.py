@@ -1,49 +1,69 @@
 """Turning any spanning tree of a cluster into the minimal one, an extra edge at a time."""
 
-from numpy import int64, uint64
+from typing import NamedTuple
 
-from mpirun_mst.trees.jit import Array, Word, inline
-from mpirun_mst.trees.tree import TreeArrays
+import numpy as np
+
+from mpirun_mst.trees.jit import Array, Word, inline, int64, uint64
+from mpirun_mst.trees.tree import SLACK, TreeArrays
+
+_LAST_START = 2**31
+
+
+class Climbs(NamedTuple):
+    """Scratch for finding cycles. A row's `trail` holds the time at which a climb last passed."""
+
+    clock: Array
+    """One even number, later than every time in the trail."""
+    heaviest: Array
+    """By step of the current climb, the heaviest weight so far."""
+
+
+def make_climbs(capacity: int) -> Climbs:
+    return Climbs(np.array([2], int64), np.empty(2 * capacity + SLACK, uint64))
 
 
 @inline
-def offer_edge(
-    tree: TreeArrays, step_at: Array, heaviest: Array, a: int, b: int, weight: Word
-) -> None:
+def offer_edge(tree: TreeArrays, climbs: Climbs, a: int, b: int, weight: Word) -> None:
     """Add the edge between rows a and b, and drop the heaviest edge of the cycle that it closes."""
-    on_a, on_b = _heaviest_on_sides(tree, step_at, heaviest, a, b)
+    if climbs.clock[0] > _LAST_START:
+        climbs.clock[0] = 2
+        for row in range(len(tree.trail)):
+            tree.trail[row] = 0
+    on_a, on_b = _heaviest_on_sides(tree, climbs, uint64(a), uint64(b))
     dropped = max(on_a, on_b)
     if dropped < weight:
         return
-    row, parent = (a, b) if on_a > on_b else (b, a)
+    row, parent = (uint64(a), uint64(b)) if on_a > on_b else (uint64(b), uint64(a))
     # The rows below the dropped edge now hang from the new one, upside down.
     while weight != dropped:
-        above = int64(tree.parent[row])
+        above = uint64(tree.parent[row])
         tree.parent[row] = parent
         tree.link[row], weight = weight, tree.link[row]
         row, parent = above, row
 
 
 @inline
-def _heaviest_on_sides(
-    tree: TreeArrays, step_at: Array, heaviest: Array, a: int, b: int
-) -> tuple[Word, Word]:
+def _heaviest_on_sides(tree: TreeArrays, climbs: Climbs, a: Word, b: Word) -> tuple[Word, Word]:
     """The heaviest weights on the paths from a and from b up to their common ancestor.
 
-    The two climb in turn, a on even steps, until one finds the other's trail. `step_at` is never
-    cleared: an entry counts only if the trail confirms it.
+    The two climb in turn, a on even steps, until one finds the other's trail.
     """
     on_a = on_b = uint64(0)
-    step = 0
+    start, step = climbs.clock[0], 0
     while True:
-        seen = int64(step_at[a])
-        if (seen < step) & (seen & 1) & (tree.trail[min(seen, step)] == a):
-            return on_a, heaviest[seen]
-        step_at[a], tree.trail[step], heaviest[step] = step, a, on_a
-        seen = int64(step_at[b])
-        if (seen <= step) & (~seen & 1) & (tree.trail[min(seen, step)] == b):
-            return heaviest[seen], on_b
-        step_at[b], tree.trail[step + 1], heaviest[step + 1] = step + 1, b, on_b
-        on_a, a = max(on_a, tree.link[a]), int64(tree.parent[a])
-        on_b, b = max(on_b, tree.link[b]), int64(tree.parent[b])
+        seen = tree.trail[a] - start
+        if seen >= 0 and seen & 1:
+            on_b = climbs.heaviest[seen]
+            break
+        tree.trail[a], climbs.heaviest[step] = start + step, on_a
+        seen = tree.trail[b] - start
+        if seen >= 0 and not seen & 1:
+            on_a = climbs.heaviest[seen]
+            break
+        tree.trail[b], climbs.heaviest[step + 1] = start + step + 1, on_b
+        on_a, a = max(on_a, tree.link[a]), uint64(tree.parent[a])
+        on_b, b = max(on_b, tree.link[b]), uint64(tree.parent[b])
         step += 2
+    climbs.clock[0] = start + step + 2
+    return on_a, on_b

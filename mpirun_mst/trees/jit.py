@@ -16,12 +16,20 @@ from typing import Any, TypeAlias, TypeVar
 import llvmlite
 import llvmlite.binding
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache
 
 Word: TypeAlias = Any
 """A uint64 in a kernel. Keep words apart from signed integers: numba makes a float of the two."""
 Array: TypeAlias = Any
+int64: Any = np.int64
+uint64: Any = np.uint64
+"""Casts. In a kernel they give plain integers, where a type checker would see NumPy's scalars."""
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# numba's stubs leave out some options and settings.
+_njit: Any = numba.njit
+_config: Any = numba.config
 
 # Kernels allocate nothing, so they need no reference counts. No fast-math: sums must repeat.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -29,25 +37,25 @@ _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 def inline(function: Function) -> Function:
     """A piece of a kernel, merged into its caller. Python cannot call it."""
-    return numba.njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+    return _njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
 
 
 def stage(function: Function) -> Function:
     """A larger piece of a kernel. Python cannot call it."""
-    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
+    return _njit(function, no_cpython_wrapper=True, **_OPTIONS)
 
 
 def kernel(function: Function) -> Function:
     """A kernel that Python calls, cached on disk if any folder can be written."""
-    dispatcher = numba.njit(function, nogil=True, **_OPTIONS)
+    dispatcher = _njit(function, nogil=True, **_OPTIONS)
     folder = cache_folder()
     if folder is not None:
-        users_choice, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        users_choice, _config.CACHE_DIR = _config.CACHE_DIR, str(folder)
         try:
             with contextlib.suppress(RuntimeError, OSError):  # No source file, or no room.
                 dispatcher._cache = _ForgivingCache(function)
         finally:
-            numba.config.CACHE_DIR = users_choice
+            _config.CACHE_DIR = users_choice
     return dispatcher
 
 
@@ -70,8 +78,8 @@ class _ForgivingCache(FunctionCache):
 @functools.cache
 def cpu_features() -> str:
     """The instruction sets that numba compiles for, as LLVM spells them."""
-    if numba.config.CPU_FEATURES is not None:
-        return numba.config.CPU_FEATURES
+    if _config.CPU_FEATURES is not None:
+        return _config.CPU_FEATURES
     return numba.core.codegen.get_host_cpu_features()
 
 
@@ -107,8 +115,8 @@ def _cache_parents() -> Iterator[Path]:
 
 def _fingerprint() -> str:
     here = Path(__file__).parent
-    cpu = numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
-    compiler = (numba.__version__, llvmlite.__version__, numba.config.BOUNDSCHECK)
+    cpu = _config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
+    compiler = (numba.__version__, llvmlite.__version__, _config.BOUNDSCHECK)
     digest = hashlib.sha256(repr((compiler, cpu, cpu_features())).encode())
     for source in [*sorted(here.glob("*.py")), here.parent / "histograms.py"]:
         digest.update(source.read_bytes())

@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy import int64, uint64
 
-from mpirun_mst.trees.jit import Array, Word, inline, stage
+from mpirun_mst.trees.jit import Array, Word, inline, int64, stage, uint64
 from mpirun_mst.trees.lattice import (
     AXIS_SHIFT,
     STEP,

@@ -8,13 +8,14 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 from mpirun_mst.trees.jit import cpu_features
 
 Lanes: TypeAlias = Any
+intrinsic: Any = extending.intrinsic  # Its stubs miss that callers omit the first argument.
 _I32 = ir.IntType(32)
 
 
@@ -83,6 +84,7 @@ _define(operator.xor, "xor")
 _define(operator.rshift, "lshr")
 _define(operator.eq, "==")
 _define(operator.lt, "<")
+_define(operator.le, "<=")
 
 
 @intrinsic(prefer_literal=True)
@@ -92,9 +94,62 @@ def load(_: Any, array: Any, start: Any, count: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = context.get_value_type(lanes)
-        return builder.load(_address(context, builder, array, *values[:2], vector), align=1)
+        return builder.load(
+            _address(context, builder, array, values[0], values[1], vector), align=1
+        )
 
     return lanes(array, types.intp, count), generate
+
+
+@intrinsic
+def store(_: Any, array: Any, start: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        address = _address(context, builder, array, values[0], values[1], values[2].type)
+        builder.store(values[2], address, align=1)
+
+    return types.void(array, types.intp, lanes), generate
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Ask for array[index] in the second-level cache. An index past the end does no harm."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        address = _address(context, builder, array, values[0], values[1], ir.IntType(8))
+        _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, _I32(0), _I32(2), _I32(1))
+
+    return types.void(array, types.intp), generate
+
+
+def _shuffled(lanes: Any, times: Any, order: list[int]) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.shuffle_vector(values[0], values[0], ir.VectorType(_I32, len(order))(order))
+
+    return LanesType(lanes.dtype, len(order))(lanes, times), generate
+
+
+@intrinsic(prefer_literal=True)
+def tile(_: Any, lanes: Any, times: Any) -> Any:
+    """a, b, a, b, ..."""
+    return _shuffled(lanes, times, list(range(lanes.count)) * times.literal_value)
+
+
+@intrinsic(prefer_literal=True)
+def repeat(_: Any, lanes: Any, times: Any) -> Any:
+    """a, a, ..., b, b, ..."""
+    return _shuffled(lanes, times, sorted(list(range(lanes.count)) * times.literal_value))
+
+
+@intrinsic
+def convert(_: Any, lanes: Any, kind: Any) -> Any:
+    """Unsigned or float32 lanes as wider integers. Floats lose their fractions."""
+    result = LanesType(kind.instance_type, lanes.count)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        cast = builder.fptosi if lanes.dtype == types.float32 else builder.zext
+        return cast(values[0], context.get_value_type(result))
+
+    return result(lanes, kind), generate
 
 
 @intrinsic
@@ -145,8 +200,8 @@ def bits(_: Any, mask: Any) -> Any:
 
 
 @intrinsic
-def append(_: Any, array: Any, end: Any, lanes: Any, chosen: Any) -> Any:
-    """Write the 32-bit lanes whose bit is set in `chosen` from array[end] on; give the new end.
+def append(_: Any, array: Any, end: Any, lanes: Any, mask: Any) -> Any:
+    """Write the chosen lanes from array[end] on, and give the new end.
 
     It does not branch, and may scribble on a whole vector's length of the array.
     """
@@ -154,18 +209,19 @@ def append(_: Any, array: Any, end: Any, lanes: Any, chosen: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         target, end, vector, chosen = values
         if "+avx512vl" not in cpu_features():
-            for lane in range(lanes.count):
-                element = builder.extract_element(vector, _I32(lane))
+            for lane in map(_I32, range(lanes.count)):
+                element = builder.extract_element(vector, lane)
                 builder.store(element, _address(context, builder, array, target, end, element.type))
-                bit = builder.and_(builder.lshr(chosen, end.type(lane)), end.type(1))
-                end = builder.add(end, bit)
+                end = builder.add(
+                    end, builder.zext(builder.extract_element(chosen, lane), end.type)
+                )
             return end
-        chosen = builder.trunc(chosen, ir.IntType(lanes.count))
-        mask = builder.bitcast(chosen, ir.VectorType(ir.IntType(1), lanes.count))
-        vector = builder.bitcast(vector, ir.VectorType(_I32, lanes.count))
-        name = f"llvm.x86.avx512.mask.compress.v{lanes.count}i32"
-        packed = _call(builder, name, vector.type, vector, vector, mask)
+        width = lanes.dtype.bitwidth
+        vector = builder.bitcast(vector, ir.VectorType(ir.IntType(width), lanes.count))
+        name = f"llvm.x86.avx512.mask.compress.v{lanes.count}i{width}"
+        packed = _call(builder, name, vector.type, vector, vector, chosen)
         builder.store(packed, _address(context, builder, array, target, end, vector.type), align=1)
-        return builder.add(end, builder.ctpop(builder.zext(chosen, end.type)))
+        flags = builder.bitcast(chosen, ir.IntType(lanes.count))
+        return builder.add(end, builder.ctpop(builder.zext(flags, end.type)))
 
-    return types.intp(array, types.intp, lanes, types.int64), generate
+    return types.intp(array, types.intp, lanes, mask), generate

@@ -9,9 +9,8 @@ axis in the top three bits.
 from typing import NamedTuple
 
 import numpy as np
-from numpy import int64, uint64
 
-from mpirun_mst.trees.jit import Array, Word, inline, stage
+from mpirun_mst.trees.jit import Array, Word, inline, int64, stage, uint64
 
 DIRECTION_BITS = 4
 DIRECTIONS = 1 << DIRECTION_BITS

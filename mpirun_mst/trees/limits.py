@@ -14,8 +14,9 @@ class Percolation(NamedTuple):
     """Rough figures for bond percolation. They size buffers and windows, and decide no result."""
 
     threshold: float
+    shift: float
     spread: float
-    """The wrapping weight's standard deviation is spread / L^inverse_nu."""
+    """Over L^inverse_nu: the wrapping weight's mean less the threshold, and its deviation."""
     inverse_nu: float
     mass: float
     """A Prim tree has about mass * L^mass_exponent sites."""
@@ -23,11 +24,11 @@ class Percolation(NamedTuple):
 
 
 PERCOLATION = {
-    2: Percolation(0.5, 0.33, 0.75, 0.95, 1.896),
-    3: Percolation(0.2488118, 0.25, 1.141, 1.15, 2.523),
-    4: Percolation(0.1601312, 0.2, 1.459, 1.45, 3.045),
-    5: Percolation(0.1181715, 0.15, 1.737, 1.9, 3.526),
-    6: Percolation(0.0942017, 0.12, 2.0, 2.8, 4.0),
+    2: Percolation(0.5, -0.17, 0.32, 0.75, 0.95, 1.896),
+    3: Percolation(0.2488118, 0.0, 0.25, 1.141, 1.15, 2.523),
+    4: Percolation(0.1601312, 0.03, 0.19, 1.459, 1.45, 3.045),
+    5: Percolation(0.1181715, 0.01, 0.16, 1.737, 1.9, 3.526),
+    6: Percolation(0.0942017, 0.0, 0.15, 2.0, 2.8, 4.0),
 }
 
 _LARGEST_GROWN = {2: 32768, 3: 2048, 4: 384, 5: 160, 6: 64}
@@ -39,11 +40,14 @@ def largest_size(model: str, dimension: int) -> int:
     return (_LARGEST_GROWN if model == "mtisc" else _LARGEST_WHOLE)[dimension]
 
 
+def mean_tree_sites(dimension: int, size: int) -> float:
+    known = PERCOLATION[dimension]
+    return known.mass * size**known.mass_exponent
+
+
 def large_tree_sites(dimension: int, size: int) -> int:
     """A Prim tree size that hardly any sample exceeds."""
-    known = PERCOLATION[dimension]
-    mean = known.mass * size**known.mass_exponent
-    return min(size**dimension, MAX_SITES, int(1.3 * dimension * mean))
+    return min(size**dimension, MAX_SITES, int(1.3 * dimension * mean_tree_sites(dimension, size)))
 
 
 def memory_bytes(model: str, dimension: int, size: int) -> int:

@@ -6,11 +6,9 @@ The kernels share one signature and give (status, samples added). Tallies are in
 
 from typing import NamedTuple
 
-from numpy import int64, uint64
-
 from mpirun_mst.histograms import WEIGHT_SCALE
 from mpirun_mst.trees.flood import FloodArrays, Window
-from mpirun_mst.trees.jit import Array, Word, inline, kernel
+from mpirun_mst.trees.jit import Array, Word, inline, int64, kernel, uint64
 from mpirun_mst.trees.kruskal import Forest, kruskal_tree
 from mpirun_mst.trees.lattice import Lattice, images_overflow
 from mpirun_mst.trees.paths import loop_length

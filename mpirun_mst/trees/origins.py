@@ -1,62 +1,94 @@
-"""Random origins on a tree, whatever the order of its rows.
+"""Random origins on a tree, spread over it, whatever the order of its rows.
 
-Every place draws a lot, and the lowest lots win. Each origin is thus uniform on the tree, and they
-differ unless the tree has too few sites.
+Every place draws a lot, and those below a bar become candidates. The origins are taken at even
+steps, from a random start, along a space-filling curve through the candidates. Every site is
+equally likely to be taken, so means are those of independent origins, with less variance.
 """
 
-from numpy import uint64
+from typing import NamedTuple
+
+import numpy as np
 
 from mpirun_mst.trees import lanes
-from mpirun_mst.trees.jit import Array, Word, inline, stage
+from mpirun_mst.trees.jit import Array, Word, inline, int64, stage, uint64
 from mpirun_mst.trees.lattice import Lattice
 from mpirun_mst.trees.weights import Key, scramble
 
 _LANES = 8
+_CANDIDATES_PER_ORIGIN = 4
 _ANY_LOT = uint64(2**64 - 1)
+
+
+class Candidates(NamedTuple):
+    rows: Array
+    positions: Array
+    curve: Array
+    """Each one's place along the Z-order curve."""
+    in_order: Array
+
+
+def make_candidates(origins: int) -> Candidates:
+    room = 4 * _CANDIDATES_PER_ORIGIN * origins + 4 * _LANES
+    return Candidates(*(np.zeros(room, kind) for kind in (np.int32, uint64, uint64, np.int32)))
 
 
 @stage
 def choose_origins(
-    lattice: Lattice, key: Key, positions: Array, first: int, end: int, rows: Array, lots: Array
-) -> None:
-    """Fill `rows` with winners from first to end, lowest lot first. `lots` is scratch."""
-    wanted = len(rows)
-    distinct = min(wanted, end - first)
-    # Nearly always enough lots lie below this, which saves sorting those that cannot win.
-    expected = wanted + (wanted >> 1) + 6
-    bar = _ANY_LOT // uint64(end - first) * uint64(min(expected, end - first))
-    while _draw(lattice, key, positions, first, end, rows, lots, bar) < distinct:
-        bar = _ANY_LOT
-    for k in range(distinct, wanted):
-        rows[k] = rows[k - distinct]
-
-
-@inline
-def _draw(
     lattice: Lattice,
     key: Key,
     positions: Array,
     first: int,
     end: int,
-    rows: Array,
-    lots: Array,
-    bar: Word,
+    candidates: Candidates,
+    origins: Array,
+) -> None:
+    """Fill `origins` with rows from first to end. They differ unless the tree is too small."""
+    wanted, sites = len(origins), end - first
+    expected = _CANDIDATES_PER_ORIGIN * wanted
+    bar = _ANY_LOT if sites <= expected else _ANY_LOT // uint64(sites) * uint64(expected)
+    while True:
+        count = _draw(lattice, key, positions, first, end, candidates.rows, bar)
+        if count < min(wanted, sites):
+            bar += min(bar, ~bar)
+        elif count > len(candidates.rows) - _LANES:
+            bar -= bar >> uint64(2)
+        else:
+            break
+    _sort_along_curve(lattice, positions, candidates, count)
+    start = int64(scramble(key, _ANY_LOT) % uint64(count))  # That word is no place.
+    for k in range(wanted):
+        origins[k] = candidates.in_order[(start + k * count) // wanted]
+
+
+@inline
+def _draw(
+    lattice: Lattice, key: Key, positions: Array, first: int, end: int, rows: Array, bar: Word
 ) -> int:
-    """Keep the lowest lots up to the bar, in order; give how many there are."""
-    held = 0
+    """List the rows whose lots are at most `bar`, until `rows` is nearly full; give how many."""
+    count = 0
     for start in range(first, end, _LANES):
-        drawn = scramble(key, lanes.load(positions, start, _LANES) & lattice.place_mask)
-        if lanes.bits(bar < drawn) == (1 << _LANES) - 1:
-            continue
-        for row in range(start, min(start + _LANES, end)):
-            lot = scramble(key, positions[row] & lattice.place_mask)
-            if lot <= bar:
-                held = min(held + 1, len(rows))
-                hole = held - 1
-                while hole > 0 and lots[hole - 1] > lot:
-                    lots[hole], rows[hole] = lots[hole - 1], rows[hole - 1]
-                    hole -= 1
-                lots[hole], rows[hole] = lot, row
-                if held == len(rows):
-                    bar = lots[held - 1]
-    return held
+        lots = scramble(key, lanes.load(positions, start, _LANES) & lattice.place_mask)
+        lane = lanes.numbered(lots)
+        count = lanes.append(rows, count, lane + start, (lots <= bar) & (lane < end - start))
+        if count > len(rows) - _LANES:
+            break
+    return count
+
+
+@inline
+def _sort_along_curve(lattice: Lattice, positions: Array, own: Candidates, count: int) -> None:
+    for k in range(count):
+        own.positions[k] = positions[own.rows[k]]
+    for k in range(0, count, _LANES):
+        packed = lanes.load(own.positions, k, _LANES)
+        along = packed & 0
+        for bit in range(lattice.field_bits - 1, -1, -1):
+            for axis in range(lattice.dimension):
+                along = along + along + (packed >> axis * lattice.field_bits + bit & 1)
+        lanes.store(own.curve, k, along)
+    # Counting beats a sort for so few: it is vectorised, and has no branch to guess.
+    for k in range(count):
+        rank = 0
+        for other in range(count):
+            rank += own.curve[other] < own.curve[k]
+        own.in_order[rank] = own.rows[k]

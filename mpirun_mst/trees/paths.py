@@ -7,14 +7,14 @@ With shared[j, k] the depth of the common ancestor of origins j and k, the path 
     s = depth + shared[k, k] - 2 min(fork, shared[branch, k]).
 """
 
-from numpy import int64, uint64
-
-from mpirun_mst.trees.jit import Array, Word, inline, stage
+from mpirun_mst.trees import lanes
+from mpirun_mst.trees.jit import Array, Word, inline, int64, stage, uint64
 from mpirun_mst.trees.tree import TreeArrays
 
 _DEPTH_BITS = 27
 _DEPTH_MASK = (1 << _DEPTH_BITS) - 1
 _LABELLED = uint64(1 << 63)
+_LOOK_AHEAD = 32768  # Rows. A climb to a later parent seldom leads further.
 
 
 @inline
@@ -42,6 +42,8 @@ def label_sites(tree: TreeArrays, sites: int, origins: Array, shared: Array) -> 
     for k in range(len(origins)):
         _label_branch(tree, origins, shared, k)
     for row in range(1, sites):
+        lanes.prefetch(labels, row + _LOOK_AHEAD)
+        lanes.prefetch(tree.parent, row + _LOOK_AHEAD)
         above = labels[tree.parent[row]]
         if above:
             labels[row] = labels[row] if labels[row] else above + uint64(1)
@@ -54,11 +56,11 @@ def label_sites(tree: TreeArrays, sites: int, origins: Array, shared: Array) -> 
 @inline
 def _climb(tree: TreeArrays, row: int) -> tuple[Word, int]:
     """The first label on the way up, and how many rows before it now lie in the trail."""
-    steps = 0
-    while not tree.link[row]:
-        tree.trail[steps] = row
-        row, steps = int64(tree.parent[row]), steps + 1
-    return tree.link[row], steps
+    at, steps = uint64(row), 0
+    while not tree.link[at]:
+        tree.trail[steps] = at
+        at, steps = uint64(tree.parent[at]), steps + 1
+    return tree.link[at], steps
 
 
 @inline

@@ -5,24 +5,22 @@ before any heavier edge. So such clusters are flooded in any order, and only the
 percolation threshold are sorted. The tree is the same for every window.
 """
 
-from numpy import uint64
-
-from mpirun_mst.trees import frontier
+from mpirun_mst.trees import frontier, lanes
 from mpirun_mst.trees.flood import FloodArrays, Window, add_site, flood
-from mpirun_mst.trees.jit import Array, Word, inline, stage
+from mpirun_mst.trees.jit import Array, Word, inline, stage, uint64
 from mpirun_mst.trees.lattice import DIRECTION_BITS, DIRECTIONS, Lattice, edge_id, neighbour
 from mpirun_mst.trees.limits import PERCOLATION
 from mpirun_mst.trees.tree import DONE, FLOOD_WRAPPED, MORE_FRONTIER, MORE_SITES, TreeArrays, Wrap
 from mpirun_mst.trees.weights import Key, scramble
 
-# In standard deviations of the wrapping weight, from the threshold. Chosen for speed alone.
-_LEVEL_BELOW, _CUT_ABOVE = 2.5, 4.0
+# In standard deviations of the wrapping weight, from its mean. Chosen for speed alone.
+_LEVEL_BELOW, _CUT_ABOVE = 1.2, 3.2
 
 
 def make_window(dimension: int, size: int) -> Window:
     known = PERCOLATION[dimension]
-    spread = known.spread / size**known.inverse_nu
-    bounds = known.threshold - _LEVEL_BELOW * spread, known.threshold + _CUT_ABOVE * spread
+    offsets = known.shift - _LEVEL_BELOW * known.spread, known.shift + _CUT_ABOVE * known.spread
+    bounds = (known.threshold + offset / size**known.inverse_nu for offset in offsets)
     return Window(*(uint64(min(max(int(bound * 2**64), 0), 2**64 - 1)) for bound in bounds))
 
 
@@ -36,7 +34,7 @@ def grow_until_wrapped(
         if wrap.status != FLOOD_WRAPPED:
             return wrap
         # The order mattered after all. At level 0 nothing is flooded, so this ends.
-        level -= min(level, ((window.cut - level) >> uint64(2)) + uint64(1))
+        level -= min(level, (window.cut - level) // uint64(3) + uint64(1))
 
 
 @inline
@@ -109,6 +107,8 @@ def first_kept_row(tree: TreeArrays, wrap: Wrap) -> int:
     invaded since the last heavier edge.
     """
     row = wrap.sites - 1
+    while row >= 8 and lanes.bits(lanes.load(tree.link, row - 7, 8) < wrap.weight) == 0xFF:
+        row -= 8
     while row > 0 and tree.link[row] < wrap.weight:
         row -= 1
     return row

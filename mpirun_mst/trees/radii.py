@@ -1,27 +1,29 @@
 """r(s) and n(s) of a labelled tree, added to a batch's integer sums.
 
-The s grid is the integers with at most eight significant bits. As a float32, such an s has sixteen
-zero bits at the bottom and its slot in the rest, so whole vectors are filtered with no table.
+The s grid is the integers with few significant bits. As a float32, such an s has zeros at the
+bottom and its slot in the rest, so whole vectors are filtered with no table.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy import float32, int64
 
-from mpirun_mst.histograms import R_SCALE
+from mpirun_mst.histograms import GRID_BITS, R_SCALE
 from mpirun_mst.trees import lanes, paths
-from mpirun_mst.trees.jit import Array, inline, stage
+from mpirun_mst.trees.jit import Array, inline, int64, stage
 from mpirun_mst.trees.lanes import Lanes
 from mpirun_mst.trees.lattice import Lattice, coordinate
-from mpirun_mst.trees.origins import choose_origins
+from mpirun_mst.trees.origins import Candidates, choose_origins, make_candidates
 from mpirun_mst.trees.tree import SLACK, TreeArrays
 from mpirun_mst.trees.weights import Key
 
 _LANES = 16
-_CHUNK = 128  # Sites unpacked at a time: their hits fit the first-level cache.
-_SLOTS = 3331  # Enough for any int32 s, and odd so that curves do not share cache sets.
-_SLOT_BIAS = 133 << 7  # The float32 exponent of 64: slot and s agree from 128 to 256.
+_CHUNK = 64  # Sites unpacked at a time: their hits fit the first-level cache.
+_ZERO_BITS = 24 - GRID_BITS
+_DOUBLING = 1 << GRID_BITS - 1
+_SLOTS = 32 * _DOUBLING + 3  # Enough for any int32 s, and odd so that curves share no cache sets.
+_SLOT_BIAS = (125 + GRID_BITS) * _DOUBLING  # Makes slot and s agree in the last full doubling.
+_MOST_AXES = 6
 _FEW_ORIGINS = 4  # Up to here lanes hold sites; beyond, origins.
 
 
@@ -29,7 +31,7 @@ class Survey(NamedTuple):
     """Scratch for measuring one tree. Rows by origin are padded to whole vectors."""
 
     origins: Array
-    lots: Array
+    candidates: Candidates
     shared: Array
     origin_depth: Array
     origin_coordinates: Array
@@ -38,7 +40,9 @@ class Survey(NamedTuple):
     """Of a chunk of sites; shape (axes, sites)."""
     lengths: Array
     hit_cells: Array
-    hit_radii: Array
+    hit_squares: Array
+    hit_terms: Array
+    """For each hit, its distance in fixed point and a one."""
     cells: Array
     """The sum of r and the count for each origin and slot; all zero between trees."""
 
@@ -47,15 +51,16 @@ def make_survey(dimension: int, origins: int) -> Survey:
     padded = -(-origins // _LANES) * _LANES
     return Survey(
         origins=np.zeros(origins, int64),
-        lots=np.zeros(origins, np.uint64),
+        candidates=make_candidates(origins),
         shared=np.zeros((origins, padded), np.int32),
         origin_depth=np.zeros(padded, np.int32),
-        origin_coordinates=np.zeros((dimension, padded), float32),
-        coordinates=np.zeros((dimension, _CHUNK), float32),
+        origin_coordinates=np.zeros((dimension, padded), np.float32),
+        coordinates=np.zeros((dimension, _CHUNK), np.float32),
         lengths=np.zeros(_CHUNK, np.int32),
         hit_cells=np.zeros(_CHUNK * _LANES + SLACK, np.uint32),
-        hit_radii=np.zeros(_CHUNK * _LANES + SLACK, float32),
-        cells=np.zeros(((origins + 1) * _SLOTS, 2), int64),
+        hit_squares=np.zeros(_CHUNK * _LANES + SLACK, np.float32),
+        hit_terms=np.zeros(2 * (_CHUNK * _LANES + SLACK), int64),
+        cells=np.zeros(2 * (origins + 1) * _SLOTS, int64),
     )
 
 
@@ -74,7 +79,7 @@ def measure(
     If `sums` has two trees, the curve of all rows from the root goes to sums[0].
     """
     origins, from_root = len(survey.origins), len(sums) == 2
-    choose_origins(lattice, key, tree.position, first, sites, survey.origins, survey.lots)
+    choose_origins(lattice, key, tree.position, first, sites, survey.candidates, survey.origins)
     paths.label_sites(tree, sites, survey.origins, survey.shared)
     for k in range(origins):
         survey.origin_depth[k] = survey.shared[k, k]
@@ -117,7 +122,9 @@ def _from_root(survey: Survey, labels: Array) -> None:
 def _from_one_origin(survey: Survey, labels: Array, origin: int) -> None:
     own_depth, shared = survey.origin_depth[origin], survey.shared[origin]
     for k in range(len(labels)):
-        ancestor = min(paths.fork(labels[k]), shared[paths.branch(labels[k])])
+        ancestor = paths.fork(labels[k])
+        if len(survey.origins) > 1:  # Else there is one branch, and this loop is vectorised.
+            ancestor = min(ancestor, shared[paths.branch(labels[k])])
         survey.lengths[k] = paths.depth(labels[k]) + own_depth - 2 * ancestor
     _record_lengths(survey, len(labels), origin)
 
@@ -150,7 +157,9 @@ def _from_many_origins(survey: Survey, labels: Array, first: int) -> None:
         s = own_depth + paths.depth(labels[k]) - ancestor - ancestor
         offset = lanes.load(survey.origin_coordinates, first, _LANES) - survey.coordinates[0, k]
         squared = offset * offset
-        for axis in range(1, len(survey.coordinates)):
+        for axis in range(1, _MOST_AXES):  # A constant bound, so that the loop is unrolled.
+            if axis == len(survey.coordinates):
+                break
             centres = lanes.load(survey.origin_coordinates[axis], first, _LANES)
             offset = centres - survey.coordinates[axis, k]
             squared = squared + offset * offset
@@ -160,34 +169,38 @@ def _from_many_origins(survey: Survey, labels: Array, first: int) -> None:
 
 @inline
 def _note_hits(survey: Survey, hits: int, s: Lanes, squared: Lanes, curve: Lanes, used: int) -> int:
-    """List the cell and the radius for those of the first `used` lanes whose s is on the grid."""
+    """List the cell and r^2 for those of the first `used` lanes whose s is on the grid."""
     code = lanes.float_bits(s)
-    on_grid = lanes.bits(code & 0xFFFF == 0) & (1 << min(used, _LANES)) - 1
-    slot = lanes.where(s < 128, s, (code >> 16) - _SLOT_BIAS)
-    lanes.append(survey.hit_cells, hits, slot + curve, on_grid)
-    return lanes.append(survey.hit_radii, hits, lanes.sqrt(squared) * R_SCALE + 0.5, on_grid)
+    on_grid = (code & (1 << _ZERO_BITS) - 1 == 0) & (lanes.numbered(s) < used)
+    slot = lanes.where(s < _DOUBLING, s, (code >> _ZERO_BITS) - _SLOT_BIAS)
+    lanes.append(survey.hit_cells, hits, 2 * (slot + curve), on_grid)
+    return lanes.append(survey.hit_squares, hits, squared, on_grid)
 
 
 @inline
 def _add_hits(survey: Survey, hits: int) -> None:
+    for k in range(0, hits, 8):
+        radii = lanes.sqrt(lanes.load(survey.hit_squares, k, 8)) * R_SCALE + 0.5
+        twice = lanes.repeat(lanes.convert(radii, int64), 2)
+        lanes.store(survey.hit_terms, 2 * k, lanes.where(lanes.numbered(twice) & 1 == 0, twice, 1))
     for k in range(hits):
         cell = survey.hit_cells[k]
-        survey.cells[cell, 0] += int64(survey.hit_radii[k])
-        survey.cells[cell, 1] += 1
+        total = lanes.load(survey.cells, cell, 2) + lanes.load(survey.hit_terms, 2 * k, 2)
+        lanes.store(survey.cells, cell, total)
 
 
 @inline
 def _empty_curve(cells: Array, curve: int, sums: Array) -> None:
     """Move one origin's curve into the sums, in the order of `histograms.SUMS`."""
-    own = cells[curve * _SLOTS : (curve + 1) * _SLOTS]
-    own[0, 1] = 0  # The origin itself.
-    for slot in range(1, _SLOTS):
-        total, count = own[slot, 0], own[slot, 1]
-        if count == 0:
-            break
-        own[slot, 0] = own[slot, 1] = 0
-        if slot <= len(sums):
-            sums[slot - 1, 0] += int64(total / count + 0.5)
-            sums[slot - 1, 1] += 1
-            sums[slot - 1, 2] += total
-            sums[slot - 1, 3] += count
+    own = cells[2 * curve * _SLOTS :]
+    reached = 0
+    while own[2 * reached + 3]:  # Slot 0 is the origin itself.
+        reached += 1
+    for point in range(min(reached, len(sums) // 4)):
+        total, count = own[2 * point + 2], own[2 * point + 3]
+        sums[4 * point] += int64(total / count + 0.5)
+        sums[4 * point + 1] += 1
+        sums[4 * point + 2] += total
+        sums[4 * point + 3] += count
+    for k in range(2 * reached + 2):
+        own[k] = 0

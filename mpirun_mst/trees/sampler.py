@@ -55,9 +55,11 @@ class Sampler:
         shape = (len(tallies), len(TREES[self._model]), self._points, len(SUMS))
         if sums.shape != shape or tallies.shape[1] != len(TALLIES[self._model]):
             raise ValueError(f"these are not the histograms of this {self._model} sampler")
+        rows = sums.view()
+        rows.shape = (*shape[:2], -1)  # Raises, where a reshape might quietly copy.
         while True:
             status, done = KERNELS[self._model](
-                self.space, indices.start, indices.step, len(indices), sums, tallies
+                self.space, indices.start, indices.step, len(indices), rows, tallies
             )
             if status == tree.DONE:
                 return

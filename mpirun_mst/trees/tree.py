@@ -21,7 +21,7 @@ class TreeArrays(NamedTuple):
     link: Array
     """While the tree grows, the weight of the edge to the parent; then a label (see `paths`)."""
     trail: Array
-    """Scratch for walks towards the root."""
+    """Scratch for walks towards the root (see `cycles` and `paths`)."""
 
 
 class Wrap(NamedTuple):
@@ -39,6 +39,6 @@ def make_tree(capacity: int) -> TreeArrays:
     return TreeArrays(
         position=np.empty(capacity + SLACK, np.uint64),
         parent=np.empty(capacity, np.uint32),
-        link=np.empty(capacity, np.uint64),
-        trail=np.empty(2 * capacity + SLACK, np.uint32),
+        link=np.empty(capacity + SLACK, np.uint64),
+        trail=np.empty(capacity, np.uint32),
     )

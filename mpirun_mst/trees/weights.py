@@ -4,9 +4,8 @@ import hashlib
 from typing import NamedTuple
 
 import numpy as np
-from numpy import uint64
 
-from mpirun_mst.trees.jit import Array, Word, inline
+from mpirun_mst.trees.jit import Array, Word, inline, uint64
 
 WEIGHTS, ORIGINS, WALKS = range(3)
 """What a key is for: each purpose has an independent stream."""

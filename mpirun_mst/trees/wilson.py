@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy import int64, uint64
 
-from mpirun_mst.trees.jit import Array, Word, inline, stage
+from mpirun_mst.trees.jit import Array, Word, inline, int64, stage, uint64
 from mpirun_mst.trees.lattice import BORDER, FIELD, Lattice, neighbour, next_place
 from mpirun_mst.trees.tree import TreeArrays
 from mpirun_mst.trees.weights import Key, scramble

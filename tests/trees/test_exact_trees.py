@@ -1,6 +1,7 @@
 """Both trees, edge for edge, against literal algorithms and SciPy."""
 
 import literal_trees as literal
+import numba
 import numpy as np
 import pytest
 from drawing_samples import Drawer
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 import mpirun_mst
 from mpirun_mst.trees.flood import Window, make_flood
 from mpirun_mst.trees.frontier import make_frontier
+from mpirun_mst.trees.lattice import images_overflow, make_lattice
 from mpirun_mst.trees.tree import make_tree
 
 SAMPLES = {
@@ -111,3 +113,20 @@ def test_impossible_samples_are_refused(arguments, cause):
     for function in (mpirun_mst.grow, mpirun_mst.edge_weights):
         with pytest.raises(mpirun_mst.InputError, match=cause):
             function(*arguments)
+
+
+def test_the_cycle_clock_may_run_out():
+    late = Drawer(2, 64)
+    late.sampler.space.flood.climbs.clock[0] = 2**31 - 1000
+    assert np.array_equal(late.add(range(5)).sums, Drawer(2, 64).add(range(5)).sums)
+    assert late.sampler.space.flood.climbs.clock[0] < 2**20
+
+
+@pytest.mark.parametrize("step", [0, 1])
+def test_a_path_is_noticed_before_it_overflows_its_coordinates(step):
+    overflows = numba.njit(lambda *arguments: images_overflow(*arguments))
+    lattice = make_lattice(6, 64)  # The fewest bits for images: eight each way.
+    image = np.uint64(64 << 30)
+    path = lattice.seed + np.arange(9, dtype=np.uint64) * (image if step else ~image + np.uint64(1))
+    assert not overflows(lattice, path, 8)
+    assert overflows(lattice, path, 9)
