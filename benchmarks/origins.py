@@ -1,6 +1,6 @@
 """How many origins pay? The variance of a pair's d_s times CPU time, relative to one origin.
 
-python benchmarks/origins.py [--sites 2e7]     about two minutes on one core
+python benchmarks/origins.py [--sites 4e7]     about three minutes on one core
 """
 
 import argparse
@@ -13,7 +13,7 @@ from mpirun_mst.trees.limits import mean_tree_sites
 from mpirun_mst.trees.sampler import Sampler
 
 PAIRS = [(2, 32), (3, 16), (4, 8), (5, 6), (6, 4)]
-BATCHES = 2000  # A variance is then known to about 3%.
+BATCHES = 4000  # Ratios of variances then scatter by about 6%.
 TURNS = 10
 
 
@@ -42,7 +42,7 @@ def variance_and_seconds(dimension: int, small: int, origins: list[int], sites: 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sites", type=float, default=2e7, help="Prim sites for each size")
+    parser.add_argument("--sites", type=float, default=4e7, help="Prim sites for each size")
     parser.add_argument("--origins", type=int, nargs="+", default=[4, 16, 32, 64])
     args = parser.parse_args()
     print("d  pair     origins  variance falls  time rises  gain")

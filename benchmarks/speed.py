@@ -1,0 +1,133 @@
+"""Our kernel against the textbook C++ program and SciPy, in ns per Prim site.
+
+python benchmarks/speed.py [--quick]     about five minutes, and 6 GB, on one idle core
+
+Both programs grow, trim and measure both trees, with one origin. They take turns, each in a process
+of its own, so that a drifting clock speed affects both and peak memory can be read off.
+"""
+
+import argparse
+import json
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+SMALL = [(2, 64), (3, 16), (4, 8), (5, 6), (6, 8)]
+PAPER = [(2, 2048), (3, 256), (4, 64), (5, 48)]
+LARGE = [(2, 8192), (3, 1024), (4, 160), (5, 96)]
+TURNS = 4
+MOST_SCIPY_EDGES = 7e7
+
+
+def ours(dimension: int, size: int, samples: int, seed: int) -> dict:
+    from mpirun_mst.histograms import Histograms
+    from mpirun_mst.trees.sampler import Sampler
+
+    sums = Histograms.empty("mtisc", dimension, size, min(samples, 100))
+    sampler = Sampler("mtisc", dimension, size, seed, 1, sums.s)
+    sampler.accumulate(range(0), sums.sums, sums.tallies)
+    idle = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
+    start = time.perf_counter()
+    sampler.accumulate(range(samples), sums.sums, sums.tallies)
+    seconds, sites = time.perf_counter() - start, sums.tallies[:, 1]
+    return {"seconds": seconds, "sites": int(sites.sum()), "most": int(sites.max()), "idle": idle}
+
+
+def scipy_tree(dimension: int, size: int) -> dict:
+    """The whole lattice's tree alone: no wrap test and no measurement."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import minimum_spanning_tree
+
+    number = np.arange(size**dimension, dtype=np.int32).reshape([size] * dimension)
+    heads = np.stack([np.roll(number, -1, axis) for axis in range(dimension)], axis=-1).ravel()
+    rows = np.arange(0, len(heads) + 1, dimension, dtype=np.int32)
+    graph = csr_array((np.random.default_rng(1).random(len(heads)), heads, rows))
+    start = time.perf_counter()
+    minimum_spanning_tree(graph, overwrite=True)
+    return {"seconds": time.perf_counter() - start}
+
+
+def launch(*words: object) -> dict:
+    """A program's line of JSON, with its peak memory."""
+    with subprocess.Popen([str(word) for word in words], stdout=subprocess.PIPE) as child:
+        printed = child.stdout.read()
+        usage = os.wait4(child.pid, 0)[2]
+    return json.loads(printed) | {"peak": usage.ru_maxrss * 1024}
+
+
+def apart(function: str, *arguments: int) -> dict:
+    return launch(sys.executable, __file__, "--call", function, *arguments)
+
+
+def samples_for(dimension: int, size: int, sites: float) -> int:
+    from mpirun_mst.trees.limits import mean_tree_sites
+
+    return max(1, round(sites / mean_tree_sites(dimension, size)))
+
+
+def nanoseconds(turns: list[dict]) -> float:
+    return 1e9 * sum(turn["seconds"] for turn in turns) / sum(turn["sites"] for turn in turns)
+
+
+def megabytes(turns: list[dict]) -> float:
+    return max(turn["peak"] for turn in turns) / 1e6
+
+
+def compare(textbook: Path, dimension: int, size: int, with_scipy: bool) -> None:
+    theirs, mine = [], []
+    for seed in range(1, TURNS + 1):
+        turn = launch(textbook, dimension, size, samples_for(dimension, size, 3e6), seed)
+        theirs.append(turn | {"sites": turn["prim_sites"][0] * turn["samples"]})
+        mine.append(apart("ours", dimension, size, samples_for(dimension, size, 6e7), seed))
+    scipy = "-"
+    if with_scipy and dimension * size**dimension <= MOST_SCIPY_EDGES:
+        seconds = apart("scipy_tree", dimension, size)["seconds"]
+        scipy = f"{1e9 * seconds * samples_for(dimension, size, 1e12) / 1e12:.0f}"
+    print(
+        f"{f'{size}^{dimension}':8} {nanoseconds(theirs):9.0f} {nanoseconds(mine):6.1f} "
+        f"{nanoseconds(theirs) / nanoseconds(mine):6.1f} {scipy:>7} "
+        f"{megabytes(theirs):12.0f} {megabytes(mine):8.0f}",
+        flush=True,
+    )
+
+
+def weigh(dimension: int, size: int, samples: int) -> None:
+    run = apart("ours", dimension, size, samples, 1)
+    print(
+        f"{f'{size}^{dimension}':8} {samples:7} {run['most']:13.2g} {nanoseconds([run]):8.1f} "
+        f"{megabytes([run]):8.0f} {(run['peak'] - run['idle']) / run['most']:13.1f}",
+        flush=True,
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--quick", action="store_true", help="no SciPy and no memory table")
+    parser.add_argument("--call", nargs="+", help=argparse.SUPPRESS)
+    args = parser.parse_args()
+    if args.call:
+        print(json.dumps(globals()[args.call[0]](*map(int, args.call[1:]))))
+        return
+    apart("ours", 2, 4, 1, 1)  # The compiler's memory is not the kernel's.
+    with tempfile.TemporaryDirectory() as folder:
+        textbook, source = Path(folder, "textbook"), Path(__file__).with_name("textbook.cpp")
+        flags = ["-O3", "-march=native", "-std=c++17"]
+        subprocess.run(["g++", *flags, source, "-o", textbook], check=True)
+        print("lattice   textbook   ours  ratio   SciPy  textbook MB  ours MB")
+        for lattice in SMALL + PAPER:
+            compare(textbook, *lattice, with_scipy=not args.quick)
+    if not args.quick:
+        print("\nlattice  samples  largest tree  ns/site  peak MB  bytes a site")
+        for lattices, samples in ((PAPER, 100), (LARGE, 8)):
+            for lattice in lattices:
+                weigh(*lattice, samples)
+
+
+if __name__ == "__main__":
+    main()
