@@ -1,9 +1,9 @@
 # Purpose: a first look; d_s in d = 2 to about 0.005.
-# Cost:    about 30 core-seconds of sampling.
+# Cost:    about 40 core-seconds of sampling.
 # Command: mpirun -n 2 python -m mpirun_mst configs/quick.yaml
 dimension: 2
-sizes: [16, 32, 64, 128, 256]
-samples: {16: 4e4, 32: 4e4, 64: 2e4, 128: 1e4, 256: 4e3}
+sizes: [8, 16, 32, 64, 128, 256]
+samples: {8: 4e5, 16: 3e5, 32: 1.5e5, 64: 6e4, 128: 2e4, 256: 6e3}
 batches: 200
 origins: 16
 seed: 1
