@@ -161,6 +161,11 @@ def zero_histograms(physics: Physics, size: int, s: Integers) -> Histograms:
 
 def add_into(total: Histograms, part: Histograms) -> None:
     """A file's s grid ends at its longest path, so `part` may be narrower than `total`."""
+    if not np.array_equal(total.s[: len(part.s)], part.s):
+        raise InputError(
+            f"size {part.size} was recorded on another grid of path lengths, by another version. "
+            "It can be analysed, but neither extended nor merged."
+        )
     total.sums[:, :, : len(part.s)] += part.sums
     total.tallies += part.tallies
 

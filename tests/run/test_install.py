@@ -22,7 +22,7 @@ def test_a_wheel_and_a_git_url_run_a_config(tmp_path, reference):
     call(sys.executable, "-m", "venv", "venv")
     (tmp_path / "small.yaml").write_text(SMALL)
     (wheel,) = (tmp_path / "dist").glob("*.whl")
-    sources = {"wheel": f"{wheel}[mpich]", "git": f"mpirun-mst[mpich] @ git+{ROOT.as_uri()}"}
+    sources = {"wheel": f"{wheel}[mpich]", "git": f"git+{ROOT.as_uri()}"}
     for name, source in sources.items():
         call(scripts / "pip", "install", "--quiet", source)
         call(scripts / "mpirun", "-n", 2, scripts / "mpirun-mst", "small.yaml", "--output", name)

@@ -2,15 +2,15 @@
 
 import os
 import random
-import shutil
 import time
 
 import pytest
-from launching import ROOT, Job, assert_same_bits, attributes, contents, run, wait_until
+from launching import Job, assert_same_bits, attributes, contents, run, wait_until
 
 import mpirun_mst
 from mpirun_mst.config import load_config
 from mpirun_mst.sampling import resuming
+from mpirun_mst.storage.sizes import read_size, write_size
 
 KILLS = int(os.environ.get("KILLS", "4"))
 
@@ -83,20 +83,17 @@ def test_other_physics_is_refused_by_name(change, reference, command):
     assert printed.startswith(f"error: {change.split('=')[0]}: ")
 
 
+def test_sums_on_another_grid_of_path_lengths_are_not_extended(finished):
+    stored = read_size(finished / "L16.h5")
+    stored.histograms.s *= 2
+    write_size(finished, stored)
+    job = Job(finished, "--set", "samples=30000")
+    job.ends_with(2, "size 16 was recorded on another grid")
+    assert attributes(finished / "L16.h5")["samples"] == 4001
+
+
 def test_samples_of_another_mapping_are_not_extended(reference, monkeypatch):
     monkeypatch.setattr(resuming, "MAPPING", resuming.MAPPING + 1)
     config = load_config(reference.with_suffix(".yaml")).model_copy(update={"output": reference})
     with pytest.raises(mpirun_mst.InputError, match="seed mapping"):
         resuming.saved_sizes(config)
-
-
-def test_a_file_of_format_1_is_still_extended_to_the_same_bits(tmp_path, folder):
-    """Fails if the format, or the samples that a seed gives, change by accident."""
-    old = ROOT / "tests/data/format1"
-    shutil.copytree(old, folder)
-    fresh = tmp_path / "fresh"
-    for each in (folder, fresh):
-        shutil.copy(old.with_suffix(".yaml"), each.with_suffix(".yaml"))
-    assert "resuming: L=8 100/150" in run(folder, "--set", "samples=150").log
-    run(fresh, "--set", "samples=150")
-    assert_same_bits(folder, fresh)
