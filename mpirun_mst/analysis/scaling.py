@@ -189,6 +189,9 @@ def fit_scaling(blocks: Sequence[Block], form: Form, start: float) -> ScalingFit
     lambdas, variances = _FINE_LAMBDAS, np.exp(log_variances)
     chi2 = np.sum((residuals @ problem.whitener.T) ** 2, axis=1)
     chi2[np.abs(slopes * start - 1) > _FARTHEST] = np.inf
+    if any(power == SLOW for power, _ in form.corrections):
+        # Two slow powers together can mimic any change of d_s.
+        chi2[lambdas < 2 * SLOW.b] = np.inf
     best = int(chi2.argmin())
     if not np.isfinite(chi2[best]):
         raise NoFit(_UNSETTLED)
