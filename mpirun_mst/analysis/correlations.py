@@ -55,7 +55,7 @@ def _lengths(curve: Pooled, d_s: float, deviations: Floats, rows: Sequence[int])
 
 
 def _constants(curve: Pooled, d_s: float) -> dict[str, Estimate | None]:
-    """The least-squares slope of l against omega, with a jackknife error over batches."""
+    """The mean l over the mean omega in the fitted range, with a jackknife error over batches."""
     omega = curve.s / curve.size**d_s
     rows = np.flatnonzero((omega >= _FITTED_OMEGA[0]) & (omega <= _FITTED_OMEGA[1]))
     if len(rows) < MIN_POINTS:
@@ -63,7 +63,7 @@ def _constants(curve: Pooled, d_s: float) -> dict[str, Estimate | None]:
 
     def constants(deviations: Floats) -> Floats:
         lengths = _lengths(curve, d_s, deviations, list(rows[::2]))
-        return np.asarray(omega[rows[::2]] @ lengths / np.sum(omega[rows[::2]] ** 2))
+        return np.asarray(lengths.mean(axis=0) / omega[rows[::2]].mean())
 
     block = np.arange(curve.batches) % _JACKKNIFE_BLOCKS
     partial = [constants(curve.deviations[block != k]) for k in range(_JACKKNIFE_BLOCKS)]

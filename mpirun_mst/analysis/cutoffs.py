@@ -46,10 +46,10 @@ def _scan(small: Pooled, large: Pooled, rough: float, trials: dict[float, Cuts])
 
 
 def choose_s_min(scans: Sequence[Scan]) -> float:
-    """The lowest cut at which none of the three largest pairs collapses poorly.
+    """The lowest cut at which no pair that still has a fit collapses poorly.
 
-    The cut stops a factor 2 short of the last one that each of those pairs can bear. Precise data
-    resolve corrections to scaling at any cut, and then get that highest one.
+    The cut stops a factor 2 short of the last one that the three largest pairs can bear. Precise
+    data resolve corrections to scaling at any cut, and then get that highest one.
     """
     largest = [scan for scan in scans if len(scan.cut)][-_PAIRS_KEPT:]
     if not largest:
@@ -58,6 +58,6 @@ def choose_s_min(scans: Sequence[Scan]) -> float:
     candidates = np.unique(np.concatenate([scan.cut for scan in largest]))
     candidates = candidates[candidates <= max(highest * (1 + 1e-9), candidates[0])]
     for cut in candidates:
-        if all(np.any(scan.p_value[scan.cut == cut] >= POOR_FIT) for scan in largest):
+        if not any(np.any(scan.p_value[scan.cut == cut] < POOR_FIT) for scan in scans):
             return float(cut)
     return float(candidates[-1])

@@ -190,7 +190,8 @@ def _plot_curve(
     faint, shown = shown[curve.s[shown] < faint_below], shown[curve.s[shown] >= faint_below]
     look = {**size_look(tree, curve.size), "linestyle": "none"}
     axes.errorbar(curve.omega[shown], curve.rho[shown], curve.error[shown], elinewidth=0.7, **look)
-    axes.plot(curve.omega[faint], curve.rho[faint], alpha=0.22, **{**look, "label": None})
+    del look["label"]
+    axes.plot(curve.omega[faint], curve.rho[faint], alpha=0.22, **look)
 
 
 def _log_spaced(x: Floats, count: int) -> NDArray[np.intp]:
