@@ -111,12 +111,21 @@ def test_the_script_is_warned_requeues_itself_and_completes(tmp_path):
     assert (tmp_path / "run/results.json").exists()
 
 
-def test_the_array_of_seeds_is_merged(tmp_path, command):
+def test_the_array_of_seeds_is_merged_though_a_task_requeues(tmp_path, command):
+    python = tmp_path / "python"
+    python.write_text(
+        '#!/bin/sh\n[ "$SLURM_ARRAY_TASK_ID,$SLURM_RESTART_COUNT" = 2, ] && exit 75\n'
+        f'exec "{sys.executable}" "$@"\n'
+    )
+    python.chmod(0o755)
     (tmp_path / "small.yaml").write_text(SMALL)
     settings = {"MST_SEEDS": "2", "MST_RANKS": "2", "MST_LAUNCHER": "srun --mpi=pmi2"}
+    settings["MST_PYTHON"] = str(python)
     answer = ask(ROOT / "jobs/slurm-array.sh", "small.yaml", "all seeds", cwd=tmp_path, **settings)
     ended = wait_for_end(re.search(r"merge job (\d+)", answer)[1])
-    assert ended == "COMPLETED", [log.read_text() for log in tmp_path.glob("*.out")]
+    logs = "".join(log.read_text() for log in tmp_path.glob("*.out"))
+    assert ended == "COMPLETED", logs
+    assert len(re.findall(r"requeueing job \d+_2", logs)) == logs.count("requeueing") == 1
     for seed in (1, 2):
         run(tmp_path / f"seed{seed}", "--set", f"seed={seed}")
     command("merge", tmp_path / "seed1", tmp_path / "seed2", "--output", tmp_path / "sum")
