@@ -18,5 +18,5 @@ samples:
   2048: 740
 batches: 400
 origins: 16
-seed: 2602
+seed: 2702
 output: runs/workstation/d2
