@@ -1,5 +1,5 @@
 # Purpose: d = 3 with the production parameters of Sweeney and Middleton (arXiv:1307.0043).
-# Cost:    see `python -m mpirun_mst plan configs/d3.yaml`.
+# Cost:    about 35 core-hours; `python -m mpirun_mst plan configs/d3.yaml` times your machine.
 # Command: mpirun -n 256 python -m mpirun_mst configs/d3.yaml
 dimension: 3
 sizes: [16, 32, 64, 128, 256]

@@ -1,5 +1,5 @@
 # Purpose: d = 4 with the production parameters of Sweeney and Middleton (arXiv:1307.0043).
-# Cost:    see `python -m mpirun_mst plan configs/d4.yaml`.
+# Cost:    about 11 core-hours; `python -m mpirun_mst plan configs/d4.yaml` times your machine.
 # Command: mpirun -n 256 python -m mpirun_mst configs/d4.yaml
 dimension: 4
 sizes: [8, 16, 32, 64]

@@ -1,5 +1,5 @@
 # Purpose: d = 5 with the production parameters of Sweeney and Middleton (arXiv:1307.0043).
-# Cost:    see `python -m mpirun_mst plan configs/d5.yaml`.
+# Cost:    about 40 core-hours; `python -m mpirun_mst plan configs/d5.yaml` times your machine.
 # Command: mpirun -n 256 python -m mpirun_mst configs/d5.yaml
 dimension: 5
 sizes: [6, 12, 24, 48]
