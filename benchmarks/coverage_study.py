@@ -1,6 +1,6 @@
 """Are the error bars honest? Pulls of the fits over many synthetic data sets.
 
-python benchmarks/coverage_study.py [--sets 200]     about five minutes on one core
+python benchmarks/coverage_study.py [--sets 200]     about six minutes on one core
 """
 
 import argparse
