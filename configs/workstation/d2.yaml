@@ -1,21 +1,21 @@
 # Purpose: d = 2 for the table in docs/results.
-# Cost:    about 28 core-minutes.
+# Cost:    about 56 core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/workstation/d2.yaml
 dimension: 2
 sizes: [16, 20, 24, 32, 48, 64, 96, 128, 256, 512, 1024, 2048]
 samples:
-  16: 6.2e6
-  20: 4.7e6
-  24: 4.9e6
-  32: 3.7e6
-  48: 2.4e6
-  64: 2e6
-  96: 1e6
-  128: 7.4e5
-  256: 2.4e5
-  512: 5.1e4
-  1024: 7000
-  2048: 740
+  16: 1.2e7
+  20: 9.4e6
+  24: 9.8e6
+  32: 7.4e6
+  48: 4.8e6
+  64: 4e6
+  96: 2e6
+  128: 1.5e6
+  256: 4.8e5
+  512: 1e5
+  1024: 1.4e4
+  2048: 1500
 batches: 400
 origins: 16
 seed: 2702

@@ -1,20 +1,20 @@
 # Purpose: the blind test in d = 2, on uniform spanning trees.
-# Cost:    about 15 core-minutes.
+# Cost:    about 30 core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/workstation/checks/ust2.yaml
 model: ust
 dimension: 2
 sizes: [12, 16, 20, 24, 32, 48, 64, 96, 128, 256]
 samples:
-  12: 2.7e6
-  16: 2.9e6
-  20: 2e6
-  24: 1.6e6
-  32: 1.1e6
-  48: 6e5
-  64: 3.8e5
-  96: 1.6e5
-  128: 6.7e4
-  256: 7500
+  12: 5.4e6
+  16: 5.8e6
+  20: 4e6
+  24: 3.2e6
+  32: 2.2e6
+  48: 1.2e6
+  64: 7.6e5
+  96: 3.2e5
+  128: 1.3e5
+  256: 1.5e4
 batches: 400
 origins: 32
 seed: 2612
