@@ -11,7 +11,7 @@ $(AS_ROOT) apt-get update -q && \
 $(AS_ROOT) env DEBIAN_FRONTEND=noninteractive apt-get install -qy --no-install-recommends $(1)
 endef
 
-.PHONY: demo test lint bench test-install test-parallel test-slurm
+.PHONY: demo test lint bench reproduce test-install test-parallel test-slurm
 
 demo: .venv/installed
 	"$(BIN)/mpirun" -n 2 "$(BIN)/python" -m mpirun_mst configs/quick.yaml
@@ -26,6 +26,19 @@ lint: .venv/installed-tools
 
 bench: .venv/installed
 	"$(BIN)/python" benchmarks/speed.py
+
+# The runs of docs/results, and that page's tables. It resumes if interrupted.
+RANKS ?= 2
+RUNS := runs/workstation
+MST := "$(BIN)/python" -m mpirun_mst
+reproduce: .venv/installed
+	for config in configs/workstation/*.yaml configs/workstation/checks/*.yaml; do \
+		"$(BIN)/mpirun" -n $(RANKS) $(MST) $$config || exit; done
+	for d in 2 3; do \
+		$(MST) export $(RUNS)/ust$$d --blind --output $(RUNS)/blind$$d.csv && \
+		$(MST) analyze $(RUNS)/blind$$d.csv --output $(RUNS)/blind$$d || exit; done
+	$(MST) summary $(RUNS)/d[2-6] --output $(RUNS)/summary
+	"$(BIN)/python" benchmarks/publish.py $(RUNS)
 
 # Installs a built wheel, and then the last commit by its git URL, into a new venv.
 test-install: .venv/installed-tools
