@@ -1,18 +1,18 @@
 # Purpose: d = 4 for the table in docs/results.
-# Cost:    about 26 core-minutes.
+# Cost:    about 17 core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/workstation/d4.yaml
 dimension: 4
 sizes: [6, 8, 10, 12, 16, 24, 32, 48, 64]
 samples:
-  6: 3.4e6
-  8: 2.4e6
-  10: 1.5e6
-  12: 1.1e6
-  16: 6.8e5
-  24: 2.7e5
-  32: 1.2e5
-  48: 2.7e4
-  64: 6600
+  6: 2.3e6
+  8: 1.6e6
+  10: 1e6
+  12: 7.3e5
+  16: 4.5e5
+  24: 1.8e5
+  32: 8.3e4
+  48: 1.8e4
+  64: 4400
 batches: 400
 origins: 32
 seed: 2604
