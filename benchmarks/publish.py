@@ -65,7 +65,7 @@ def sigmas(ours: dict | None, known: str) -> str:
         return NOTHING
     other = published.as_estimate(known)
     spread = (total_error(ours) ** 2 + other["error"] ** 2) ** 0.5
-    return f"{(ours['value'] - other['value']) / spread:+.1f}"
+    return f"{(ours['value'] - other['value']) / spread:+.1f}".replace("-0.0", "+0.0")
 
 
 def limit(check: dict | None) -> dict | None:
@@ -91,7 +91,7 @@ def errors() -> Rows:
         yield [
             d,
             errors_apart(d_s),
-            f"{total_error(d_s):.2g}",
+            f"{total_error(d_s):#.2g}",
             f"{TARGET[d]}, {verdict}",
             paper["error"],
         ]
@@ -178,7 +178,7 @@ def blind() -> Rows:
     yield ["d", "d_s(stat)(sys)", "total error", "known", "sigmas"]
     for d, known in UNIFORM_TREE.items():
         d_s = results(f"blind{d}")["trees"]["data"]["d_s"]
-        yield [d, errors_apart(d_s), f"{total_error(d_s):.2g}", known, sigmas(d_s, known)]
+        yield [d, errors_apart(d_s), f"{total_error(d_s):#.2g}", known, sigmas(d_s, known)]
 
 
 def cost() -> Rows:

@@ -1,5 +1,5 @@
 # Purpose: d = 2 for the table in docs/results.
-# Cost:    about 56 core-minutes.
+# Cost:    about 72 core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/workstation/d2.yaml
 dimension: 2
 sizes: [16, 20, 24, 32, 48, 64, 96, 128, 256, 512, 1024, 2048]

@@ -1,5 +1,5 @@
 # Purpose: d = 3 for the table in docs/results.
-# Cost:    about 22 core-minutes.
+# Cost:    about 29 core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/workstation/d3.yaml
 dimension: 3
 sizes: [8, 10, 12, 16, 24, 32, 48, 64, 128, 256]

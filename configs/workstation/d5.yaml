@@ -1,5 +1,5 @@
 # Purpose: d = 5 for the table in docs/results.
-# Cost:    about 45 core-minutes.
+# Cost:    about 53 core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/workstation/d5.yaml
 dimension: 5
 sizes: [6, 8, 10, 12, 16, 20, 24, 32, 48]

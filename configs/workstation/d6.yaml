@@ -1,5 +1,5 @@
 # Purpose: d = 6 for the table in docs/results.
-# Cost:    about 5 core-minutes.
+# Cost:    about 6 core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/workstation/d6.yaml
 dimension: 6
 sizes: [4, 6, 8, 10, 12, 16, 20, 24]

@@ -1,5 +1,5 @@
 # Purpose: how often the two-step tree differs from Kruskal's in d = 3.
-# Cost:    under a core-minute.
+# Cost:    about a core-minute.
 # Command: mpirun -n 2 python -m mpirun_mst configs/workstation/checks/kruskal3.yaml
 model: kruskal
 dimension: 3

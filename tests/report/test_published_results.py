@@ -1,0 +1,46 @@
+"""The docs' tables follow from the committed JSON, and that JSON from the committed configs."""
+
+import json
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+from mpirun_mst.cli import main
+from mpirun_mst.config import load_config
+
+ROOT = Path(__file__).parents[2]
+RESULTS = ROOT / "docs" / "results"
+CONFIGS = sorted((ROOT / "configs" / "workstation").rglob("*.yaml"))
+
+
+def read(path):
+    return json.loads(path.read_text("utf-8"))
+
+
+def test_the_tables_are_those_of_the_json():
+    publish = runpy.run_path(ROOT / "benchmarks" / "publish.py")
+    for path in publish["PAGES"]:
+        page = path.read_text("utf-8")
+        blank = re.sub(r"(<!-- table: .*? -->).*?(<!-- end -->)", r"\1\2", page, flags=re.S)
+        assert blank != page
+        assert publish["with_tables"](blank) == page
+
+
+@pytest.mark.parametrize("path", CONFIGS, ids=lambda path: path.stem)
+def test_the_results_are_of_the_configs(path):
+    config, results = load_config(path), read(RESULTS / path.stem / "results.json")
+    assert {int(size): e["samples"] for size, e in results["sizes"].items()} == config.targets
+    assert results["seeds"] == [config.seed]
+    assert results["analysis"] == config.analysis.model_dump()
+    for key in ("model", "dimension", "batches", "origins"):
+        assert results[key] == getattr(config, key)
+
+
+def test_the_summary_is_of_the_results(tmp_path):
+    assert main(["summary", *map(str, RESULTS.glob("d?")), "--output", str(tmp_path)]) == 0
+    assert (tmp_path / "summary.tex").read_text() == (RESULTS / "summary.tex").read_text()
+    published = read(RESULTS / "summary.json")["dimensions"]
+    for dimension, entry in read(tmp_path / "summary.json")["dimensions"].items():
+        assert entry["two_step"] == published[dimension]["two_step"]
