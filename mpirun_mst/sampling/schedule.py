@@ -45,8 +45,10 @@ class Account:
 
     @property
     def cost(self) -> float:
-        """Seconds a sample on one rank of this job; 0 until known."""
-        return self.timed_seconds / self.timed_samples if self.timed_samples else 0.0
+        """Seconds a sample on one rank of this job, else of earlier jobs; 0 until known."""
+        if self.timed_samples:
+            return self.timed_seconds / self.timed_samples
+        return self.cpu_seconds / self.done if self.done else 0.0
 
 
 class Schedule:
@@ -86,7 +88,7 @@ class Schedule:
         return self.accounts[size].assigned / self.accounts[size].target
 
     def _task_length(self, account: Account, seconds_to_checkpoint: float) -> int:
-        if not account.cost:
+        if not account.timed_seconds:
             return 1
         seconds = min(
             LONGEST_TASK_SECONDS,

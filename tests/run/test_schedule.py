@@ -49,3 +49,13 @@ def test_one_quick_sample_does_not_earn_a_long_task():
     schedule.record(timing(schedule.next_task(300), cost=1e-6))
     task = schedule.next_task(300)
     assert task.stop - task.start == 2
+
+
+def test_time_left_counts_a_resumed_size_before_its_turn():
+    waiting = Account(target=200, done=100, cpu_seconds=50.0)
+    schedule = Schedule({8: waiting}, ranks=2)
+    assert schedule.seconds_left == 25
+    task = schedule.next_task(300)
+    assert task.stop - task.start == 1
+    schedule.record(timing(task, cost=2.0))
+    assert schedule.seconds_left == 99
