@@ -1,5 +1,5 @@
 # Purpose: the blind test in d = 2, on uniform spanning trees.
-# Cost:    about 30 core-minutes.
+# Cost:    about 81 core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/workstation/checks/ust2.yaml
 model: ust
 dimension: 2
@@ -7,14 +7,14 @@ sizes: [12, 16, 20, 24, 32, 48, 64, 96, 128, 256]
 samples:
   12: 5.4e6
   16: 5.8e6
-  20: 4e6
-  24: 3.2e6
-  32: 2.2e6
-  48: 1.2e6
-  64: 7.6e5
-  96: 3.2e5
-  128: 1.3e5
-  256: 1.5e4
+  20: 6e6
+  24: 4.8e6
+  32: 4.4e6
+  48: 2.4e6
+  64: 1.5e6
+  96: 6.4e5
+  128: 3.2e5
+  256: 6e4
 batches: 400
 origins: 32
 seed: 2612
