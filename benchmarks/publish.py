@@ -13,7 +13,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from mpirun_mst.report import published
-from mpirun_mst.report.notation import NOTHING, errors_apart, estimate_text, total_error
+from mpirun_mst.report.notation import (
+    NOTHING,
+    check_limit,
+    errors_apart,
+    estimate_text,
+    number_text,
+    total_error,
+)
 
 ROOT = Path(__file__).parents[1]
 RESULTS = ROOT / "docs" / "results"
@@ -21,7 +28,7 @@ PAGES = [ROOT / "README.md", RESULTS / "README.md"]
 
 DIMENSIONS = (2, 3, 4, 5)
 MAIN = [f"d{d}" for d in (*DIMENSIONS, 6)]
-CHECKS = [*(f"kruskal{d}" for d in DIMENSIONS), "blind2", "blind3"]
+CHECKS = ["ust2", "ust3", *(f"kruskal{d}" for d in DIMENSIONS)]
 FIGURES = {
     "epsilon.png": "summary/epsilon.png",
     "d2-collapse.png": "d2/figures/two_step_collapse.png",
@@ -39,7 +46,7 @@ Rows = Iterator[list[object]]
 
 
 def copy_results(runs: Path) -> None:
-    for name in [*MAIN, *CHECKS, "ust2", "ust3"]:
+    for name in [*MAIN, *CHECKS, "blind2", "blind3"]:
         (RESULTS / name).mkdir(exist_ok=True)
         shutil.copyfile(runs / name / "results.json", RESULTS / name / "results.json")
     for name in ("summary.json", "summary.tex"):
@@ -61,17 +68,8 @@ def two_step(dimension: int) -> dict:
 
 
 def sigmas(ours: dict | None, known: str) -> str:
-    if ours is None:
-        return NOTHING
-    other = published.as_estimate(known)
-    spread = (total_error(ours) ** 2 + other["error"] ** 2) ** 0.5
-    return f"{(ours['value'] - other['value']) / spread:+.1f}".replace("-0.0", "+0.0")
-
-
-def limit(check: dict | None) -> dict | None:
-    return (
-        check["limit"] | {"systematic": check["systematic"]} if check and check["limit"] else None
-    )
+    distance = published.comparison(ours, known)["sigmas"]
+    return number_text(distance, "+.1f").replace("-0.0", "+0.0")
 
 
 def headline() -> Rows:
@@ -147,8 +145,11 @@ def cross_checks() -> Rows:
     yield ["d", "d_s from the loop", "d_f", "known", "sigmas", "p_c", "known", "sigmas"]
     for d in (*DIMENSIONS, 6):
         checks = results(f"d{d}")["cross_checks"]
-        row = [d, estimate_text(limit(checks["loop"]))]
-        for ours, known in ((limit(two_step(d)["d_f"]), D_F[d]), (limit(checks["p_c"]), P_C[d])):
+        row = [d, estimate_text(check_limit(checks["loop"]))]
+        for ours, known in (
+            (check_limit(two_step(d)["d_f"]), D_F[d]),
+            (check_limit(checks["p_c"]), P_C[d]),
+        ):
             row += [estimate_text(ours), known, sigmas(ours, known)]
         yield row
 
@@ -191,7 +192,7 @@ def cost() -> Rows:
         "core-hours",
     ]
     total = 0.0
-    for name in [*MAIN, "ust2", "ust3", *(f"kruskal{d}" for d in DIMENSIONS)]:
+    for name in [*MAIN, *CHECKS]:
         run = results(name)
         sizes, entries = list(run["sizes"]), list(run["sizes"].values())
         total += (hours := sum(entry["cpu_seconds"] for entry in entries) / 3600)

@@ -122,7 +122,7 @@ def _entry(dimension: int, results: Content) -> Content:
         "cpu_seconds": sum(entry.get("cpu_seconds") or 0 for entry in results["sizes"].values()),
         "comparisons": {
             tree: {
-                name: _comparison(headlines[tree], text) if text else None
+                name: published.comparison(headlines[tree], text) if text else None
                 for name, text in published.references(dimension, tree).items()
             }
             for tree in TREES
@@ -137,12 +137,6 @@ def _headline(d_s: Content | None) -> Content | None:
     if not all(0 <= number < math.inf for number in numbers.values()):
         raise ValueError("d_s or an error is negative or not finite")
     return {**numbers, "method": str(d_s["method"])}
-
-
-def _comparison(ours: Content | None, text: str) -> Content:
-    other = published.as_estimate(text)
-    sigma = math.hypot(total_error(ours), other["error"]) if ours else 0
-    return {**other, "sigmas": (ours["value"] - other["value"]) / sigma if ours and sigma else None}
 
 
 def _epsilon_fits(entries: dict[int, Content], warnings: list[str]) -> Content:

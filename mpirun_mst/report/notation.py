@@ -35,6 +35,13 @@ def total_error(estimate: Mapping[str, Any]) -> float:
     return math.hypot(estimate["error"], estimate.get("systematic") or 0)
 
 
+def check_limit(check: Mapping[str, Any] | None) -> dict[str, Any] | None:
+    """A cross-check's estimate at infinite size, with its systematic error."""
+    if not check or not check["limit"]:
+        return None
+    return {**check["limit"], "systematic": check["systematic"]}
+
+
 def estimate_text(estimate: Mapping[str, Any] | None) -> str:
     """An estimate of results.json with its total error."""
     return with_error(estimate["value"], total_error(estimate)) if estimate else NOTHING

@@ -1,5 +1,11 @@
 """Published values that `summary` sets beside ours. No fit or estimate uses them."""
 
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from mpirun_mst.report.notation import total_error
+
 PAPER = {
     2: {"two_step": "1.216(1)", "prim": "1.216(1)"},
     3: {"two_step": "1.46(1)", "prim": "1.46(1)"},
@@ -32,3 +38,10 @@ def as_estimate(text: str) -> dict[str, float]:
     """1.216(1) as a value and an error."""
     value, _, digits = text.removesuffix(")").partition("(")
     return {"value": float(value), "error": int(digits or 0) / 10 ** len(value.partition(".")[2])}
+
+
+def comparison(ours: Mapping[str, Any] | None, text: str) -> dict[str, float | None]:
+    """A published value, and how far ours lies from it in sigmas of all errors together."""
+    other = as_estimate(text)
+    sigma = math.hypot(total_error(ours), other["error"]) if ours else 0
+    return {**other, "sigmas": (ours["value"] - other["value"]) / sigma if ours and sigma else None}

@@ -6,6 +6,7 @@ from typing import Any
 
 from mpirun_mst.report.notation import (
     NOTHING,
+    check_limit,
     errors_apart,
     estimate_text,
     number_text,
@@ -109,7 +110,7 @@ def cross_checks_table(results: Results) -> Table:
     rows = [
         [
             label,
-            estimate_text(check["limit"] and {**check["limit"], "systematic": check["systematic"]}),
+            estimate_text(check_limit(check)),
             estimate_text(check["values"][-1]),
         ]
         for label, check in checks
