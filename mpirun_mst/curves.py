@@ -23,6 +23,24 @@ class Curves:
 
 
 @dataclass(frozen=True)
+class Detours:
+    """One size's detours. They may cover only some of its samples; other batches are left out."""
+
+    batch_samples: Floats
+    """Shape (batches,)."""
+    shortest_loop: Floats
+    """Batch means; shape (batches,)."""
+    means: Floats
+    """Of the detour and of the loop's detour, over all samples; shape (2,)."""
+    covariance: Floats | None
+    """Of those two means; shape (2, 2). None for a single sample."""
+
+    @property
+    def samples(self) -> int:
+        return int(self.batch_samples.sum())
+
+
+@dataclass(frozen=True)
 class SizeData:
     """All that was measured at one size. Batches with no sample are left out."""
 
@@ -34,3 +52,4 @@ class SizeData:
     by_products: dict[str, Floats] = field(default_factory=dict)
     """Batch means by name, such as `loop_length`; each of shape (batches,)."""
     cpu_seconds: float | None = None
+    detours: Detours | None = None

@@ -1,11 +1,12 @@
 """A size's batch sums, all integers, and the grid of path lengths they are kept on."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mpirun_mst.curves import Curves, SizeData
+from mpirun_mst.curves import Curves, Detours, SizeData
 
 Integers = NDArray[np.int64]
 
@@ -13,6 +14,8 @@ R_SCALE = 2**16
 """A distance r is summed as round(r * R_SCALE)."""
 WEIGHT_SCALE = 2**32
 """A wrapping weight w is summed as floor(w * WEIGHT_SCALE)."""
+LOG_SCALE = 2**24
+"""A detour, or a product of two, is summed as round(x * LOG_SCALE)."""
 
 GRID_BITS = 6
 """Path lengths are recorded if they have no more significant bits than this."""
@@ -26,6 +29,21 @@ TALLIES = {
     "kruskal": ("samples", "kruskal_sites", "wrap_weight", "loop_length", "two_step_differs"),
     "ust": ("samples",),
 }
+"""What every sample of a model adds to. Any other tally comes with a count of its own."""
+DETOUR_TALLIES = (
+    "detour_samples",
+    "shortest_loop",
+    "detour",
+    "loop_detour",
+    "detour_squared",
+    "loop_detour_squared",
+    "detour_product",
+)
+
+
+def tally_names(model: str, detours: bool) -> tuple[str, ...]:
+    """The tallies that a sampler adds to, in its order."""
+    return TALLIES[model] + (DETOUR_TALLIES if detours and model == "mtisc" else ())
 
 
 def path_lengths(dimension: int, size: int) -> Integers:
@@ -56,17 +74,37 @@ class Histograms:
     sums: Integers
     """Shape (batches, trees, points, 4), in the order of `TREES[model]` and `SUMS`."""
     tallies: Integers
-    """Shape (batches, names), in the order of `TALLIES[model]`."""
+    """Shape (batches, names), in the order of `names`."""
+    names: tuple[str, ...] = ()
+    """Those of `TALLIES[model]`, then any others."""
+
+    def __post_init__(self) -> None:
+        self.names = self.names or TALLIES[self.model]
 
     @classmethod
-    def empty(cls, model: str, dimension: int, size: int, batches: int) -> "Histograms":
-        s = path_lengths(dimension, size)
+    def empty(
+        cls, model: str, dimension: int, size: int, batches: int, detours: bool = False
+    ) -> "Histograms":
+        s, names = path_lengths(dimension, size), tally_names(model, detours)
         sums = np.zeros((batches, len(TREES[model]), len(s), len(SUMS)), np.int64)
-        return cls(model, size, s, sums, np.zeros((batches, len(TALLIES[model])), np.int64))
+        return cls(model, size, s, sums, np.zeros((batches, len(names)), np.int64), names)
 
     @property
     def samples(self) -> int:
         return int(self.tallies[:, 0].sum())
+
+    def tallies_named(self, names: Sequence[str]) -> Integers:
+        """A copy of the tallies in this order, with zeros for those that were never kept."""
+        found = np.zeros((len(self.tallies), len(names)), np.int64)
+        for k, name in enumerate(names):
+            if name in self.names:
+                found[:, k] = self.tallies[:, self.names.index(name)]
+        return found
+
+    def make_room(self, names: Iterable[str]) -> None:
+        """Append a tally of zeros for each name that is new."""
+        names = tuple(dict.fromkeys([*self.names, *names]))
+        self.tallies, self.names = self.tallies_named(names), names
 
     def means(self, average: str = "trees", cpu_seconds: float | None = None) -> SizeData:
         """Batch means, of r over the `trees` that reach each s or over all `paths`."""
@@ -81,7 +119,18 @@ class Histograms:
             name: self._curves(self.sums[:, k], filled, average)
             for k, name in enumerate(TREES[self.model])
         }
-        return SizeData(self.size, curves, samples, by_products, cpu_seconds)
+        return SizeData(self.size, curves, samples, by_products, cpu_seconds, self._detours())
+
+    def _detours(self) -> Detours | None:
+        tallies = self.tallies_named(DETOUR_TALLIES).astype(float)
+        samples, shortest_loop, *logarithms = tallies[tallies[:, 0] > 0].T
+        if not len(samples):
+            return None
+        x, y, xx, yy, xy = np.sum(logarithms, axis=1) / samples.sum() / LOG_SCALE
+        means = np.array([x, y])
+        scatter = np.array([[xx, xy], [xy, yy]]) - np.outer(means, means)
+        covariance = scatter / (samples.sum() - 1) if samples.sum() > 1 else None
+        return Detours(samples, shortest_loop / samples, means, covariance)
 
     def _curves(self, sums: Integers, filled: NDArray[np.bool_], average: str) -> Curves:
         reached = np.count_nonzero(sums[:, :, SUMS.index("trees")].any(axis=0))

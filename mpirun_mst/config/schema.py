@@ -14,7 +14,7 @@ from pydantic import (
     field_validator,
 )
 
-from mpirun_mst.config.values import parse_count, parse_duration, parse_number
+from mpirun_mst.config.values import parse_count, parse_duration, parse_number, parse_switch
 from mpirun_mst.text import quoted
 
 MOST_SIZES = 64
@@ -124,6 +124,8 @@ class Config(BaseModel):
     """By size; one number stands for every size."""
     batches: Annotated[int, _between(2, 100_000)] = 400
     origins: Annotated[int, _between(1, 2**31)] = 1
+    detours: Annotated[bool, BeforeValidator(parse_switch)] = True
+    """Whether model `mtisc` measures them. Other models have none."""
     seed: Annotated[int, _between(0, 2**63 - 1)] = 1
     output: Annotated[Path, BeforeValidator(_folder)]
     checkpoint: _Duration = 300.0

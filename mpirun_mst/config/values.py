@@ -1,4 +1,4 @@
-"""Counts, numbers and durations as people type them.
+"""Counts, numbers, switches and durations as people type them.
 
 YAML's own rules are not used: they read 4e6 as text, 0400 as 256 and 24:00 as 1440.
 """
@@ -13,7 +13,8 @@ from mpirun_mst.text import quoted
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(([ '])\d{3}(\2\d{3})*|([,.])\d{3}(\4\d{3})+)")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}[,.]\d{3}")
-_BOOLEANS = {"true", "false", "yes", "no", "on", "off"}
+_BOOLEANS = {"true": True, "false": False, "yes": True, "no": False, "on": True, "off": False}
+_SWITCHES = _BOOLEANS | {"1": True, "0": False}
 
 _CLOCK = re.compile(r"(\d+):([0-5]?\d):([0-5]?\d)")
 _DAYS_AND_CLOCK = re.compile(r"(\d+)-(\d\d?)(?::([0-5]?\d))?(?::([0-5]?\d))?")
@@ -43,6 +44,13 @@ def parse_number(value: object) -> float:
     if not math.isfinite(number):
         raise InputError(f"{quoted(value)} is too large")
     return number
+
+
+def parse_switch(value: object) -> bool:
+    word = str(value).strip().lower()
+    if word not in _SWITCHES:
+        raise InputError(f"must be true or false, not {quoted(value)}")
+    return _SWITCHES[word]
 
 
 def parse_duration(value: object) -> float:

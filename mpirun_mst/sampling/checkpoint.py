@@ -45,8 +45,9 @@ def _reduce(world: World, local: Histograms, owned: Integers) -> Histograms:
             finish(world.comm.Ireduce_scatter(values, rows, (owned * values[0].size).tolist()))
         return rows
 
-    sums, tallies = total(local.sums[:, :, :points]), total(local.tallies)
-    return Histograms(local.model, local.size, local.s[:points], sums, tallies)
+    names = world.comm.bcast(local.names)  # Rank 0 also holds tallies that only earlier jobs kept.
+    sums, tallies = total(local.sums[:, :, :points]), total(local.tallies_named(names))
+    return Histograms(local.model, local.size, local.s[:points], sums, tallies, names)
 
 
 def _confirm_prefix(rows: StoredSize, first_batch: int) -> None:

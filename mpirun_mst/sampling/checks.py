@@ -52,7 +52,8 @@ def histogram_bytes(config: Config, size: int) -> int:
 def rank_bytes(config: Config) -> int:
     """A generous estimate of a rank's data. It keeps the buffers of every size."""
     return sum(
-        memory_bytes(config.model, config.dimension, size) + histogram_bytes(config, size)
+        memory_bytes(config.model, config.dimension, size, config.detours)
+        + histogram_bytes(config, size)
         for size in config.sizes
     )
 

@@ -19,10 +19,18 @@ class Worker:
         self.histograms: dict[int, Histograms] = {}
         self._samplers: dict[int, Sampler] = {}
         for size in config.sizes:
-            empty = Histograms.empty(config.model, config.dimension, size, config.batches)
+            empty = Histograms.empty(
+                config.model, config.dimension, size, config.batches, config.detours
+            )
             self.histograms[size] = replace(empty, sums=_lazy_zeros(empty.sums.shape))
             self._samplers[size] = Sampler(
-                config.model, config.dimension, size, config.seed, config.origins, empty.s
+                config.model,
+                config.dimension,
+                size,
+                config.seed,
+                config.origins,
+                empty.s,
+                config.detours,
             )
 
     def load_kernels(self) -> None:

@@ -54,7 +54,7 @@ def write_rows(draft: Path, comm: Any, rows: StoredSize, first_batch: int) -> No
 
 def fingerprints(histograms: Histograms) -> list[int]:
     """One number a batch, by which to tell that the file holds what the ranks held."""
-    batches = zip(histograms.sums, histograms.tallies, strict=True)
+    batches = zip(histograms.sums, histograms.tallies_named(sorted(histograms.names)), strict=True)
     return [zlib.crc32(sums.tobytes() + tallies.tobytes()) for sums, tallies in batches]
 
 

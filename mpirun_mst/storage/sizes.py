@@ -14,6 +14,7 @@ import numpy as np
 from mpirun_mst import __version__
 from mpirun_mst.errors import InputError
 from mpirun_mst.histograms import (
+    LOG_SCALE,
     R_SCALE,
     SUMS,
     TALLIES,
@@ -24,7 +25,8 @@ from mpirun_mst.histograms import (
 )
 from mpirun_mst.storage.files import is_sealed, read_whole, replacing, seal_of
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Format 1 differs only in having no tallies beyond its model's, so one reader serves both."""
 HDF5_VERSIONS = ("v108", "v108")
 """The oldest HDF5 format whose metadata has checksums; every HDF5 since 1.8 reads it."""
 
@@ -82,8 +84,8 @@ def batch_datasets(histograms: Histograms) -> dict[str, Integers]:
         for t, tree in enumerate(TREES[histograms.model])
         for k, name in enumerate(SUMS)
     }
-    names = TALLIES[histograms.model]
-    return sums | {f"tallies/{name}": histograms.tallies[:, k] for k, name in enumerate(names)}
+    tallies = zip(histograms.names, histograms.tallies.T, strict=True)
+    return sums | {f"tallies/{name}": values for name, values in tallies}
 
 
 def write_attributes(file: h5py.File, stored: StoredSize) -> None:
@@ -96,6 +98,7 @@ def write_attributes(file: h5py.File, stored: StoredSize) -> None:
         seed_samples=np.array(list(stored.streams.values()), np.int64),
         r_scale=R_SCALE,
         weight_scale=WEIGHT_SCALE,
+        log_scale=LOG_SCALE,
         cpu_seconds=stored.cpu_seconds,
         **stored.provenance | {"merged_from": json.dumps(stored.provenance["merged_from"])},
     )
@@ -145,6 +148,7 @@ def decode(content: bytes) -> StoredSize:
         numbers = {key: int(attrs[key]) for key in ("dimension", "batches", "origins", "mapping")}
         physics = Physics(attrs["model"], **numbers)
         histograms = zero_histograms(physics, int(attrs["size"]), file["s"][()])
+        histograms.make_room(file["tallies"])
         for name, values in batch_datasets(histograms).items():
             values[...] = file[name][()]
         streams = dict(zip(attrs["seeds"].tolist(), attrs["seed_samples"].tolist(), strict=True))
@@ -160,14 +164,18 @@ def zero_histograms(physics: Physics, size: int, s: Integers) -> Histograms:
 
 
 def add_into(total: Histograms, part: Histograms) -> None:
-    """A file's s grid ends at its longest path, so `part` may be narrower than `total`."""
+    """A file's s grid ends at its longest path, so `part` may be narrower than `total`.
+
+    Tallies are matched by name, and `total` takes on any that it lacks, known to us or not.
+    """
     if not np.array_equal(total.s[: len(part.s)], part.s):
         raise InputError(
             f"size {part.size} was recorded on another grid of path lengths, by another version. "
             "It can be analysed, but neither extended nor merged."
         )
     total.sums[:, :, : len(part.s)] += part.sums
-    total.tallies += part.tallies
+    total.make_room(part.names)
+    total.tallies += part.tallies_named(total.names)
 
 
 def _format_version(content: bytes) -> int | None:

@@ -1,4 +1,7 @@
-"""Turning any spanning tree of a cluster into the minimal one, an extra edge at a time."""
+"""Turning any spanning tree of a cluster into the minimal one, an extra edge at a time.
+
+The edges that this leaves over are the tree's *chords*.
+"""
 
 from typing import NamedTuple
 
@@ -19,13 +22,34 @@ class Climbs(NamedTuple):
     """By step of the current climb, the heaviest weight so far."""
 
 
+class Chords(NamedTuple):
+    """The edges that closed a cycle and are not on the tree."""
+
+    count: Array
+    """One number. It runs on when `ends` is full."""
+    ends: Array
+    """Rows; shape (room, 2)."""
+
+
+def make_chords(room: int) -> Chords:
+    return Chords(np.zeros(1, int64), np.empty((room, 2), np.uint32))
+
+
+@inline
+def note_chord(chords: Chords, a: int, b: int) -> None:
+    count = uint64(chords.count[0])
+    if count < len(chords.ends):
+        chords.ends[count, 0], chords.ends[count, 1] = a, b
+    chords.count[0] += 1
+
+
 def make_climbs(capacity: int) -> Climbs:
     return Climbs(np.array([2], int64), np.empty(2 * capacity + SLACK, uint64))
 
 
 @inline
-def offer_edge(tree: TreeArrays, climbs: Climbs, a: int, b: int, weight: Word) -> None:
-    """Add the edge between rows a and b, and drop the heaviest edge of the cycle that it closes."""
+def offer_edge(tree: TreeArrays, climbs: Climbs, a: int, b: int, weight: Word) -> tuple[Word, Word]:
+    """Add the edge between rows a and b; drop the heaviest edge of its cycle, and give its rows."""
     if climbs.clock[0] > _LAST_START:
         climbs.clock[0] = 2
         for row in range(len(tree.trail)):
@@ -33,7 +57,7 @@ def offer_edge(tree: TreeArrays, climbs: Climbs, a: int, b: int, weight: Word) -
     on_a, on_b = _heaviest_on_sides(tree, climbs, uint64(a), uint64(b))
     dropped = max(on_a, on_b)
     if dropped < weight:
-        return
+        return uint64(a), uint64(b)
     row, parent = (uint64(a), uint64(b)) if on_a > on_b else (uint64(b), uint64(a))
     # The rows below the dropped edge now hang from the new one, upside down.
     while weight != dropped:
@@ -41,6 +65,7 @@ def offer_edge(tree: TreeArrays, climbs: Climbs, a: int, b: int, weight: Word) -
         tree.parent[row] = parent
         tree.link[row], weight = weight, tree.link[row]
         row, parent = above, row
+    return row, parent
 
 
 @inline

@@ -81,6 +81,7 @@ def flood(
     tree: TreeArrays,
     work: FloodArrays,
     heap: Array,
+    chords: cycles.Chords,
     sites: int,
     queued: int,
 ) -> tuple[int, int, int]:
@@ -112,7 +113,8 @@ def flood(
                 sites += 1
             elif tree.position[met] == target:
                 work.reached_by[met] |= 1 << (direction ^ 1)
-                cycles.offer_edge(tree, work.climbs, row, met, weight)
+                a, b = cycles.offer_edge(tree, work.climbs, row, met, weight)
+                cycles.note_chord(chords, a, b)
             else:
                 return FLOOD_WRAPPED, sites, queued
         start = next_start

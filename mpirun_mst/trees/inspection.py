@@ -10,8 +10,10 @@ from mpirun_mst.errors import InputError
 from mpirun_mst.histograms import Histograms, Integers
 from mpirun_mst.trees.jit import Array, kernel
 from mpirun_mst.trees.lattice import Lattice, coordinate, edge_id, make_lattice, next_place
+from mpirun_mst.trees.models import Workspace
 from mpirun_mst.trees.paths import depth
 from mpirun_mst.trees.sampler import Sampler, check_lattice
+from mpirun_mst.trees.shortest_paths import cluster_length, tree_length
 from mpirun_mst.trees.weights import WEIGHTS, make_streams, sample_key, scramble
 
 _MOST_WEIGHTS = 2**31
@@ -26,12 +28,26 @@ class Tree:
 
 
 @dataclass(frozen=True)
+class Cluster:
+    """The two-step tree with its chords, as the detours see it. Rows are those of that tree."""
+
+    chords: Integers
+    """The edges off the tree that are lighter than the wrapping edge; shape (chords, 2)."""
+    origin: int
+    tree_lengths: Integers
+    """From the origin to each site, along the tree; shape (sites,)."""
+    shortest_lengths: Integers
+    """The same, with the chords allowed too."""
+
+
+@dataclass(frozen=True)
 class Sample:
     prim: Tree
     two_step: Tree
     """The last rows of `prim`, in the same order."""
     wrapping_edge: tuple[int, int]
     """Two rows of `prim`."""
+    cluster: Cluster | None = None
 
     @property
     def trimmed(self) -> Integers:
@@ -51,8 +67,8 @@ class Sample:
 def grow(dimension: int, size: int, seed: int = 1, index: int = 0) -> Sample:
     """Sample `index` of a run with this seed."""
     dimension, size, seed, index = _checked(dimension, size, seed, index)
-    scratch = Histograms.empty("mtisc", dimension, size, batches=1)
-    sampler = Sampler("mtisc", dimension, size, seed, 1, scratch.s)
+    scratch = Histograms.empty("mtisc", dimension, size, batches=1, detours=True)
+    sampler = Sampler("mtisc", dimension, size, seed, 1, scratch.s, detours=True)
     sampler.accumulate(range(index, index + 1), scratch.sums, scratch.tallies)
     return last_sample(sampler)
 
@@ -71,7 +87,16 @@ def last_sample(sampler: Sampler) -> Sample:
     two_step = Tree(prim.positions[first:].copy(), prim.parents[first:] - first)
     prim.parents[0] = two_step.parents[0] = -1
     low, high = sorted(new_row[[tail, head]].tolist())
-    return Sample(prim, two_step, (low, high))
+    cluster = _cluster(space, order[first:], new_row - first) if space.measures_detours else None
+    return Sample(prim, two_step, (low, high), cluster)
+
+
+def _cluster(space: Workspace, kernel_rows: Integers, new_row: Integers) -> Cluster:
+    chords = new_row[space.chords.ends[: space.chords.count[0]]]
+    chords = np.unique(np.sort(chords[chords[:, 0] >= 0]), axis=0)
+    both = space.detours.skeleton.lengths[kernel_rows]
+    s, shortest = (part.py_func(both).astype(np.int64) for part in (tree_length, cluster_length))
+    return Cluster(chords, int(np.argmin(s)), s, shortest)
 
 
 def edge_weights(dimension: int, size: int, seed: int = 1, index: int = 0) -> NDArray[np.uint64]:

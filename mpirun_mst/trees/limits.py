@@ -50,9 +50,14 @@ def large_tree_sites(dimension: int, size: int) -> int:
     return min(size**dimension, MAX_SITES, int(1.3 * dimension * mean_tree_sites(dimension, size)))
 
 
-def memory_bytes(model: str, dimension: int, size: int) -> int:
+def large_tree_chords(dimension: int, size: int) -> int:
+    """A number of chords that hardly any Prim tree exceeds."""
+    return 16 + large_tree_sites(dimension, size) // 2 ** (dimension + 1)
+
+
+def memory_bytes(model: str, dimension: int, size: int, detours: bool = False) -> int:
     """A generous estimate of the kernel's peak memory on one rank."""
     per_tree_site = 30
     if model == "mtisc":
-        return 2**24 + per_tree_site * large_tree_sites(dimension, size)
+        return 2**24 + (per_tree_site + 30 * detours) * large_tree_sites(dimension, size)
     return 2**24 + (per_tree_site + (40 if model == "kruskal" else 5)) * size**dimension

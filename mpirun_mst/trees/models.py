@@ -1,12 +1,14 @@
 """Each model's loop over samples. A sample is added whole, or not at all.
 
 The kernels share one signature and give (status, samples added). Tallies are in the order of
-`histograms.TALLIES`.
+`histograms.tally_names`.
 """
 
 from typing import NamedTuple
 
-from mpirun_mst.histograms import WEIGHT_SCALE
+from mpirun_mst.histograms import TALLIES, WEIGHT_SCALE
+from mpirun_mst.trees.cycles import Chords
+from mpirun_mst.trees.detours import DetourArrays, measure_detours
 from mpirun_mst.trees.flood import FloodArrays, Window
 from mpirun_mst.trees.jit import Array, Word, inline, int64, kernel, uint64
 from mpirun_mst.trees.kruskal import Forest, kruskal_tree
@@ -14,11 +16,12 @@ from mpirun_mst.trees.lattice import Lattice, images_overflow
 from mpirun_mst.trees.paths import loop_length
 from mpirun_mst.trees.prim import first_kept_row, grow_until_wrapped
 from mpirun_mst.trees.radii import Survey, measure
-from mpirun_mst.trees.tree import DONE, OUT_OF_IMAGES, TreeArrays, Wrap
-from mpirun_mst.trees.weights import ORIGINS, WALKS, WEIGHTS, sample_key
+from mpirun_mst.trees.tree import DONE, MORE_CHORDS, OUT_OF_IMAGES, TreeArrays, Wrap
+from mpirun_mst.trees.weights import DETOURS, ORIGINS, WALKS, WEIGHTS, sample_key
 from mpirun_mst.trees.wilson import Walks, uniform_tree
 
 _WEIGHT_UNIT = uint64(2**64 // WEIGHT_SCALE)
+_FIRST_DETOUR_TALLY = len(TALLIES["mtisc"])
 
 
 class Workspace(NamedTuple):
@@ -31,6 +34,9 @@ class Workspace(NamedTuple):
     flood: FloodArrays
     heap: Array
     survey: Survey
+    measures_detours: bool
+    chords: Chords
+    detours: DetourArrays
     forest: Forest
     walks: Walks
     last: Array
@@ -40,7 +46,9 @@ class Workspace(NamedTuple):
 @inline
 def _grow(space: Workspace, index: int) -> Wrap:
     key = sample_key(space.streams, WEIGHTS, index)
-    return grow_until_wrapped(space.lattice, key, space.window, space.tree, space.flood, space.heap)
+    return grow_until_wrapped(
+        space.lattice, key, space.window, space.tree, space.flood, space.heap, space.chords
+    )
 
 
 @inline
@@ -54,9 +62,9 @@ def _measured(space: Workspace, index: int, first: int, sites: int, sums: Array)
 
 
 @inline
-def _tally(tallies: Array, index: int, values: tuple[int, ...]) -> None:
+def _tally(tallies: Array, index: int, values: tuple[int, ...], first: int = 0) -> None:
     for k in range(len(values)):
-        tallies[index % len(tallies), k] += values[k]
+        tallies[index % len(tallies), first + k] += values[k]
 
 
 @inline
@@ -73,11 +81,19 @@ def sample_mtisc(
         wrap = _grow(space, index)
         if wrap.status != DONE:
             return wrap.status, done
+        if space.measures_detours and space.chords.count[0] > len(space.chords.ends):
+            return MORE_CHORDS, done
         first = first_kept_row(space.tree, wrap)
         if not _measured(space, index, first, wrap.sites, sums):
             return OUT_OF_IMAGES, done
         loop = loop_length(space.tree, wrap.tail, wrap.head)
         _tally(tallies, index, (1, wrap.sites, wrap.sites - first, _fixed_point(wrap.weight), loop))
+        if space.measures_detours:
+            key = sample_key(space.streams, DETOURS, index)
+            found = measure_detours(
+                space.lattice, key, space.tree, space.chords, first, wrap, loop, space.detours
+            )
+            _tally(tallies, index, found, _FIRST_DETOUR_TALLY)
         space.last[2], space.last[3] = wrap.tail, wrap.head
     return DONE, count
 

@@ -6,6 +6,7 @@ percolation threshold are sorted. The tree is the same for every window.
 """
 
 from mpirun_mst.trees import frontier, lanes
+from mpirun_mst.trees.cycles import Chords, note_chord
 from mpirun_mst.trees.flood import FloodArrays, Window, add_site, flood
 from mpirun_mst.trees.jit import Array, Word, inline, stage, uint64
 from mpirun_mst.trees.lattice import DIRECTION_BITS, DIRECTIONS, Lattice, edge_id, neighbour
@@ -26,11 +27,17 @@ def make_window(dimension: int, size: int) -> Window:
 
 @stage
 def grow_until_wrapped(
-    lattice: Lattice, key: Key, window: Window, tree: TreeArrays, work: FloodArrays, heap: Array
+    lattice: Lattice,
+    key: Key,
+    window: Window,
+    tree: TreeArrays,
+    work: FloodArrays,
+    heap: Array,
+    chords: Chords,
 ) -> Wrap:
     level = window.level
     while True:
-        wrap = _invade(lattice, key, Window(level, window.cut), tree, work, heap)
+        wrap = _invade(lattice, key, Window(level, window.cut), tree, work, heap, chords)
         if wrap.status != FLOOD_WRAPPED:
             return wrap
         # The order mattered after all. At level 0 nothing is flooded, so this ends.
@@ -39,15 +46,21 @@ def grow_until_wrapped(
 
 @inline
 def _invade(
-    lattice: Lattice, key: Key, window: Window, tree: TreeArrays, work: FloodArrays, heap: Array
+    lattice: Lattice,
+    key: Key,
+    window: Window,
+    tree: TreeArrays,
+    work: FloodArrays,
+    heap: Array,
+    chords: Chords,
 ) -> Wrap:
     for slot in range(len(work.recent)):
         work.recent[slot] = 0
     add_site(tree, work, 0, lattice.seed, 0, 0, uint64(0))
-    work.reached_by[0] = 0
+    work.reached_by[0] = chords.count[0] = 0
     sites, queued, rescanned = 1, 0, 0
     while True:
-        status, sites, queued = flood(lattice, key, window, tree, work, heap, sites, queued)
+        status, sites, queued = flood(lattice, key, window, tree, work, heap, chords, sites, queued)
         if status != DONE:
             return _stopped(status)
         while True:
@@ -69,6 +82,7 @@ def _invade(
             twin, queued = frontier.pop(heap, queued)
             if tree.position[twin >> DIRECTION_BITS] != target:
                 return Wrap(DONE, sites, row, twin >> DIRECTION_BITS, weight)
+            note_chord(chords, row, twin >> DIRECTION_BITS)
         if sites == len(tree.parent):
             return _stopped(MORE_SITES)
         add_site(tree, work, sites, target, row, direction, weight)

@@ -3,8 +3,10 @@
 import numpy as np
 
 from mpirun_mst.errors import Failure, InputError
-from mpirun_mst.histograms import SUMS, TALLIES, TREES, Integers
+from mpirun_mst.histograms import SUMS, TREES, Integers, tally_names
 from mpirun_mst.trees import limits, tree
+from mpirun_mst.trees.cycles import make_chords
+from mpirun_mst.trees.detours import make_detours
 from mpirun_mst.trees.flood import make_flood
 from mpirun_mst.trees.frontier import make_frontier
 from mpirun_mst.trees.kruskal import make_forest
@@ -28,15 +30,25 @@ class Sampler:
     """Draws the samples of one size of one run."""
 
     def __init__(
-        self, model: str, dimension: int, size: int, seed: int, origins: int, s: Integers
+        self,
+        model: str,
+        dimension: int,
+        size: int,
+        seed: int,
+        origins: int,
+        s: Integers,
+        detours: bool = False,
     ) -> None:
         check_lattice(model, dimension, size)
         if not 1 <= origins <= limits.MAX_ORIGINS:
             raise InputError(f"origins must be from 1 to {limits.MAX_ORIGINS}, not {origins}")
         self._model, self._points = model, len(s)
+        self._tallies = len(tally_names(model, detours))
+        detours = detours and model == "mtisc"
         lattice = make_lattice(dimension, size)
         grown = limits.large_tree_sites(dimension, size) if model != "ust" else 1
         capacity = grown if model == "mtisc" else lattice.sites
+        chords = limits.large_tree_chords(dimension, size) if detours else 0
         self.space = Workspace(
             lattice=lattice,
             streams=make_streams(seed, dimension, size),
@@ -45,6 +57,9 @@ class Sampler:
             flood=make_flood(capacity, widest_wave=int(grown**0.5)),
             heap=make_frontier(grown // 2),
             survey=make_survey(dimension, origins),
+            measures_detours=detours,
+            chords=make_chords(chords),
+            detours=make_detours(capacity if detours else 0, chords),
             forest=make_forest(lattice.sites if model == "kruskal" else 1),
             walks=make_walks(dimension, size if model == "ust" else 1),
             last=np.zeros(4, np.int64),
@@ -53,7 +68,7 @@ class Sampler:
     def accumulate(self, indices: range, sums: Integers, tallies: Integers) -> None:
         """Add the samples to their batches, in arrays shaped as those of `Histograms`."""
         shape = (len(tallies), len(TREES[self._model]), self._points, len(SUMS))
-        if sums.shape != shape or tallies.shape[1] != len(TALLIES[self._model]):
+        if sums.shape != shape or tallies.shape[1] < self._tallies:
             raise ValueError(f"these are not the histograms of this {self._model} sampler")
         rows = sums.view()
         rows.shape = (*shape[:2], -1)  # Raises, where a reshape might quietly copy.
@@ -78,6 +93,8 @@ class Sampler:
             self.space = space._replace(heap=make_frontier(2 * len(space.heap)))
         elif status == tree.MORE_WAVE:
             self.space = space._replace(flood=make_flood(capacity, 2 * widest_wave))
+        elif status == tree.MORE_CHORDS:
+            self.space = space._replace(chords=make_chords(2 * int(space.chords.count[0])))
         elif status == tree.MORE_SITES and capacity < limits.MAX_SITES:
             capacity = min(2 * capacity, limits.MAX_SITES)
             self.space = space._replace(
@@ -89,3 +106,6 @@ class Sampler:
                 f"the tree of sample {index} at size {space.lattice.size} {what} "
                 "for the kernel; use a smaller size"
             )
+        if space.measures_detours and status in (tree.MORE_CHORDS, tree.MORE_SITES):
+            detours = make_detours(capacity, len(self.space.chords.ends))
+            self.space = self.space._replace(detours=detours)

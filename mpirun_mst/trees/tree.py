@@ -6,7 +6,7 @@ import numpy as np
 
 from mpirun_mst.trees.jit import Array, Word
 
-DONE, MORE_SITES, MORE_FRONTIER, MORE_WAVE, FLOOD_WRAPPED, OUT_OF_IMAGES = range(6)
+DONE, MORE_SITES, MORE_FRONTIER, MORE_WAVE, MORE_CHORDS, FLOOD_WRAPPED, OUT_OF_IMAGES = range(7)
 """How a kernel ended. After MORE_..., the caller enlarges that buffer and asks again."""
 
 SLACK = 16
@@ -21,7 +21,7 @@ class TreeArrays(NamedTuple):
     link: Array
     """While the tree grows, the weight of the edge to the parent; then a label (see `paths`)."""
     trail: Array
-    """Scratch for walks towards the root (see `cycles` and `paths`)."""
+    """Scratch for walks towards the root (see `cycles`, `paths` and `shortest_paths`)."""
 
 
 class Wrap(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 
 from mpirun_mst.trees.jit import Array, Word, inline, uint64
 
-WEIGHTS, ORIGINS, WALKS = range(3)
+WEIGHTS, ORIGINS, WALKS, DETOURS = range(4)
 """What a key is for: each purpose has an independent stream."""
 
 _MULTIPLIERS = uint64(0xBF58476D1CE4E5B9), uint64(0x94D049BB133111EB), uint64(0xD6E8FEB86659FD93)
@@ -19,9 +19,12 @@ class Key(NamedTuple):
 
 
 def make_streams(seed: int, dimension: int, size: int) -> Array:
-    """Four words for each purpose, from which the keys of all samples follow."""
-    digest = hashlib.shake_256(f"mpirun-mst {seed} {dimension} {size}".encode()).digest(96)
-    return np.frombuffer(digest, "<u8").astype(uint64).reshape(3, 4)
+    """Four words for each purpose, from which the keys of all samples follow.
+
+    A longer digest begins with the shorter one, so a new purpose leaves the others their words.
+    """
+    digest = hashlib.shake_256(f"mpirun-mst {seed} {dimension} {size}".encode()).digest(128)
+    return np.frombuffer(digest, "<u8").astype(uint64).reshape(4, 4)
 
 
 @inline

@@ -38,6 +38,7 @@ def test_values_and_defaults(load):
         "sizes": (8, 16, 32),
         "samples": {8: 4_000_000, 16: 4_000_000, 32: 4_000_000},
         "batches": 400,
+        "detours": True,
         "origins": 1,
         "seed": 1,
         "output": Path("runs/my"),
@@ -141,6 +142,12 @@ def test_clock_durations_are_exact(seconds):
     hours, clock = seconds // 3600, f"{seconds // 60 % 60:02}:{seconds % 60:02}"
     assert parse_duration(f"{hours}:{clock}") == seconds
     assert parse_duration(f"{hours // 24}-{hours % 24:02}:{clock}") == seconds
+
+
+@pytest.mark.parametrize(("on", "off"), [("true", "False"), ("YES", "no"), ("on", '"off"'), (1, 0)])
+def test_switches(load, on, off):
+    assert load(f"{PLAIN}detours: {on}").detours is True
+    assert load(f"{PLAIN}detours: {off}").detours is False
 
 
 def test_overrides(load):

@@ -18,6 +18,7 @@ FAULTS = {
     GOOD + "s_min: 4": "line 4: unknown key 's_min'; did you mean 's_min', indented under",
     GOOD + "analysis:\n  s_l: 4": "line 5: unknown key 'analysis.s_l'; did you mean 's_min'?",
     GOOD + "analysis:\n  seed: 4": "did you mean 'seed', at the top level?",
+    GOOD + "detours: 16": "line 4: detours: must be true or false, not '16'",
     GOOD + "qqq: 4": "unknown key 'qqq'; the keys are model, dimension",
     GOOD + "Samples: 5": "line 4: the key 'samples' is repeated (first on line 3)",
     GOOD.replace("100", "{8: 1, 16: 2, 08: 3}"): "line 3: the key 'samples.8' is repeated",

@@ -1,39 +1,87 @@
-"""The run in tests/data fails these if the format, or the samples of a seed, change by accident."""
+"""The runs in tests/data fail these if the format, or the samples of a seed, change by accident."""
 
 import shutil
 
+import numpy as np
 import pytest
-from launching import ROOT, assert_same_bits, run
+from launching import ROOT, assert_same_bits, attributes, datasets, run
 
 import mpirun_mst
+from mpirun_mst.histograms import DETOUR_TALLIES
+from mpirun_mst.storage.sizes import read_size, write_size
 
-OLD = ROOT / "tests/data/format1"
-
-
-@pytest.fixture
-def run_old_config():
-    def execute(folder, *options):
-        shutil.copy(OLD.with_suffix(".yaml"), folder.with_suffix(".yaml"))
-        return run(folder, *options)
-
-    return execute
+FORMAT_1, FORMAT_2 = ROOT / "tests/data/format1", ROOT / "tests/data/format2"
+WITHOUT = ("--set", "detours=false")
+DETOURS = [f"L8/tallies/{name}" for name in DETOUR_TALLIES]
 
 
-def test_a_run_of_format_1_opens():
-    loaded = mpirun_mst.load(OLD)
-    assert (loaded.model, loaded.dimension, loaded.origins, loaded.seeds) == ("mtisc", 2, 2, (7,))
+def run_config_of(old, folder, *options, **settings):
+    shutil.copy(old.with_suffix(".yaml"), folder.with_suffix(".yaml"))
+    return run(folder, *options, **settings)
+
+
+def assert_equal_in(names, ours, theirs):
+    for name in names:
+        np.testing.assert_array_equal(ours[name], theirs[name], err_msg=name, strict=True)
+
+
+@pytest.mark.parametrize(("old", "version", "seed"), [(FORMAT_1, 1, 7), (FORMAT_2, 2, 8)])
+def test_a_run_of_each_format_opens(old, version, seed):
+    assert attributes(old / "L8.h5")["format_version"] == version
+    loaded = mpirun_mst.load(old)
+    assert (loaded.model, loaded.dimension, loaded.origins) == ("mtisc", 2, 2)
+    assert loaded.seeds == (seed,)
     (data,) = loaded.size_data()
     assert data.batch_samples.tolist() == [34, 33, 33]
     assert data.curves["two_step"].r[:, 0].tolist() == [1, 1, 1]
+    assert (data.detours and data.detours.samples) == (None if version == 1 else 60)
 
 
-def test_its_config_gives_its_bits_again(folder, run_old_config):
-    run_old_config(folder)
-    assert_same_bits(folder, OLD)
+def test_the_config_of_format_1_gives_its_bits_again(folder):
+    run_config_of(FORMAT_1, folder, *WITHOUT)
+    assert_same_bits(folder, FORMAT_1)
 
 
-def test_it_is_extended_to_the_bits_of_a_new_run(tmp_path, folder, run_old_config):
-    shutil.copytree(OLD, folder)
-    assert "resuming: L=8 100/150" in run_old_config(folder, "--set", "samples=150").log
-    run_old_config(tmp_path / "new", "--set", "samples=150")
-    assert_same_bits(folder, tmp_path / "new")
+def test_the_config_of_format_2_gives_its_bits_again(folder):
+    run_config_of(FORMAT_2, folder, *WITHOUT, "--set", "samples=40")
+    run_config_of(FORMAT_2, folder)
+    assert_same_bits(folder, FORMAT_2)
+
+
+@pytest.mark.parametrize("ranks", [None, 2])
+def test_format_1_is_extended_to_the_bits_of_a_new_run(ranks, tmp_path, folder):
+    shutil.copytree(FORMAT_1, folder)
+    job = run_config_of(FORMAT_1, folder, "--set", "samples=150", ranks=ranks)
+    assert "resuming: L=8 100/150" in job.log
+    assert attributes(folder / "L8.h5")["format_version"] == 2
+    run_config_of(FORMAT_1, tmp_path / "start")
+    run_config_of(FORMAT_1, tmp_path / "whole", "--set", "samples=150")
+    extended, start, whole = (datasets(tmp_path / name) for name in ("run", "start", "whole"))
+    assert extended.keys() == whole.keys() == {*datasets(FORMAT_1), *DETOURS}
+    assert_equal_in(datasets(FORMAT_1), extended, whole)
+    assert_equal_in(DETOURS, extended, {name: whole[name] - start[name] for name in DETOURS})
+
+
+def test_a_job_keeps_the_tallies_that_it_does_not_add_to(folder):
+    """Neither detours that are now off, nor a tally of some later version."""
+    stored = read_size(shutil.copytree(FORMAT_2, folder) / "L8.h5")
+    stored.histograms.make_room(["a_later_tally"])
+    stored.histograms.tallies[:, -1] = [5, 6, 7]
+    write_size(folder, stored)
+    run_config_of(FORMAT_2, folder, *WITHOUT, "--set", "samples=150", ranks=2)
+    found = datasets(folder)
+    assert found["L8/tallies/samples"].sum() == 150
+    assert found["L8/tallies/a_later_tally"].tolist() == [5, 6, 7]
+    assert_equal_in(DETOURS, found, datasets(FORMAT_2))
+
+
+@pytest.mark.parametrize("order", [(FORMAT_1, FORMAT_2), (FORMAT_2, FORMAT_1)])
+def test_the_formats_merge(order, folder, command):
+    command("merge", *order, "--output", folder)
+    merged, one, two = datasets(folder), datasets(FORMAT_1), datasets(FORMAT_2)
+    assert merged.keys() == two.keys()
+    assert_equal_in(DETOURS, merged, two)
+    for name in one.keys() - {"L8/s"}:
+        for part in (one, two):
+            merged[name][..., : part[name].shape[-1]] -= part[name]
+        assert not merged[name].any(), name

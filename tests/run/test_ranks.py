@@ -13,11 +13,12 @@ import mpirun_mst
 def test_any_rank_count_gives_the_same_bits(ranks, folder, reference):
     """The 7 batches divide neither sample count, and 4 of 11 ranks own no batch."""
     job = run(folder, ranks=ranks)
+    assert datasets(folder)["L16/tallies/detour_samples"].sum() == 4001
     assert_same_bits(folder, reference)
     assert job.log.count(f"HDF5 writer: {WRITER}") == 1
     assert all(re.match(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d \S", x) for x in job.log.splitlines())
     stored = attributes(folder / "L16.h5")
-    assert (stored["writer"], stored["ranks"], stored["format_version"]) == (WRITER, ranks, 1)
+    assert (stored["writer"], stored["ranks"], stored["format_version"]) == (WRITER, ranks, 2)
     assert sorted(path.name for path in folder.iterdir()) == ["L16.h5", "L5.h5", "run.json"]
 
 

@@ -5,7 +5,7 @@ import random
 import time
 
 import pytest
-from launching import Job, assert_same_bits, attributes, contents, run, wait_until
+from launching import Job, assert_same_bits, attributes, contents, datasets, run, wait_until
 
 import mpirun_mst
 from mpirun_mst.config import load_config
@@ -40,6 +40,7 @@ def test_a_run_killed_at_random_moments_ends_with_the_bits_of_an_unbroken_one(tm
     assert "resuming" in run(folder, *options, ranks=2).log
     run(tmp_path / "unbroken", *options, "--set", "checkpoint=1h")
     assert_same_bits(folder, tmp_path / "unbroken")
+    assert datasets(folder)["L16/tallies/detour_samples"].sum() == max(saved) + 100
     assert not drafts(folder)
 
 

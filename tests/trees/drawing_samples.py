@@ -8,9 +8,9 @@ from mpirun_mst.trees.sampler import Sampler
 
 
 class Drawer:
-    def __init__(self, dimension, size, model="mtisc", seed=1, origins=1, batches=1):
-        self.histograms = Histograms.empty(model, dimension, size, batches)
-        self.sampler = Sampler(model, dimension, size, seed, origins, self.histograms.s)
+    def __init__(self, dimension, size, model="mtisc", seed=1, origins=1, batches=1, detours=False):
+        self.histograms = Histograms.empty(model, dimension, size, batches, detours)
+        self.sampler = Sampler(model, dimension, size, seed, origins, self.histograms.s, detours)
 
     def add(self, indices):
         self.sampler.accumulate(indices, self.histograms.sums, self.histograms.tallies)
