@@ -98,7 +98,8 @@ def errors() -> Rows:
 def comparisons() -> Rows:
     yield ["d", "tree", "from the paper", "from the lower bound d_min", "from Fehr et al."]
     for d in DIMENSIONS:
-        for tree, others in summary()["dimensions"][str(d)]["comparisons"].items():
+        for tree in published.PAPER[d]:
+            others = summary()["dimensions"][str(d)]["comparisons"][tree]
             known = published.references(d, tree)
             cells = (
                 f"{o['sigmas']:+.1f} from {known[k]}" if o else NOTHING for k, o in others.items()

@@ -1,9 +1,10 @@
 """Our kernel against the textbook C++ program and SciPy, in ns per Prim site.
 
-python benchmarks/speed.py [--quick]     about five minutes, and 6 GB, on one idle core
+python benchmarks/speed.py [--quick | --detours]     about ten minutes, and 6 GB, on one idle core
 
 Both programs grow, trim and measure both trees, with one origin. They take turns, each in a process
-of its own, so that a drifting clock speed affects both and peak memory can be read off.
+of its own, so that a drifting clock speed affects both and peak memory can be read off. The last
+two tables, which --detours prints alone, give what detours add to our time and memory.
 """
 
 import argparse
@@ -14,6 +15,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -21,22 +23,41 @@ import numpy as np
 SMALL = [(2, 64), (3, 16), (4, 8), (5, 6), (6, 8)]
 PAPER = [(2, 2048), (3, 256), (4, 64), (5, 48)]
 LARGE = [(2, 8192), (3, 1024), (4, 160), (5, 96)]
+DETOURS = [(2, 64), (3, 32), (4, 12), (5, 8)]
 TURNS = 4
 MOST_SCIPY_EDGES = 7e7
 
 
-def ours(dimension: int, size: int, samples: int, seed: int) -> dict:
+def ready(dimension: int, size: int, batches: int, seed: int, origins: int, detours: bool) -> tuple:
+    """A sampler with its kernel loaded, and its sums."""
     from mpirun_mst.histograms import Histograms
     from mpirun_mst.trees.sampler import Sampler
 
-    sums = Histograms.empty("mtisc", dimension, size, min(samples, 100))
-    sampler = Sampler("mtisc", dimension, size, seed, 1, sums.s)
+    sums = Histograms.empty("mtisc", dimension, size, batches, detours)
+    sampler = Sampler("mtisc", dimension, size, seed, origins, sums.s, detours)
     sampler.accumulate(range(0), sums.sums, sums.tallies)
+    return sampler, sums
+
+
+def ours(dimension: int, size: int, samples: int, seed: int, origins=1, detours=False) -> dict:
+    sampler, sums = ready(dimension, size, min(samples, 100), seed, origins, bool(detours))
     idle = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
     start = time.perf_counter()
     sampler.accumulate(range(samples), sums.sums, sums.tallies)
     seconds, sites = time.perf_counter() - start, sums.tallies[:, 1]
     return {"seconds": seconds, "sites": int(sites.sum()), "most": int(sites.max()), "idle": idle}
+
+
+def detour_time(dimension: int, size: int, origins: int) -> dict:
+    """Without and with detours, in many short turns on the same samples."""
+    both = [ready(dimension, size, 100, 1, origins, detours) for detours in (False, True)]
+    count, seconds = samples_for(dimension, size, 5e5), np.zeros((41, 2))
+    for turn, k in np.ndindex(seconds.shape):
+        (sampler, sums), start = both[k], time.perf_counter()
+        sampler.accumulate(range(turn * count, (turn + 1) * count), sums.sums, sums.tallies)
+        seconds[turn, k] = time.perf_counter() - start
+    off, on = np.median(seconds, axis=0) * 1e9 * len(seconds) / sums.tallies[:, 1].sum()
+    return {"off": off, "on": on}
 
 
 def scipy_tree(dimension: int, size: int) -> dict:
@@ -106,15 +127,31 @@ def weigh(dimension: int, size: int, samples: int) -> None:
     )
 
 
+def detour_costs() -> None:
+    print("\nlattice  origins  ns/site  with detours  added")
+    for (dimension, size), origins in product(DETOURS, (16, 1)):
+        found = apart("detour_time", dimension, size, origins)
+        off, on = found["off"], found["on"]
+        print(f"{f'{size}^{dimension}':8} {origins:7} {off:8.1f} {on:13.1f} {on / off - 1:6.0%}")
+    print("\nlattice  samples  peak MB  with detours  added")
+    for dimension, size in PAPER:
+        off, on = (megabytes([apart("ours", dimension, size, 100, 1, 16, x)]) for x in (0, 1))
+        print(f"{f'{size}^{dimension}':8} {100:7} {off:8.0f} {on:13.0f} {on / off - 1:6.0%}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--quick", action="store_true", help="no SciPy and no memory table")
+    parser.add_argument("--detours", action="store_true", help="only the cost of detours")
     parser.add_argument("--call", nargs="+", help=argparse.SUPPRESS)
     args = parser.parse_args()
     if args.call:
         print(json.dumps(globals()[args.call[0]](*map(int, args.call[1:]))))
         return
     apart("ours", 2, 4, 1, 1)  # The compiler's memory is not the kernel's.
+    if args.detours:
+        detour_costs()
+        return
     with tempfile.TemporaryDirectory() as folder:
         textbook, source = Path(folder, "textbook"), Path(__file__).with_name("textbook.cpp")
         flags = ["-O3", "-march=native", "-std=c++17"]
@@ -127,6 +164,7 @@ def main() -> None:
         for lattices, samples in ((PAPER, 100), (LARGE, 8)):
             for lattice in lattices:
                 weigh(*lattice, samples)
+        detour_costs()
 
 
 if __name__ == "__main__":

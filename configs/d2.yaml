@@ -1,8 +1,9 @@
 # Purpose: d = 2 with the production parameters of Sweeney and Middleton (arXiv:1307.0043).
+#          Their sizes are 32, 64, ... 2048; the others serve the detours' fit, at little cost.
 # Cost:    about 60 core-hours; `python -m mpirun_mst plan configs/d2.yaml` times your machine.
 # Command: mpirun -n 256 python -m mpirun_mst configs/d2.yaml
 dimension: 2
-sizes: [32, 64, 128, 256, 512, 1024, 2048]
+sizes: [3, 4, 5, 6, 8, 12, 16, 24, 32, 64, 128, 256, 512, 1024, 2048]
 samples: 4e6
 batches: 400
 origins: 1

@@ -1,8 +1,9 @@
 # Purpose: d = 3 with the production parameters of Sweeney and Middleton (arXiv:1307.0043).
+#          Their sizes are 16, 32, ... 256; the others serve the detours' fit, at little cost.
 # Cost:    about 35 core-hours; `python -m mpirun_mst plan configs/d3.yaml` times your machine.
 # Command: mpirun -n 256 python -m mpirun_mst configs/d3.yaml
 dimension: 3
-sizes: [16, 32, 64, 128, 256]
+sizes: [3, 4, 5, 6, 8, 10, 12, 16, 32, 64, 128, 256]
 samples: 4e6
 batches: 400
 origins: 1

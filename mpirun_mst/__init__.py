@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from mpirun_mst.analysis.series import fit_slope
     from mpirun_mst.commands.analyze import analyze
     from mpirun_mst.commands.run import run
     from mpirun_mst.errors import Failure, InputError
@@ -15,7 +16,17 @@ if TYPE_CHECKING:
     from mpirun_mst.trees.inspection import edge_weights, grow
 
 __version__ = "0.1.0"
-__all__ = ["Failure", "InputError", "Stopped", "analyze", "edge_weights", "grow", "load", "run"]
+__all__ = [
+    "Failure",
+    "InputError",
+    "Stopped",
+    "analyze",
+    "edge_weights",
+    "fit_slope",
+    "grow",
+    "load",
+    "run",
+]
 
 _HOMES = {
     "Failure": ("errors", "Failure"),
@@ -23,6 +34,7 @@ _HOMES = {
     "Stopped": ("sampling.stopping", "Stopped"),
     "analyze": ("commands.analyze", "analyze"),
     "edge_weights": ("trees.inspection", "edge_weights"),
+    "fit_slope": ("analysis.series", "fit_slope"),
     "grow": ("trees.inspection", "grow"),
     "load": ("storage.runs", "load_run"),
     "run": ("commands.run", "run"),

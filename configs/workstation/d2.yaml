@@ -18,5 +18,6 @@ samples:
   2048: 1500
 batches: 400
 origins: 16
+detours: false
 seed: 2702
 output: runs/workstation/d2

@@ -16,5 +16,6 @@ samples:
   256: 1600
 batches: 400
 origins: 32
+detours: false
 seed: 2603
 output: runs/workstation/d3

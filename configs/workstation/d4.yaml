@@ -15,5 +15,6 @@ samples:
   64: 1.8e4
 batches: 400
 origins: 32
+detours: false
 seed: 2604
 output: runs/workstation/d4

@@ -15,5 +15,6 @@ samples:
   48: 1300
 batches: 400
 origins: 32
+detours: false
 seed: 2605
 output: runs/workstation/d5

@@ -14,5 +14,6 @@ samples:
   24: 670
 batches: 400
 origins: 32
+detours: false
 seed: 2606
 output: runs/workstation/d6

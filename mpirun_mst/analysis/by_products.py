@@ -1,12 +1,14 @@
-"""Means of the by-products, and the cross-checks that they give: d_s, d_f and p_c."""
+"""Means of the by-products, and the cross-checks that they give: d_s, d_f, d_min and p_c."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from mpirun_mst.analysis.extrapolation import Series, extrapolate, extrapolation_systematic
 from mpirun_mst.analysis.pairs import choose_pairs
 from mpirun_mst.analysis.results import CrossCheck, Estimate
+from mpirun_mst.analysis.series import fit_series, sizes_fault
 from mpirun_mst.curves import SizeData
 
 _EXPONENT_LAMBDA = 1.0
@@ -21,6 +23,14 @@ def mean_of(data: SizeData, name: str) -> Estimate | None:
     mean = np.average(values, weights=weights)
     variance = np.average((values - mean) ** 2, weights=weights) / (len(values) - 1)
     return Estimate(float(mean), float(np.sqrt(variance)))
+
+
+def shortest_loops(data: SizeData) -> SizeData:
+    """`shortest_loop` as a by-product of those samples that have one."""
+    if data.detours is None:
+        return SizeData(data.size, {})
+    found = data.detours
+    return SizeData(data.size, {}, found.batch_samples, {"shortest_loop": found.shortest_loop})
 
 
 def _means(data: Sequence[SizeData], name: str) -> Series | None:
@@ -52,13 +62,25 @@ def _check(series: Series, exponent: float | None) -> CrossCheck:
     if exponent is None or len(values) < 2:
         return CrossCheck(None, None, series.sizes, values)
     fit = extrapolate(series, exponent)
-    return CrossCheck(fit.limit, extrapolation_systematic(series, fit), series.sizes, values)
+    systematic = extrapolation_systematic(series, fit)
+    return CrossCheck(fit.limit, systematic, series.sizes, values, "extrapolated")
 
 
 def growth_exponent(data: Sequence[SizeData], name: str) -> CrossCheck | None:
-    """The power of L that a by-product grows with, extrapolated in 1 / L."""
+    """The power of L that a by-product grows with: by the series fit, or else extrapolated."""
     means = _means(data, name)
-    return _check(_local_exponents(means), _EXPONENT_LAMBDA) if means else None
+    if means is None:
+        return None
+    if sizes_fault(means.sizes):
+        return _check(_local_exponents(means), _EXPONENT_LAMBDA)
+    relative = np.diag(means.covariance) / means.values**2
+    slope = fit_series(means.sizes, np.log(means.values)[:, None], relative[:, None, None]).slope
+    return replace(
+        _check(_local_exponents(means), None),
+        limit=Estimate(slope.value, slope.error),
+        systematic=slope.systematic,
+        method="series",
+    )
 
 
 def threshold(data: Sequence[SizeData]) -> CrossCheck | None:

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from mpirun_mst.analysis.by_products import growth_exponent, mean_of, threshold
+from mpirun_mst.analysis.by_products import growth_exponent, mean_of, shortest_loops, threshold
+from mpirun_mst.analysis.detours import NAMES, detour_means, fit_detours, listed
 from mpirun_mst.analysis.options import Options
 from mpirun_mst.analysis.pooling import MIN_POINTS, Pooled, pool
 from mpirun_mst.analysis.results import Analysis, SizeResult
@@ -21,7 +23,12 @@ def analyze_sizes(data: Sequence[SizeData], options: Options) -> Analysis:
     data = sorted(data, key=lambda entry: entry.size)
     sizes = [_describe(entry) for entry in data]
     warnings = _batch_warnings(sizes)
-    checks = {"loop": growth_exponent(data, "loop_length"), "p_c": threshold(data)}
+    detour = fit_detours(data, warnings)
+    checks = {
+        "loop": growth_exponent(data, "loop_length"),
+        "d_min": growth_exponent([shortest_loops(entry) for entry in data], "shortest_loop"),
+        "p_c": threshold(data),
+    }
     loop = checks["loop"].limit if checks["loop"] else None
     if loop is None and any("loop_length" in entry.by_products for entry in data):
         warnings.append("no d_s from the loop length, and no d_f: each needs two pairs of sizes")
@@ -39,7 +46,7 @@ def analyze_sizes(data: Sequence[SizeData], options: Options) -> Analysis:
     if not trees:
         warnings.append("no d_s: there are no curves")
     found = {name: check for name, check in checks.items() if check}
-    return Analysis(sizes, trees, found, [f"{warning}." for warning in warnings])
+    return Analysis(sizes, trees, found, [f"{warning}." for warning in warnings], detour)
 
 
 def _pool_all(data: Sequence[SizeData], tree: str, notes: list[str]) -> list[Pooled]:
@@ -68,7 +75,22 @@ def _describe(data: SizeData) -> SizeResult:
         batches=batches if counts is None else len(counts),
         cpu_seconds=data.cpu_seconds,
         by_products={name: mean_of(data, name) for name in data.by_products},
+        detours=_describe_detours(data),
     )
+
+
+def _describe_detours(data: SizeData) -> dict[str, Any]:
+    if data.detours is None:
+        return {
+            "detour_samples": 0,
+            **dict.fromkeys([*NAMES, "shortest_loop", "detour_covariance"]),
+        }
+    return {
+        "detour_samples": data.detours.samples,
+        **detour_means(data.detours),
+        "shortest_loop": mean_of(shortest_loops(data), "shortest_loop"),
+        "detour_covariance": data.detours.covariance,
+    }
 
 
 def _batch_warnings(sizes: Sequence[SizeResult]) -> list[str]:
@@ -77,16 +99,12 @@ def _batch_warnings(sizes: Sequence[SizeResult]) -> list[str]:
     warnings = []
     if few:
         warnings.append(
-            f"too few batches (under {_FEW_BATCHES}) at size {_listed(few)}: "
+            f"too few batches (under {_FEW_BATCHES}) at size {listed(few)}: "
             "the error bars are themselves uncertain"
         )
     if small:
         warnings.append(
             f"small batches (under {_FEW_SAMPLES_PER_BATCH} samples each) at size "
-            f"{_listed(small)}: the per-batch d_s may be biased; the pooled fits are not affected"
+            f"{listed(small)}: the per-batch d_s may be biased; the pooled fits are not affected"
         )
     return warnings
-
-
-def _listed(sizes: Sequence[float]) -> str:
-    return ", ".join(f"{size:g}" for size in sizes)

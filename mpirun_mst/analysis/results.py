@@ -3,6 +3,8 @@
 Nothing here is NaN or infinite. What could not be computed is None, and a warning says why.
 """
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any
 
@@ -21,18 +23,28 @@ class Estimate:
 
 
 @dataclass(frozen=True)
-class Headline:
-    """The exponent at infinite size."""
+class Slope:
+    """An exponent at infinite size."""
 
     value: float
     error: float
     systematic: float
+
+    @property
+    def total(self) -> float:
+        return math.hypot(self.error, self.systematic)
+
+
+@dataclass(frozen=True)
+class Headline(Slope):
+    """A tree's d_s from its curves."""
+
     method: str
     """`global`, else `extrapolated`, else `pair`."""
 
     @property
     def total_error(self) -> float:
-        return float(np.hypot(self.error, self.systematic))
+        return self.total
 
 
 @dataclass(frozen=True)
@@ -185,6 +197,10 @@ class GlobalFit:
     variants: list[Variant]
     residuals: list[Residuals] = field(metadata=_FIGURE_ONLY)
 
+    @property
+    def total(self) -> float:
+        return math.hypot(self.d_s.error, self.systematic)
+
 
 @dataclass(frozen=True)
 class CrossCheck:
@@ -195,6 +211,35 @@ class CrossCheck:
     sizes: Floats
     """The geometric mean of each pair for an exponent; the sizes themselves for p_c."""
     values: list[Estimate]
+    method: str | None = None
+    """Of the limit: `series` or `extrapolated`."""
+
+    @property
+    def total(self) -> float | None:
+        return math.hypot(self.limit.error, self.systematic or 0) if self.limit else None
+
+
+@dataclass(frozen=True)
+class DetourPicture:
+    """The arrays have shape (sizes, 2): the detour, then the loop's."""
+
+    means: Floats
+    errors: Floats
+    fitted: Callable[[Floats], Floats]
+    """The joint fit at any sizes."""
+
+
+@dataclass(frozen=True)
+class DetourFit:
+    delta: Slope
+    """d_s - d_min, from both estimates at once."""
+    estimates: dict[str, Slope]
+    """From `detour` alone, and from `loop_detour` alone."""
+    sizes: Floats
+    chi2: float
+    dof: float
+    p_value: float
+    picture: DetourPicture = field(metadata=_FIGURE_ONLY)
 
 
 @dataclass(frozen=True)
@@ -221,6 +266,8 @@ class SizeResult:
     batches: int
     cpu_seconds: float | None
     by_products: dict[str, Estimate | None]
+    detours: dict[str, Any] = field(default_factory=dict)
+    """Their count, their means and the covariance of those, as results.json names them."""
 
 
 @dataclass(frozen=True)
@@ -228,17 +275,19 @@ class Analysis:
     sizes: list[SizeResult]
     trees: dict[str, TreeResult]
     cross_checks: dict[str, CrossCheck]
-    """`loop` (d_s) and `p_c`, where the by-products were given."""
+    """`loop` (d_s), `d_min` and `p_c`, where the by-products were given."""
     warnings: list[str]
+    detour: DetourFit | None = None
 
     def as_json(self) -> dict[str, Any]:
-        """The `sizes`, `trees`, `cross_checks` and `warnings` of results.json."""
+        """The `sizes`, `trees`, `cross_checks`, `warnings` and `detour` of results.json."""
         sizes = {
             str(_plain(entry.size, whole=True)): {
                 "samples": entry.samples,
                 "batches": entry.batches,
                 "cpu_seconds": entry.cpu_seconds,
                 **entry.by_products,
+                **entry.detours,
             }
             for entry in self.sizes
         }
@@ -248,11 +297,10 @@ class Analysis:
 def _plain(item: Any, whole: bool = False) -> Any:
     """Builtin types only. With `whole`, a size such as 16.0 becomes 16."""
     if is_dataclass(item):
-        return {
-            f.name: _plain(getattr(item, f.name), whole=f.name in ("size", "sizes"))
-            for f in fields(item)
-            if f.metadata.get("json", True)
-        }
+        names = [f.name for f in fields(item) if f.metadata.get("json", True)]
+        if "systematic" in names:
+            names.insert(names.index("systematic") + 1, "total")
+        return {name: _plain(getattr(item, name), name in ("size", "sizes")) for name in names}
     if isinstance(item, dict):
         return {key: _plain(value) for key, value in item.items()}
     if isinstance(item, list | tuple | np.ndarray):

@@ -102,10 +102,11 @@ def compute(
 ) -> tuple[Analysis, dict[str, Any]]:
     """The analysis and the content of results.json, which names no host and no path."""
     from mpirun_mst.analysis import analyze_sizes
+    from mpirun_mst.report.answer import with_answer
     from mpirun_mst.storage.outputs import RESULTS_VERSION
 
     analysis = analyze_sizes(data, options)
-    return analysis, {
+    results = {
         "format_version": RESULTS_VERSION,
         "program_version": __version__,
         "model": run.model if run else None,
@@ -116,6 +117,7 @@ def compute(
         "analysis": options.model_dump(),
         **analysis.as_json(),
     }
+    return analysis, with_answer(results)
 
 
 def _is_one_run(paths: Sequence[Path]) -> bool:

@@ -9,8 +9,10 @@ from typing import Any
 from mpirun_mst import __version__
 from mpirun_mst.errors import InputError
 from mpirun_mst.report import published
+from mpirun_mst.report.answer import MOST_SIGMAS, with_answer
 from mpirun_mst.report.notation import total_error
 from mpirun_mst.report.summary_tables import TREES, summary_latex, summary_text
+from mpirun_mst.report.tables import METHODS
 
 Content = dict[str, Any]
 
@@ -62,7 +64,7 @@ def _summarize(sources: list[Path]) -> Content:
             entries[dimension] = _entry(dimension, results)
         except InputError:
             raise
-        except (KeyError, TypeError, ValueError, AttributeError) as error:
+        except (KeyError, TypeError, ValueError, AttributeError, ZeroDivisionError) as error:
             raise InputError(f"{source}: its results are damaged ({error!r})") from None
         if dimension in source_of:
             raise InputError(
@@ -72,6 +74,9 @@ def _summarize(sources: list[Path]) -> Content:
         source_of[dimension] = source
         missing = [tree for tree in TREES if not entries[dimension][tree]]
         warnings += [f"d = {dimension}: {tree} has no estimate of d_s" for tree in missing]
+        detour = entries[dimension]["detour"]
+        if detour and (sigmas := detour["sigmas_from_curves"] or 0) > MOST_SIGMAS:
+            warnings.append(f"d = {dimension}: detours and curves lie {sigmas:.1f} sigmas apart")
         if count := len(results.get("warnings") or ()):
             warnings.append(f"d = {dimension}: read the {count} warning(s) in its results.json")
     entries = dict(sorted(entries.items()))
@@ -117,26 +122,65 @@ def _dimension(source: Path, results: Content) -> int:
 
 def _entry(dimension: int, results: Content) -> Content:
     headlines = {tree: _headline(results["trees"].get(tree, {}).get("d_s")) for tree in TREES}
+    if "answer" not in results:  # From a version that had no detours.
+        results = with_answer(results)
+    answer, detour = _headline(results["answer"]), _detour(results["detour"])
+    comparisons: Content = {
+        name: {
+            source: published.comparison(ours, text) if text else None
+            for source, text in published.references(dimension, name).items()
+        }
+        for name, ours in {"answer": answer, **headlines}.items()
+    }
+    if answer and answer["method"] == "detour":  # The error of d_min cancels in the difference.
+        delta = detour["delta"]
+        comparisons["answer"]["d_min"]["sigmas"] = delta["value"] / delta["total"]
     return {
+        "answer": answer and {**answer, "effective": bool(results["answer"]["effective"])},
+        "detour": detour,
         **headlines,
         "cpu_seconds": sum(entry.get("cpu_seconds") or 0 for entry in results["sizes"].values()),
-        "comparisons": {
-            tree: {
-                name: published.comparison(headlines[tree], text) if text else None
-                for name, text in published.references(dimension, tree).items()
-            }
-            for tree in TREES
-        },
+        "comparisons": comparisons,
     }
 
 
 def _headline(d_s: Content | None) -> Content | None:
     if d_s is None:
         return None
-    numbers = {key: float(d_s[key]) for key in ("value", "error", "systematic")}
-    if not all(0 <= number < math.inf for number in numbers.values()):
-        raise ValueError("d_s or an error is negative or not finite")
-    return {**numbers, "method": str(d_s["method"])}
+    numbers = _numbers(d_s)
+    if numbers["value"] < 0 or d_s["method"] not in METHODS:
+        raise ValueError("d_s is negative, or its method unknown")
+    return {**numbers, "method": d_s["method"]}
+
+
+def _detour(detour: Content | None) -> Any:
+    if detour is None:
+        return None
+    d_min, sigmas = detour["d_min"], detour["sigmas_from_curves"]
+    return {
+        "delta": _numbers(detour["delta"]),
+        "d_min": d_min
+        and {
+            "value": _finite(d_min["value"]),
+            "error": _finite(d_min["error"]),
+            "source": str(d_min["source"]),
+        },
+        "d_s": detour["d_s"] and _numbers(detour["d_s"]),
+        "sigmas_from_curves": None if sigmas is None else _finite(sigmas),
+    }
+
+
+def _numbers(estimate: Content) -> Content:
+    numbers = {key: _finite(estimate[key]) for key in ("value", "error", "systematic")}
+    if min(numbers["error"], numbers["systematic"]) < 0:
+        raise ValueError("an error is negative")
+    return {**numbers, "total": total_error(numbers)}
+
+
+def _finite(number: Any) -> float:
+    if not math.isfinite(number := float(number)):
+        raise ValueError("a number is not finite")
+    return number
 
 
 def _epsilon_fits(entries: dict[int, Content], warnings: list[str]) -> Content:
@@ -148,7 +192,7 @@ def _epsilon_fits(entries: dict[int, Content], warnings: list[str]) -> Content:
     points = {
         dimension: Estimate(d_s["value"], total_error(d_s))
         for dimension, entry in entries.items()
-        if (d_s := entry["two_step"])
+        if (d_s := entry["answer"])
     }
     if 6 in points:
         warnings.append("d = 6 has logarithmic corrections, and stays out of the epsilon fits")

@@ -1,18 +1,18 @@
-"""The folder `figures/`: every figure of every tree, in PNG and PDF."""
+"""The folder `figures/`: the figures of the detours and of every tree, in PNG and PDF."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import product
 from pathlib import Path
+from typing import Any
 
 from matplotlib.figure import Figure
 
 from mpirun_mst.analysis.results import Analysis
 from mpirun_mst.errors import Failure
-from mpirun_mst.report import correlation_figures, fit_figures
+from mpirun_mst.report import correlation_figures, detour_figures, fit_figures
+from mpirun_mst.report.answer import main_tree_first
 from mpirun_mst.report.style import house_style, save
-from mpirun_mst.report.tables import main_tree_first
 
 FIGURES = (
     fit_figures.collapse,
@@ -25,6 +25,7 @@ FIGURES = (
     correlation_figures.correlation_matrix,
     correlation_figures.correlation_length,
 )
+DETOUR_FIGURES = (detour_figures.fit, detour_figures.slopes)
 _TITLES = {
     "two_step": "two-step tree",
     "prim": "Prim tree",
@@ -48,12 +49,11 @@ def write_figures(
 ) -> tuple[list[Picture], list[str]]:
     """The pictures that were written, and a line for each that failed."""
     pictures, failures = [], []
-    prefixes = file_prefixes(main_tree_first(analysis.trees))
     with house_style():
-        for tree, draw in product(prefixes, FIGURES):
-            stem, picture = f"{prefixes[tree]}_{draw.__name__}", None
+        for tree, prefix, draw, result in _subjects(analysis):
+            stem, picture = f"{prefix}_{draw.__name__}", None
             try:
-                if drawn := draw(analysis.trees[tree]):
+                if drawn := result and draw(result):
                     picture = _write(folder, stem, tree, dimension, *drawn)
                     pictures.append(picture)
             except Failure:
@@ -64,6 +64,14 @@ def write_figures(
                 (folder / f"{stem}.png").unlink(missing_ok=True)
                 (folder / f"{stem}.pdf").unlink(missing_ok=True)
     return pictures, failures
+
+
+def _subjects(analysis: Analysis) -> Iterator[tuple[str, str, Callable[..., Any], Any]]:
+    """For each figure: its heading, its file's prefix, what draws it, and from what."""
+    for draw in DETOUR_FIGURES:
+        yield "detours", "detour", draw, analysis.detour
+    for tree, prefix in file_prefixes(main_tree_first(analysis.trees)).items():
+        yield from ((tree, prefix, each, analysis.trees[tree]) for each in FIGURES)
 
 
 def _write(

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from mpirun_mst.analysis.results import Extrapolation, GlobalFit, ScaledCurve, TreeResult
 from mpirun_mst.curves import Floats
 from mpirun_mst.report.notation import with_error
-from mpirun_mst.report.style import BLUE, GREEN, GREY, RED, legend, log_scale, panels, series
+from mpirun_mst.report.style import BLUE, GREEN, GREY, RED, band, legend, log_scale, panels, series
 
 Captioned = tuple[Figure, str] | None
 
@@ -55,7 +55,7 @@ def pair(tree: TreeResult) -> Captioned:
 
     label = f"$d_s$ = {with_error(d_s.value, d_s.error)}"
     right.axvspan(
-        d_s.value - d_s.error, d_s.value + d_s.error, ymax=0.85, label=label, **_band(BLUE)
+        d_s.value - d_s.error, d_s.value + d_s.error, ymax=0.85, label=label, **band(BLUE)
     )
     right.plot(picture.trial_d_s, picture.trial_chi2_ratio, color=BLUE)
     right.axhline(1, color=GREY, linestyle="--", label="expected")
@@ -117,9 +117,9 @@ def extrapolation(tree: TreeResult) -> Captioned:
     if free := tree.extrapolation_free:
         _plot_extrapolation(axes, free, line, line ** (free.exponent / fixed.exponent), GREEN, "--")
     if tree.d_s and tree.d_s.method == "global":
-        value, error = tree.d_s.value, tree.d_s.total_error
+        value, error = tree.d_s.value, tree.d_s.total
         label = f"global fit: {with_error(value, error)}"
-        axes.axhspan(value - error, value + error, label=label, **_band(BLUE))
+        axes.axhspan(value - error, value + error, label=label, **band(BLUE))
     axes.set(xlabel=f"$L^{{-{fixed.exponent:g}}}$", ylabel="$d_s(L)$")
     axes.set_xlim(-0.05 * line[-1], line[-1])
     legend(axes, room=0.08 * len(axes.get_legend_handles_labels()[1]), loc="upper left")
@@ -134,7 +134,7 @@ def global_residuals(tree: TreeResult) -> Captioned:
     if not fit:
         return None
     figure, (left, right) = panels(2)
-    right.axhspan(-2, 2, **_band(GREY, alpha=0.12))
+    right.axhspan(-2, 2, **band(GREY, alpha=0.12))
     for points in fit.residuals:
         look = {**size_look(tree, points.size), "linewidth": 0.6}
         left.errorbar(points.omega, 1e3 * points.residual, 1e3 * points.error, **look)
@@ -170,7 +170,7 @@ def global_variants(tree: TreeResult) -> Captioned:
 
 def _plot_variants(axes: Axes, fit: GlobalFit) -> None:
     centre = fit.d_s.value
-    axes.axvspan(centre - fit.systematic, centre + fit.systematic, **_band(BLUE))
+    axes.axvspan(centre - fit.systematic, centre + fit.systematic, **band(BLUE))
     axes.errorbar(centre, 0, xerr=fit.d_s.error, fmt="s", color=BLUE)
     for row, variant in enumerate(fit.variants, start=1):
         face = "black" if variant.counted else "white"
@@ -210,7 +210,3 @@ def _plot_extrapolation(
     # The two limits share x = 0, so one stands a little aside.
     aside = 0 if fit.exponent_error is None else -0.02 * x[-1]
     axes.errorbar(aside, limit.value, limit.error, fmt="s", color=colour)
-
-
-def _band(colour: str, alpha: float = 0.2) -> dict:
-    return {"color": colour, "alpha": alpha, "linewidth": 0}

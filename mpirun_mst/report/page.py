@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from html import escape
 
 from mpirun_mst.report import tables
+from mpirun_mst.report.answer import main_tree_first
 from mpirun_mst.report.figures import Picture
 from mpirun_mst.report.notation import errors_apart, estimate_text
 from mpirun_mst.report.tables import METHODS, Results, Table
@@ -18,6 +19,7 @@ h2 { font-size: 1.2rem; margin-top: 2.4rem; border-bottom: 1px solid #d5dae1; }
 sub { line-height: 0; }
 .answers { display: flex; flex-wrap: wrap; gap: 1rem; }
 .answer { flex: 1 1 16rem; background: #eef4f9; border-radius: .4rem; padding: .8rem 1.2rem; }
+.answer.lead { flex-basis: 100%; background: #dcebf7; }
 .answer p { margin: 0; }
 .value { font-size: 2rem; font-weight: 600; }
 .note, figcaption { color: #4a5565; font-size: .9rem; }
@@ -43,6 +45,7 @@ def page(
     """The answer, warnings, figures, numbers, and the tables of `origin` as provenance."""
     title = escape(f"Fractal dimension of paths: {tables.subject(results)}")
     numbers = [
+        tables.detours_table(results),
         tables.methods_table(results),
         tables.pairs_table(results),
         tables.cross_checks_table(results),
@@ -69,13 +72,21 @@ def page(
 
 def _answers(results: Results) -> Iterator[str]:
     yield '<div class="answers">'
-    for name in tables.main_tree_first(results["trees"]):
+    if answer := results["answer"]:
+        lead = _symbols(f"d_s = {estimate_text(answer)}")
+        lines = "".join(f"<p>{_symbols(line)}</p>" for line in tables.answer_lines(results))
+        yield (
+            f'<div class="answer lead"><p>answer</p><p class="value">{lead}</p>'
+            f'<p class="note">{errors_apart(answer)}</p>{lines}</div>'
+        )
+    for name in main_tree_first(results["trees"]):
         value, note = "no estimate", "The warnings say why."
         if d_s := results["trees"][name]["d_s"]:
             value = f"d_s = {estimate_text(d_s)}"
             note = f"{errors_apart(d_s)}, {METHODS[d_s['method']]}"
         yield (
-            f'<div class="answer"><p>{escape(name)}</p><p class="value">{_symbols(value)}</p>'
+            f'<div class="answer"><p>curves of {escape(name)}</p>'
+            f'<p class="value">{_symbols(value)}</p>'
             f'<p class="note">{escape(note)}</p></div>'
         )
     yield "</div>"
@@ -120,5 +131,5 @@ def _table(table: Table) -> str:
 
 def _symbols(text: str) -> str:
     """Our own wording with its symbols typeset. Users' text only goes through `escape`."""
-    text = re.sub(r"\bd_s\b", "<i>d</i><sub>s</sub>", escape(text))
-    return text.replace("chi2", "&chi;&sup2;").replace("lambda", "&lambda;")
+    text = re.sub(r"\bd_(s|min)\b", r"<i>d</i><sub>\1</sub>", escape(text))
+    return re.sub(r"\b(lambda|delta)\b", r"&\1;", text.replace("chi2", "&chi;&sup2;"))

@@ -1,4 +1,4 @@
-"""Published values that `summary` sets beside ours. No fit or estimate uses them."""
+"""Published values to set beside ours. No fit sees them; d_min is added to the fitted delta."""
 
 import math
 from collections.abc import Mapping
@@ -21,14 +21,21 @@ PAPER_FITS = {
 
 D_MIN = {2: "1.13077(2)", 3: "1.3756(3)", 4: "1.6042(5)", 5: "1.8137(16)", 6: "2"}
 """The dimension of shortest paths on critical percolation clusters: a lower bound on d_s."""
+D_MIN_SOURCES = {
+    2: "arXiv:1112.3428",
+    3: "arXiv:1302.0421",
+    4: "arXiv:2004.11289",
+    5: "arXiv:2004.11289",
+}
 
 BEST_ELSEWHERE = {2: "1.2168(5)"}
 """Fehr et al., arXiv:1203.3038."""
 
 
 def references(dimension: int, tree: str) -> dict[str, str | None]:
+    """For a tree, or for the `answer`, which is of the two-step tree."""
     return {
-        "paper": PAPER.get(dimension, {}).get(tree),
+        "paper": PAPER.get(dimension, {}).get("two_step" if tree == "answer" else tree),
         "d_min": D_MIN.get(dimension),
         "best_elsewhere": BEST_ELSEWHERE.get(dimension),
     }
@@ -38,6 +45,10 @@ def as_estimate(text: str) -> dict[str, float]:
     """1.216(1) as a value and an error."""
     value, _, digits = text.removesuffix(")").partition("(")
     return {"value": float(value), "error": int(digits or 0) / 10 ** len(value.partition(".")[2])}
+
+
+def d_min(dimension: int) -> dict[str, Any]:
+    return {**as_estimate(D_MIN[dimension]), "source": D_MIN_SOURCES[dimension]}
 
 
 def comparison(ours: Mapping[str, Any] | None, text: str) -> dict[str, float | None]:

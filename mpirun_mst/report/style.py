@@ -91,6 +91,10 @@ def series(index: int) -> dict[str, Any]:
     }
 
 
+def band(colour: str, alpha: float = 0.2) -> dict[str, Any]:
+    return {"color": colour, "alpha": alpha, "linewidth": 0}
+
+
 def log_scale(axes: Axes, which: str) -> None:
     """Make axis `x` or `y` logarithmic, with enough labels however short its range. Call last."""
     axes.set(**{f"{which}scale": "log"})

@@ -29,7 +29,7 @@ def epsilon_figure(summary: Summary) -> Figure:
         right.plot(epsilon, a + b * epsilon, linestyle, color=colour, label=label)
 
     paper = {d: published.as_estimate(row["two_step"]) for d, row in published.PAPER.items()}
-    ours = {int(d): row["two_step"] for d, row in summary["dimensions"].items() if row["two_step"]}
+    ours = {int(d): row["answer"] for d, row in summary["dimensions"].items() if row["answer"]}
     _plot(left, right, paper, "Sweeney and Middleton", fmt="s", color=RED, mfc="none", ms=5.5)
     _plot(left, right, ours, "this work", fmt="o", color="black", ms=3, capsize=2)
     for axes, label in ((left, "$d_s$"), (right, r"$(d_s - 2)\,/\,\epsilon$")):

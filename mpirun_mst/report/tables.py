@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from mpirun_mst.report.answer import curves_estimate, main_tree_first
 from mpirun_mst.report.notation import (
     NOTHING,
     check_limit,
@@ -16,12 +17,13 @@ from mpirun_mst.report.notation import (
 Results = Mapping[str, Any]
 
 METHODS = {
+    "detour": "detours",
     "global": "global fit",
     "extrapolated": "extrapolated pairs",
     "pair": "largest pair, not extrapolated",
 }
-_MAIN_TREE = "two_step"
-_NOT_BY_PRODUCTS = ("samples", "batches", "cpu_seconds")
+_LIMITS = {"series": "series fit", "extrapolated": "extrapolation", None: NOTHING}
+_NOT_BY_PRODUCTS = ("samples", "batches", "cpu_seconds", "detour_samples", "detour_covariance")
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,6 @@ class Table:
         return "\n".join([self.title, *body])
 
 
-def main_tree_first(trees: Mapping[str, Any]) -> list[str]:
-    return sorted(trees, key=lambda name: name != _MAIN_TREE)
-
-
 def subject(results: Results) -> str:
     if results["model"] is None:
         return "curve tables"
@@ -48,22 +46,79 @@ def subject(results: Results) -> str:
 
 
 def results_text(results: Results) -> str:
-    """What `analyze` prints. The answer comes last, where the eye lands in a terminal or a log."""
-    shown = [pairs_table(results), methods_table(results), cross_checks_table(results)]
-    parts = [table.as_text() for table in shown if table.rows]
+    """What `analyze` prints. The answer leads, and recurs where the eye lands in a log: last."""
+    shown = [
+        detours_table(results),
+        pairs_table(results),
+        methods_table(results),
+        cross_checks_table(results),
+    ]
+    parts = ["\n".join(answer_lines(results)), *(table.as_text() for table in shown if table.rows)]
     if results["warnings"]:
         parts.append("\n".join(f"warning: {warning}" for warning in results["warnings"]))
     return "\n\n".join([*parts, headline_table(results).as_text()])
 
 
+def answer_lines(results: Results) -> list[str]:
+    """The number to quote, what it rests on, and how the other method compares."""
+    answer, detour = results["answer"], results["detour"]
+    if not answer:
+        return ["No estimate of d_s: the warnings say why."]
+    lines = [f"d_s = {estimate_text(answer)}, from {_basis(results)}."]
+    if answer["effective"]:
+        lines.append("It is an effective exponent: the corrections here are logarithms.")
+    if detour and detour["sigmas_from_curves"] is not None:
+        is_detour = answer["method"] == "detour"
+        name, other = (
+            ("curves r(s)", curves_estimate(results)) if is_detour else ("detours", detour["d_s"])
+        )
+        lines.append(
+            f"The {name} give {estimate_text(other)}, "
+            f"{detour['sigmas_from_curves']:.1f} sigmas away."
+        )
+    if results["model"] == "mtisc" and not any(
+        e["detour_samples"] for e in results["sizes"].values()
+    ):
+        lines.append("No detours were measured. More samples with `detours: true` would add them.")
+    return lines
+
+
+def _basis(results: Results) -> str:
+    if (method := results["answer"]["method"]) != "detour":
+        return f"the curves r(s): {METHODS[method]}"
+    delta, d_min = results["detour"]["delta"], results["detour"]["d_min"]
+    return (
+        f"detours: delta = {estimate_text(delta)} plus d_min = {estimate_text(d_min)} "
+        f"of {d_min['source']}"
+    )
+
+
 def headline_table(results: Results) -> Table:
     rows = []
+    if answer := results["answer"]:
+        basis = _basis(results) + " (effective)" * answer["effective"]
+        rows.append(["answer", estimate_text(answer), errors_apart(answer), basis])
     for name, tree in _trees(results):
         if d_s := tree["d_s"]:
             rows.append([name, estimate_text(d_s), errors_apart(d_s), METHODS[d_s["method"]]])
         else:
             rows.append([name, NOTHING, NOTHING, "no estimate: see the warnings"])
-    return Table(f"Result for {subject(results)}", ["tree", "d_s", "(stat)(sys)", "from"], rows)
+    detour = results["detour"]
+    if detour and detour["sigmas_from_curves"] is not None:
+        rows[1][-1] += f", {detour['sigmas_from_curves']:.1f} sigmas from the detours"
+    return Table(f"Result for {subject(results)}", ["", "d_s", "(stat)(sys)", "from"], rows)
+
+
+def detours_table(results: Results) -> Table:
+    rows = []
+    if fit := results["detour"]:
+        found = [
+            ("all paths", fit["estimates"]["detour"], NOTHING),
+            ("wrapping loop", fit["estimates"]["loop_detour"], NOTHING),
+            ("both", fit["delta"], f"{fit['chi2']:.1f}/{fit['dof']:.1f}"),
+        ]
+        rows = [[name, estimate_text(e), errors_apart(e), goodness] for name, e, goodness in found]
+    return Table("Detours: delta = d_s - d_min", ["from", "delta", "(stat)(sys)", "chi2/dof"], rows)
 
 
 def methods_table(results: Results) -> Table:
@@ -104,6 +159,7 @@ def pairs_table(results: Results) -> Table:
 def cross_checks_table(results: Results) -> Table:
     checks = [
         ("d_s from the wrapping loop's length", results["cross_checks"].get("loop")),
+        ("d_min from the shortest loop's length", results["cross_checks"].get("d_min")),
         *((f"d_f from the mass of {name}", tree["d_f"]) for name, tree in _trees(results)),
         ("p_c from the wrapping weight", results["cross_checks"].get("p_c")),
     ]
@@ -111,28 +167,32 @@ def cross_checks_table(results: Results) -> Table:
         [
             label,
             estimate_text(check_limit(check)),
+            _LIMITS[check["method"]],
             estimate_text(check["values"][-1]),
         ]
         for label, check in checks
         if check and check["values"]
     ]
-    return Table("Cross-checks", ["quantity", "infinite size", "largest size"], rows)
+    return Table("Cross-checks", ["quantity", "infinite size", "by", "largest size"], rows)
 
 
 def sizes_table(results: Results) -> Table:
     sizes = results["sizes"]
     names = [name for name in next(iter(sizes.values())) if name not in _NOT_BY_PRODUCTS]
+    names = [name for name in names if any(entry.get(name) for entry in sizes.values())]
     rows = [
         [
             size,
             number_text(entry["samples"], ",d"),
+            *([f"{entry['detour_samples']:,d}"] if "detour" in names else []),
             str(entry["batches"]),
             number_text(entry["cpu_seconds"], ",.1f"),
             *(estimate_text(entry.get(name)) for name in names),
         ]
         for size, entry in sizes.items()
     ]
-    header = ["L", "samples", "batches", "core-seconds", *(n.replace("_", " ") for n in names)]
+    header = ["L", "samples", *["with detours"] * ("detour" in names), "batches", "core-seconds"]
+    header += [name.replace("_", " ") for name in names]
     return Table("Sizes", header, rows)
 
 

@@ -13,7 +13,7 @@ from mpirun_mst.trees.lattice import Lattice, coordinate, edge_id, make_lattice,
 from mpirun_mst.trees.models import Workspace
 from mpirun_mst.trees.paths import depth
 from mpirun_mst.trees.sampler import Sampler, check_lattice
-from mpirun_mst.trees.shortest_paths import cluster_length, tree_length
+from mpirun_mst.trees.shortest_paths import LENGTH_BITS
 from mpirun_mst.trees.weights import WEIGHTS, make_streams, sample_key, scramble
 
 _MOST_WEIGHTS = 2**31
@@ -95,7 +95,7 @@ def _cluster(space: Workspace, kernel_rows: Integers, new_row: Integers) -> Clus
     chords = new_row[space.chords.ends[: space.chords.count[0]]]
     chords = np.unique(np.sort(chords[chords[:, 0] >= 0]), axis=0)
     both = space.detours.skeleton.lengths[kernel_rows]
-    s, shortest = (part.py_func(both).astype(np.int64) for part in (tree_length, cluster_length))
+    s, shortest = np.divmod(both.astype(np.int64), 1 << LENGTH_BITS)
     return Cluster(chords, int(np.argmin(s)), s, shortest)
 
 

@@ -18,10 +18,11 @@ from mpirun_mst.trees.cycles import Chords
 from mpirun_mst.trees.jit import Array, Word, inline, int64, stage, uint64
 from mpirun_mst.trees.tree import TreeArrays, Wrap
 
+LENGTH_BITS = 32
 _WALL = _UNSEEN = 2**32 - 1
 _NO_NODE = uint64(0)  # Node 0 is a wall, and bridge 0 ends every list.
 _ONE = uint64(1)
-_HALF = uint64(32)
+_HALF = uint64(LENGTH_BITS)
 _STEP_BOTH = _ONE << _HALF | _ONE
 
 
@@ -44,9 +45,17 @@ class Skeleton(NamedTuple):
 def make_skeleton(sites: int, chords: int) -> Skeleton:
     # Pages that no skeleton reaches are never touched, and cost no memory.
     strands = 2 * chords + 3
-    by_node = (np.empty(sites + strands + 2, np.uint32) for _ in range(5))
-    by_bridge = (np.empty(2 * (strands + chords) + 1, np.uint32) for _ in range(2))
-    return Skeleton(*by_node, *by_bridge, np.empty(sites, uint64))  # type: ignore[call-arg]
+    nodes, bridges = sites + strands + 1, 2 * (strands + chords) + 1
+    return Skeleton(
+        row=np.empty(nodes, np.uint32),
+        on_tree=np.empty(nodes, np.uint32),
+        on_cluster=np.empty(nodes, np.uint32),
+        queue=np.empty(nodes, np.uint32),
+        first_bridge=np.empty(nodes, np.uint32),
+        next_bridge=np.empty(bridges, np.uint32),
+        far_end=np.empty(bridges, np.uint32),
+        lengths=np.empty(sites, uint64),
+    )
 
 
 @inline

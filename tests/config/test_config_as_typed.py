@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mpirun_mst.analysis.series import sizes_fault
 from mpirun_mst.config import load_analysis, load_config, parse_count, parse_duration
 
 CONFIGS = Path(__file__).parents[2] / "configs"
@@ -181,3 +182,20 @@ def test_production_configs_have_the_papers_parameters(dimension, largest, s_min
         s_min,
     )
     assert (set(config.targets.values()), config.batches, config.origins) == ({4e6}, 400, 1)
+
+
+@pytest.mark.parametrize(
+    ("name", "earlier"),
+    [
+        ("d2", dict.fromkeys([32, 64, 128, 256, 512, 1024, 2048], 4e6)),
+        ("d3", dict.fromkeys([16, 32, 64, 128, 256], 4e6)),
+        ("d4", dict.fromkeys([8, 16, 32, 64], 4e6)),
+        ("d5", dict.fromkeys([6, 12, 24, 48], 4e6)),
+        ("quick", {8: 4e5, 16: 3e5, 32: 1.5e5, 64: 6e4, 128: 2e4, 256: 6e3}),
+    ],
+)
+def test_shipped_configs_suit_the_detours_and_carry_on_older_runs(name, earlier):
+    config = load_config(CONFIGS / f"{name}.yaml")
+    assert config.detours and not sizes_fault(config.sizes)
+    assert config.targets.items() >= earlier.items()
+    assert (config.seed, config.output) == (1, Path("runs", name))

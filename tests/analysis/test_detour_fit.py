@@ -1,0 +1,87 @@
+"""Which sizes enter the detours' fit, and what the analysis says when it cannot be made."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from planted_series import DESIGNS, SLOPE, Design, planted_means, planted_pair
+
+from mpirun_mst.analysis import analyze_sizes
+from mpirun_mst.config import AnalysisConfig
+from mpirun_mst.curves import Detours, SizeData
+
+DESIGN = DESIGNS["d = 3, minutes"]
+D_MIN, D_LOOP = 1.3, 1.5
+SIGMAS = 3
+
+
+def planted_sizes(design):
+    noise, data = np.random.default_rng(1), []
+    means = planted_means(1, design, planted_pair(design, "two steps", "another"))
+    for k, size in enumerate(design.sizes):
+        counts = np.full(100, design.samples[k] // 100)
+        scatter = 1 + 0.4 * noise.standard_normal((2, 100)) / np.sqrt(counts)
+        shortest, loop = size ** np.array([[D_MIN], [D_LOOP]]) * (1 - 0.3 / size) * scatter
+        detours = Detours(counts, shortest, means[k], design.covariances[k])
+        data.append(SizeData(size, {}, counts, {"loop_length": loop}, detours=detours))
+    return data
+
+
+def analyzed(data):
+    results = analyze_sizes(data, AnalysisConfig()).as_json()
+    return results, " ".join(w for w in results["warnings"] if "detours" in w)
+
+
+def test_planted_slopes_are_found():
+    results, warnings = analyzed(planted_sizes(DESIGN))
+    fit = results["detour"]
+    assert not warnings
+    for found in (fit["delta"], *fit["estimates"].values()):
+        assert abs(found["value"] - SLOPE) < SIGMAS * found["total"] < 0.02
+    assert fit["estimates"]["detour"] != fit["estimates"]["loop_detour"]
+    for name, truth in (("d_min", D_MIN), ("loop", D_LOOP)):
+        check = results["cross_checks"][name]
+        assert check["method"] == "series"
+        assert abs(check["limit"]["value"] - truth) < SIGMAS * check["total"] < 0.05
+
+
+@pytest.mark.parametrize(
+    ("sizes", "advice"),
+    [
+        ([6, 12, 24, 48], "needs 5 sizes, and has 4. Add sizes 3, 4, 5, 8, 10, 16."),
+        ([16, 24, 32, 48, 64], "Add sizes 3, 4, 5, 6, 8, 10, 12."),
+        ([3, 4, 5, 6, 8], "span a factor 3. Add sizes 10, 12, 16."),
+    ],
+)
+def test_unsuitable_sizes_are_told_which_to_add(sizes, advice):
+    results, warnings = analyzed(planted_sizes(Design.of(3, sizes, 1e9)))
+    assert results["detour"] is None
+    assert advice in warnings
+    assert results["cross_checks"]["loop"]["method"] == "extrapolated"
+    added = map(int, advice.partition("Add sizes ")[2].strip(".").split(", "))
+    assert analyzed(planted_sizes(Design.of(3, sorted([*sizes, *added]), 1e9)))[0]["detour"]
+
+
+def test_sizes_without_enough_detours_are_left_out_by_name():
+    none, few, alike, *others = planted_sizes(DESIGN)
+    few = replace(few, detours=replace(few.detours, batch_samples=np.full(100, 0.5)))
+    alike = replace(alike, detours=replace(alike.detours, covariance=np.zeros((2, 2))))
+    results, warnings = analyzed([replace(none, detours=None), few, alike, *others])
+    assert results["detour"]["sizes"] == [entry.size for entry in others]
+    assert "at size 3, 4, 5: raise the samples" in warnings
+    assert (results["sizes"]["3"]["detour_samples"], results["sizes"]["3"]["detour"]) == (0, None)
+
+
+def test_an_old_run_that_has_the_sizes_is_told_to_sample_and_not_to_add_any():
+    *old, new = planted_sizes(DESIGN)
+    results, warnings = analyzed([*(replace(entry, detours=None) for entry in old), new])
+    assert results["detour"] is None
+    assert "raise the samples" in warnings
+    assert "Add sizes" not in warnings
+
+
+def test_a_size_that_is_off_is_a_poor_fit():
+    data = planted_sizes(DESIGN)
+    wrong = data[6].detours
+    data[6] = replace(data[6], detours=replace(wrong, means=wrong.means + np.array([0.003, 0])))
+    assert "the detours' fit is poor" in analyzed(data)[1]

@@ -1,0 +1,157 @@
+"""The series fit against literal Gaussian algebra, and its coverage on planted corrections."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from planted_series import (
+    DESIGNS,
+    NO_FLOOR,
+    PLANTED,
+    SECOND,
+    Design,
+    planted_fits,
+    planted_means,
+    planted_pair,
+    rms,
+)
+from scipy.linalg import block_diag
+from scipy.special import softmax
+
+from mpirun_mst import InputError, fit_slope
+from mpirun_mst.analysis.series import Prior, fit_series, sizes_fault
+
+DESIGN = DESIGNS["d = 3, minutes"]
+
+
+def literal_fit(sizes, values, covariances, prior):
+    """Generalised least squares with the series in the covariance, one grid point at a time."""
+    each, data, noise = np.eye(values.shape[1]), values.ravel(), block_diag(*covariances)
+    line = np.column_stack([np.tile(each, (len(sizes), 1)), np.log(sizes).repeat(len(each))])
+    rows = []
+    for omega, length, amplitude in product(prior.exponents, prior.lengths, prior.amplitudes):
+        terms = amplitude * (length / sizes[:, None]) ** (omega + prior.step * np.arange(16))
+        inverse = np.linalg.inv(noise + np.kron(terms @ terms.T, each))
+        posterior = np.linalg.inv(line.T @ inverse @ line)
+        estimator = posterior @ line.T @ inverse
+        rest = data - line @ estimator @ data
+        volume = np.linalg.slogdet(inverse)[1] + np.linalg.slogdet(posterior)[1]
+        from_noise = estimator[-1] @ noise @ estimator[-1]
+        evidence = (volume - rest @ inverse @ rest) / 2
+        rows.append((evidence, estimator[-1] @ data, posterior[-1, -1], from_noise))
+    evidence, slope, variance, from_noise = np.transpose(rows)
+    weights = softmax(prior.trust ** len(each) * evidence)
+    mean = weights @ slope
+    return mean, np.sqrt(weights @ from_noise), np.sqrt(weights @ (variance + (slope - mean) ** 2))
+
+
+@pytest.mark.parametrize("quantities", [1, 2])
+@pytest.mark.parametrize("sizes", [[4, 6, 9, 14, 20, 30], range(3, 28)], ids=["few", "many"])
+def test_the_fit_equals_the_literal_one(sizes, quantities):
+    """A mild prior, which the literal algebra can bear. Many sizes outnumber the terms."""
+    design, used = Design.of(3, sizes, 1e8), slice(quantities)
+    means = planted_means(1, design, planted_pair(design, "two powers", "another"))
+    prior = Prior(lengths=np.array([0.5, 1, 3]), amplitudes=np.array([0.01, 0.1, 1]))
+    given = (design.sizes, means[:, used], design.covariances[:, used, used], prior)
+    slope = fit_series(*given).slope
+    assert (slope.value, slope.error, slope.total) == pytest.approx(literal_fit(*given), rel=1e-5)
+
+
+def test_the_fitted_curves_give_the_chi_squared_and_tend_to_the_slope():
+    means = planted_means(1, DESIGN, planted_pair(DESIGN, "power", "another"))
+    fit = fit_series(DESIGN.sizes, means, DESIGN.covariances)
+    rest = (means - fit.at(DESIGN.sizes)).ravel()
+    assert rest @ np.linalg.solve(block_diag(*DESIGN.covariances), rest) == pytest.approx(fit.chi2)
+    (rise,) = np.diff(fit.at(np.exp([40.0, 41.0])), axis=0)
+    assert rise == pytest.approx([fit.slope.value] * 2, abs=1e-8)
+
+
+def pulls(name, second, **settings):
+    """Over all designs, with three data sets each."""
+    found = []
+    for k, design in enumerate(DESIGNS.values()):
+        corrections = planted_pair(design, name, second)
+        seeds = [(k, seed) for seed in range(3)]
+        deviation, _, total = planted_fits(seeds, design, corrections, **settings)
+        found.append(deviation / total)
+    return found
+
+
+@pytest.mark.parametrize("name", PLANTED)
+def test_the_total_covers_each_planted_correction(name):
+    assert 0.2 < rms(pulls(name, "same", quantities=1)) < 1.3
+    assert 0.2 < rms([pulls(name, second) for second in SECOND]) < 1.3
+
+
+@pytest.mark.parametrize("name", ["two cancel, slow", "three cancel"])
+def test_without_its_floor_the_prior_misses_corrections_that_cancel(name):
+    assert rms(pulls(name, "same", prior=NO_FLOOR)) > 2
+
+
+def test_the_statistical_error_is_the_scatter_and_chi_squared_is_as_expected():
+    """The control halves the errors. 200 sets fix a width to 5%."""
+    corrections = planted_pair(DESIGN, "power", "another")
+    means = [planted_means(seed, DESIGN, corrections) for seed in range(200)]
+    fits = [fit_series(DESIGN.sizes, each, DESIGN.covariances) for each in means]
+    values, errors = np.transpose([(fit.slope.value, fit.slope.error) for fit in fits])
+    assert values.std() / errors.mean() == pytest.approx(1, abs=4 * 0.05)
+    assert np.mean([fit.chi2 / fit.dof for fit in fits]) == pytest.approx(1, abs=4 * 0.025)
+    halved = [fit_series(DESIGN.sizes, each, DESIGN.covariances / 4) for each in means[:20]]
+    assert np.mean([fit.chi2 / fit.dof for fit in halved]) > 2
+
+
+def test_errors_that_are_far_too_small_give_a_poor_fit_and_a_total_that_still_covers():
+    corrections = planted_pair(DESIGN, "none", "same")
+    means = [planted_means(seed, DESIGN, corrections) for seed in range(20)]
+    fits = [fit_series(DESIGN.sizes, each, DESIGN.covariances / 100) for each in means]
+    assert max(fit.p_value for fit in fits) < 0.01
+    assert rms([(fit.slope.value - 0.07) / fit.slope.total for fit in fits]) < 2
+
+
+def test_an_exact_sum_gives_its_slope():
+    """The harmonic numbers are ln L + 0.577 + 1/(2L) - ..., and a straight line is 2% off."""
+    sizes = np.array([3, 4, 5, 6, 8, 11, 16, 23, 32, 45, 64])
+    values = np.cumsum(1 / np.arange(1, 65))[sizes - 1]
+    found = fit_slope(sizes.tolist(), values, [1e-6] * len(sizes))
+    assert list(found) == ["value", "error", "systematic", "total"]
+    assert found["total"] == pytest.approx(np.hypot(found["error"], found["systematic"]))
+    assert abs(found["value"] - 1) < 2 * found["total"] < 0.002
+    assert abs(np.polyfit(np.log(sizes), values, 1)[0] - 1) > 0.02
+
+
+@settings(max_examples=25)
+@given(st.floats(-50, 50), st.floats(-5, 5), st.permutations(range(len(DESIGN.sizes))))
+def test_an_added_line_and_the_order_change_nothing_else(constant, slope, order):
+    sizes, errors = DESIGN.sizes, np.sqrt(DESIGN.covariances[:, 0, 0])
+    values = planted_means(1, DESIGN, planted_pair(DESIGN, "power", "same"))[:, 0]
+    before = fit_slope(sizes, values, errors)
+    after = fit_slope(
+        sizes[order], (values + constant + slope * np.log(sizes))[order], errors[order]
+    )
+    assert after == pytest.approx(before | {"value": before["value"] + slope}, abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("sizes", "values", "errors", "cause"),
+    [
+        ([4, 8], [1, 2], [1, 1], "3 different sizes"),
+        ([4, 4, 8], [1, 2, 3], [1, 1, 1], "3 different sizes"),
+        ([4, 8, 16], [1, 2], [1, 1, 1], "values must be a list with one number for each size"),
+        ([4, 8, 16], [1, 2, np.nan], [1, 1, 1], "values must be finite"),
+        ([4, 8, 16], [1, 2, 3], [1, 0, 1], "errors must be positive"),
+        ([0, 8, 16], [1, 2, 3], [1, 1, 1], "sizes must be positive"),
+        ([4, 8, 16], "abc", [1, 1, 1], "values must be a list of numbers"),
+    ],
+)
+def test_bad_input_is_named(sizes, values, errors, cause):
+    with pytest.raises(InputError, match=cause):
+        fit_slope(sizes, values, errors)
+
+
+def test_a_run_is_fitted_only_at_sizes_like_those_studied():
+    assert not any(sizes_fault(design.sizes) for design in DESIGNS.values())
+    assert "5 sizes" in sizes_fault([3, 6, 12, 24])
+    assert "6 or less" in sizes_fault([8, 16, 32, 64, 128])
+    assert "span" in sizes_fault([3, 4, 5, 6, 8])
