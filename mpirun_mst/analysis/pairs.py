@@ -46,25 +46,27 @@ def fit_pairs(
         cuts = replace(cuts, s_min=choose_s_min(scans))
 
     pairs, resampled = [], []
+    left_out: dict[str, list[tuple[float, float]]] = {}
     for (small, large), scan in zip(chosen, scans, strict=True):
         try:
             fit = fit_collapse(small, large, rough, cuts)
             resampled.append(bootstrap_pair(fit, replicas))
         except NoFit as reason:
-            cut = (
-                f"omega_min = {cuts.omega_min:g}" if cuts.omega_min else f"s_min = {cuts.s_min:.4g}"
-            )
-            notes.append(f"pair ({small.size:g}, {large.size:g}) is left out at {cut}: {reason}")
+            left_out.setdefault(str(reason), []).append((small.size, large.size))
             continue
         upper_scan = scan_omega_max(small, large, rough, cuts, fit.d_s)
         pairs.append(_describe(fit, float(resampled[-1].std(ddof=1)), scan, upper_scan))
 
-    if poor := [pair for pair in pairs if pair.p_value < POOR_FIT]:
+    cut = f"omega_min = {cuts.omega_min:g}" if cuts.omega_min else f"s_min = {cuts.s_min:.4g}"
+    for why, sizes in left_out.items():
+        verb = "is left out" if len(sizes) == 1 else "are each left out"
+        notes.append(f"{_names(sizes)} {verb} at {cut}: {why}")
+    if poor := [pair.sizes for pair in pairs if pair.p_value < POOR_FIT]:
         notes.append(
             f"the collapse is poor (p < {POOR_FIT}) for {_names(poor)}: corrections to scaling "
             "exceed the noise there, so a pair's d_s is only an effective exponent"
         )
-    if failed := [pair for pair in pairs if pair.d_s_per_batch is None]:
+    if failed := [pair.sizes for pair in pairs if pair.d_s_per_batch is None]:
         notes.append(
             f"no per-batch d_s for {_names(failed)}: single batches are too noisy over the "
             "fitted range, and their minima lie on a bound of the search"
@@ -72,8 +74,8 @@ def fit_pairs(
     return PairFits(cuts.s_min, pairs, np.reshape(resampled, (len(pairs), replicas)))
 
 
-def _names(pairs: Sequence[Pair]) -> str:
-    listed = ", ".join(f"({pair.sizes[0]:g}, {pair.sizes[1]:g})" for pair in pairs)
+def _names(pairs: Sequence[tuple[float, float]]) -> str:
+    listed = ", ".join(f"({small:g}, {large:g})" for small, large in pairs)
     return f"pair {listed}" if len(pairs) == 1 else f"pairs {listed}"
 
 

@@ -110,7 +110,7 @@ def test_too_little_data_falls_back_and_says_why(sizes, batches, method, warning
 def test_a_cut_that_leaves_small_sizes_no_range():
     tree, warnings = analyze(synthetic_run(7, (8, 16, 32, 64, 128)), s_min=100)
     assert [pair.sizes for pair in tree.pairs] == [(32, 64), (64, 128)]
-    assert "pair (8, 16) is left out at s_min = 100" in warnings
+    assert "pairs (8, 16), (16, 32) are each left out at s_min = 100" in warnings
     assert min(pair.s_range[0] for pair in tree.pairs) >= 100
     assert_recovers(tree, 1.4)
 
