@@ -1,5 +1,5 @@
 # Purpose: d = 3 from detours, for the table in docs/detours.md. Time is shared as L^0.75.
-# Cost:    under ten core-minutes.
+# Cost:    about five core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/detours/d3.yaml
 dimension: 3
 sizes: [3, 4, 5, 6, 8, 10, 12, 16, 24, 32, 48, 64, 96, 128]
