@@ -11,7 +11,7 @@ $(AS_ROOT) apt-get update -q && \
 $(AS_ROOT) env DEBIAN_FRONTEND=noninteractive apt-get install -qy --no-install-recommends $(1)
 endef
 
-.PHONY: demo test lint bench reproduce test-install test-parallel test-slurm
+.PHONY: demo test lint bench reproduce reproduce-detours test-install test-parallel test-slurm
 
 demo: .venv/installed
 	"$(BIN)/mpirun" -n 2 "$(BIN)/python" -m mpirun_mst configs/quick.yaml
@@ -39,6 +39,12 @@ reproduce: .venv/installed
 		$(MST) analyze $(RUNS)/blind$$d.csv --output $(RUNS)/blind$$d || exit; done
 	$(MST) summary $(RUNS)/d[2-6] --output $(RUNS)/summary
 	"$(BIN)/python" benchmarks/publish.py $(RUNS)
+
+# The runs and tables of docs/detours.md.
+reproduce-detours: .venv/installed
+	for config in configs/detours/*.yaml; do \
+		"$(BIN)/mpirun" -n $(RANKS) $(MST) $$config || exit; done
+	"$(BIN)/python" benchmarks/publish.py --detours runs/detours
 
 # Installs a built wheel, and then the last commit by its git URL, into a new venv.
 test-install: .venv/installed-tools

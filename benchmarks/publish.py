@@ -1,6 +1,6 @@
-"""Copy the workstation runs' results to docs/results, and write the docs' tables from that JSON.
+"""Copy runs' results to docs/results, and write the docs' tables from that JSON.
 
-python benchmarks/publish.py [RUNS]     with no RUNS, only the tables are written
+python benchmarks/publish.py [RUNS] [--detours RUNS]     with neither, only the tables are written
 
 A table replaces what stands between `<!-- table: NAME -->` and `<!-- end -->`.
 """
@@ -24,7 +24,7 @@ from mpirun_mst.report.notation import (
 
 ROOT = Path(__file__).parents[1]
 RESULTS = ROOT / "docs" / "results"
-PAGES = [ROOT / "README.md", RESULTS / "README.md"]
+PAGES = [ROOT / "README.md", RESULTS / "README.md", ROOT / "docs" / "detours.md"]
 
 DIMENSIONS = (2, 3, 4, 5)
 MAIN = [f"d{d}" for d in (*DIMENSIONS, 6)]
@@ -37,6 +37,7 @@ FIGURES = {
 }
 
 TARGET = {2: 0.001, 3: 0.005, 4: 0.01, 5: 0.02}
+DETOUR_TARGET = {2: 0.001, 3: 0.002, 4: 0.0025, 5: 0.0025}
 D_F = {2: "1.895833", 3: "2.52295(15)", 4: "3.0446(7)", 5: "3.5260(14)", 6: "4"}
 P_C = {2: "0.5", 3: "0.24881182(10)", 4: "0.16013122(6)", 5: "0.11817145(3)", 6: "0.09420165(2)"}
 UNIFORM_TREE = {2: "1.25", 3: "1.62400(5)"}
@@ -53,6 +54,14 @@ def copy_results(runs: Path) -> None:
         shutil.copyfile(runs / "summary" / name, RESULTS / name)
     for name, source in FIGURES.items():
         shutil.copyfile(runs / source, RESULTS / name)
+
+
+def copy_detours(runs: Path) -> None:
+    for d in DIMENSIONS:
+        (RESULTS / "detours" / f"d{d}").mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(runs / f"d{d}/results.json", RESULTS / f"detours/d{d}/results.json")
+    for name in ("detour_fit.png", "detour_slopes.png"):
+        shutil.copyfile(runs / "d3" / "figures" / name, RESULTS / "detours" / name)
 
 
 def results(name: str) -> dict:
@@ -79,6 +88,52 @@ def headline() -> Rows:
         ours = f"**{estimate_text(entry['two_step'])}**", estimate_text(entry["prim"])
         hours = f"{entry['cpu_seconds'] / 3600:.2f}"
         yield [d, ours[0], paper["two_step"], ours[1], paper["prim"], hours]
+
+
+def answers() -> Rows:
+    yield ["d", "d_s", "δ, measured", "d_min, published", "paper", "core-minutes"]
+    for d in DIMENSIONS:
+        run = results(f"detours/d{d}")
+        ours = f"**{estimate_text(run['answer'])}**", estimate_text(run["detour"]["delta"])
+        minutes = sum(entry["cpu_seconds"] for entry in run["sizes"].values()) / 60
+        yield [d, *ours, published.D_MIN[d], published.PAPER[d]["two_step"], f"{minutes:.1f}"]
+
+
+def detour_fits() -> Rows:
+    yield [
+        "d",
+        "δ from D",
+        "δ from Λ",
+        "δ from both (stat)(sys)",
+        "χ²/dof",
+        "total of d_s",
+        "target",
+    ]
+    for d in DIMENSIONS:
+        fit = results(f"detours/d{d}")["detour"]
+        total, target = fit["d_s"]["total"], DETOUR_TARGET[d]
+        yield [
+            d,
+            *map(estimate_text, fit["estimates"].values()),
+            errors_apart(fit["delta"]),
+            f"{fit['chi2']:.1f}/{fit['dof']:.1f}",
+            f"{total:#.2g}",
+            f"{target}, {'met' if total <= target else 'missed'}",
+        ]
+
+
+def detour_checks() -> Rows:
+    yield ["d", "d_s from r(s)", "sigmas", "d_min", "sigmas", "d_f", "known", "sigmas"]
+    for d in DIMENSIONS:
+        run = results(f"detours/d{d}")
+        tree = run["trees"]["two_step"]
+        d_min, d_f = check_limit(run["cross_checks"]["d_min"]), check_limit(tree["d_f"])
+        yield [
+            d,
+            *(estimate_text(tree["d_s"]), f"{run['detour']['sigmas_from_curves']:.1f}"),
+            *(estimate_text(d_min), sigmas(d_min, published.D_MIN[d])),
+            *(estimate_text(d_f), D_F[d], sigmas(d_f, D_F[d])),
+        ]
 
 
 def errors() -> Rows:
@@ -205,6 +260,9 @@ def cost() -> Rows:
 TABLES = {
     table.__name__: table
     for table in (
+        answers,
+        detour_fits,
+        detour_checks,
         headline,
         errors,
         comparisons,
@@ -234,8 +292,12 @@ def with_tables(page: str) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("runs", nargs="?", type=Path, metavar="RUNS")
-    if runs := parser.parse_args().runs:
-        copy_results(runs)
+    parser.add_argument("--detours", type=Path, metavar="RUNS")
+    args = parser.parse_args()
+    if args.runs:
+        copy_results(args.runs)
+    if args.detours:
+        copy_detours(args.detours)
     for page in PAGES:
         page.write_text(with_tables(page.read_text("utf-8")), "utf-8")
 

@@ -12,7 +12,10 @@ from mpirun_mst.config import load_config
 
 ROOT = Path(__file__).parents[2]
 RESULTS = ROOT / "docs" / "results"
-CONFIGS = sorted((ROOT / "configs" / "workstation").rglob("*.yaml"))
+CONFIGS = {
+    **{path.stem: path for path in sorted(ROOT.glob("configs/workstation/**/*.yaml"))},
+    **{f"detours/{path.stem}": path for path in sorted(ROOT.glob("configs/detours/*.yaml"))},
+}
 
 
 def read(path):
@@ -28,9 +31,9 @@ def test_the_tables_are_those_of_the_json():
         assert publish["with_tables"](blank) == page
 
 
-@pytest.mark.parametrize("path", CONFIGS, ids=lambda path: path.stem)
-def test_the_results_are_of_the_configs(path):
-    config, results = load_config(path), read(RESULTS / path.stem / "results.json")
+@pytest.mark.parametrize("name", CONFIGS)
+def test_the_results_are_of_the_configs(name):
+    config, results = load_config(CONFIGS[name]), read(RESULTS / name / "results.json")
     assert {int(size): e["samples"] for size, e in results["sizes"].items()} == config.targets
     assert results["seeds"] == [config.seed]
     assert results["analysis"] == config.analysis.model_dump()
