@@ -11,4 +11,4 @@ seed: 1
 output: runs/d2
 checkpoint: 5m
 analysis:
-  s_min: 425
+  pairs_s_min: 425

@@ -11,4 +11,4 @@ seed: 1
 output: runs/d3
 checkpoint: 5m
 analysis:
-  s_min: 375
+  pairs_s_min: 375

@@ -11,4 +11,4 @@ seed: 1
 output: runs/d5
 checkpoint: 5m
 analysis:
-  s_min: 100
+  pairs_s_min: 100

@@ -45,7 +45,7 @@ def p_value(fit: Extrapolation) -> float:
     return float(chdtrc(fit.dof, fit.chi2)) if fit.dof else 1.0
 
 
-def _fit(series: Series, exponent: float, free: bool = False) -> Extrapolation:
+def fit_limit(series: Series, exponent: float, free: bool = False) -> Extrapolation:
     """Generalised least squares. With `free`, the errors allow for the exponent's own."""
     relative = series.sizes / series.sizes[0]
     design = np.column_stack([np.ones_like(relative), relative**-exponent])
@@ -70,10 +70,10 @@ def extrapolate(series: Series, exponent: float) -> Extrapolation:
     """With lambda fixed. While the fit is poor the smallest size goes, down to three points."""
     if len(series.sizes) < 2:
         raise NoFit("it needs two pairs")
-    fit = _fit(series, exponent)
+    fit = fit_limit(series, exponent)
     while p_value(fit) < _GOOD_FIT and len(series.sizes) > 3:
         series = series.without_first(1)
-        fit = _fit(series, exponent)
+        fit = fit_limit(series, exponent)
     return fit
 
 
@@ -82,10 +82,10 @@ def extrapolate_free(series: Series) -> Extrapolation:
     if len(series.sizes) < 4:
         raise NoFit("it needs four pairs")
     trials = np.geomspace(*EXPONENT_BOUNDS, 40)
-    best = int(np.argmin([_fit(series, trial).chi2 for trial in trials]))
+    best = int(np.argmin([fit_limit(series, trial).chi2 for trial in trials]))
     bracket = trials[max(best - 1, 0)], trials[min(best + 1, len(trials) - 1)]
-    found = minimize_scalar(lambda x: _fit(series, x).chi2, bounds=bracket, method="bounded")
-    fit = _fit(series, float(found.x), free=True)
+    found = minimize_scalar(lambda x: fit_limit(series, x).chi2, bounds=bracket, method="bounded")
+    fit = fit_limit(series, float(found.x), free=True)
     if p_value(fit) < _GOOD_FIT and len(series.sizes) > 4:
         return extrapolate_free(series.without_first(1))
     if best in (0, len(trials) - 1):
@@ -98,7 +98,7 @@ def extrapolate_free(series: Series) -> Extrapolation:
 def extrapolation_systematic(series: Series, fit: Extrapolation) -> float:
     """The largest shift of the limit: on doubling lambda, or on dropping the smallest size."""
     used = series.without_first(len(series.sizes) - len(fit.sizes))
-    others = [_fit(used, 2 * fit.exponent)]
+    others = [fit_limit(used, 2 * fit.exponent)]
     if len(used.sizes) > 2:
-        others.append(_fit(used.without_first(1), fit.exponent))
+        others.append(fit_limit(used.without_first(1), fit.exponent))
     return max(abs(other.limit.value - fit.limit.value) for other in others)

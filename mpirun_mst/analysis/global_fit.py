@@ -1,126 +1,149 @@
-"""The rule for the global fit's lower cut, and the rule for its systematic error."""
+"""The global fit: an average over lower cuts, so that no single choice decides its error."""
 
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
 from mpirun_mst.analysis.collapse import Cuts, NoFit
 from mpirun_mst.analysis.cutoffs import ladder
 from mpirun_mst.analysis.pooling import Pooled
-from mpirun_mst.analysis.results import GlobalFit, Variant
-from mpirun_mst.analysis.scaling import ANALYTIC, LEADING, NEXT, SLOW, SQUARED, THIRD, ScalingFit
+from mpirun_mst.analysis.results import CutFit, Estimate, GlobalFit, Slope, Variant
+from mpirun_mst.analysis.scaling import ScalingFit
 from mpirun_mst.analysis.setups import MIN_SIZES, Setup, nearest, tail
+from mpirun_mst.analysis.variants import fit_variants, total_error
 
 MIN_BATCHES = 16
-_FAILED_FIT = 1e-4
-"""The p-value below which there is no global fit."""
-_FEWEST_VARIANTS = 6
-"""One more than the changes of form, so that some change of the points is among them."""
-_NOISIEST = 10
-"""A variant with over this many times the fit's error is scaled down to that: it knows nothing."""
-_DOUBLE = 1.8
-"""Short of 2, since cuts lie on the grid of s."""
+_SCORE_SCALE = 8
+"""Four times Akaike's 2: his own weights swing between cuts as a few batches come and go."""
+_SCORE_RANGE = 4 * _SCORE_SCALE
+"""A cut's weight reaches 0 this far above the best score."""
+_FAILED_FIT = 6
+"""In sigmas from a good fit. By then the total is widened sevenfold."""
+
+
+@dataclass(frozen=True)
+class _Judged:
+    """The fit above one cut, with its total error."""
+
+    fit: ScalingFit
+    variants: list[Variant]
+    total: float
+
+    @property
+    def d_s(self) -> Slope:
+        return _slope(self.fit.d_s.value, self.fit.d_s.error, self.total)
 
 
 def fit_global(curves: Sequence[Pooled], d_s: float, cuts: Cuts) -> GlobalFit:
-    """Fit one rung above the cut that Akaike's criterion prefers.
-
-    At the preferred cut itself, the bias from further corrections is only just hidden by the noise.
-    """
     curves = [curve for curve in curves if curve.batches >= MIN_BATCHES]
     if len(curves) < MIN_SIZES:
         raise NoFit(f"it needs {MIN_SIZES} sizes with {MIN_BATCHES} batches or more")
     setup = Setup(curves, replace(cuts, omega_max=min(cuts.omega_max, tail(curves, d_s))), d_s)
-    s = curves[-1].s
-    candidates = s[nearest(curves[-1], ladder(s[0], s[-1]))].tolist()
-    preferred = _preferred_cut(setup, candidates)
-    allowed = [s for s in candidates if s >= max(preferred, cuts.s_min)]
-    reasons = []
-    # With little range of s, the preferred cut itself is better than no fit.
-    for s_min in [s for s in allowed if s > preferred][:3] + allowed[:1]:
-        try:
-            return _with_systematic(setup.above(s_min))
-        except NoFit as failure:
-            reasons.append(str(failure))
-    raise NoFit(reasons[0] if reasons else "no s is left above the cut")
-
-
-def _preferred_cut(setup: Setup, candidates: Sequence[float]) -> float:
-    """The cut with the least chi2 - 2 dof: each point left out costs as much as a parameter."""
-    scores: dict[float, float] = {}
-    reasons = []
-    for s_min in candidates:
-        try:
-            fit = setup.above(s_min).fit()
-        except NoFit as failure:
-            reasons.append(str(failure))
-            continue
-        scores[s_min] = fit.chi2 - 2 * fit.dof
-        if -2 * fit.dof > min(scores.values()):
-            break
-    if not scores:
-        raise NoFit(reasons[0])
-    return min(scores, key=scores.__getitem__)
-
-
-def _changes(setup: Setup, fit: ScalingFit) -> dict[str, Setup]:
-    used = [block.curve for block in fit.blocks]
-    larger = [curve for curve in used if curve.size >= min(2 * used[0].size, used[-2].size)]
-    shorter = replace(setup.cuts, omega_max=setup.cuts.omega_max / 2)
-    return {
-        "lower cut doubled": setup.above(_DOUBLE * setup.cuts.s_min),
-        "upper cut halved": replace(setup, cuts=shorter),
-        "smallest sizes dropped": replace(setup, curves=larger),
-        "third correction added": replace(setup, powers=(LEADING, NEXT, THIRD)),
-        "slow correction added": replace(setup, powers=(LEADING, NEXT, SLOW)),
-        "second exponent twice the first": replace(setup, powers=(LEADING, SQUARED)),
-        "second correction 1/s": replace(setup, powers=(LEADING, ANALYTIC)),
-        "polynomials in x": replace(setup, square_root=False),
-    }
-
-
-def _with_systematic(setup: Setup) -> GlobalFit:
-    """Repeat the fit with other cuts, fewer sizes and other forms.
-
-    Were a variant right, the truth would lie its shift away from our value, give or take its own
-    error. So a variant counts for both, less the error that we already quote: one that agrees
-    only because it is too noisy to disagree does not make the systematic error small.
-    """
-    fit = setup.fit()
-    if fit.p_value < _FAILED_FIT:
-        raise NoFit(f"it fits poorly (chi-squared {fit.chi2:.0f} for {fit.dof} degrees of freedom)")
-    variants = []
-    for change, other in _changes(setup, fit).items():
-        with suppress(NoFit):
-            found = other.fit(min_sizes=2)
-            counted = found.p_value >= _FAILED_FIT
-            variants.append(
-                Variant(change, found.d_s, found.chi2, found.dof, found.p_value, counted)
-            )
-    added = [_added_variance(fit, variant) for variant in variants if variant.counted]
-    if len(added) < _FEWEST_VARIANTS:
-        raise NoFit("there are too few points inside the cuts to judge its systematic error")
-    # Scatter that the form cannot explain counts too (the Birge ratio's excess).
-    misfit = fit.d_s.error**2 * max(fit.chi2 / fit.dof - 1, 0)
+    judged, support = _judge_supported(setup, _fit_each_cut(setup))
+    # By support alone, one cut that knows nothing would swamp the error of the others.
+    weights = {s_min: support[s_min] / judged[s_min].total for s_min in sorted(judged)}
+    whole = sum(weights.values())
+    at_cuts = [
+        CutFit(s, weight / whole, judged[s].d_s, judged[s].fit.chi2, judged[s].fit.dof)
+        for s, weight in weights.items()
+    ]
+    mean = average_cuts(at_cuts)
+    s_min = max(weights, key=weights.__getitem__)
+    fit = judged[s_min].fit
     return GlobalFit(
-        d_s=fit.d_s,
-        systematic=float(np.sqrt(np.mean(added) + misfit)),
+        d_s=Estimate(mean.value, mean.error),
+        systematic=mean.systematic,
         form=str(fit.form),
         correction_exponent=fit.exponent,
-        s_min=setup.cuts.s_min,
+        s_min=s_min,
         omega_max=setup.cuts.omega_max,
         sizes=[block.curve.size for block in fit.blocks],
         chi2=fit.chi2,
         dof=fit.dof,
         p_value=fit.p_value,
-        variants=variants,
+        variants=judged[s_min].variants,
         residuals=fit.residuals(),
+        cuts=at_cuts,
     )
 
 
-def _added_variance(fit: ScalingFit, variant: Variant) -> float:
-    shift = variant.d_s.value - fit.d_s.value
-    weight = min(1, (_NOISIEST * fit.d_s.error / variant.d_s.error) ** 2)
-    return weight * (shift**2 + max(variant.d_s.error**2 - fit.d_s.error**2, 0))
+def average_cuts(cuts: Sequence[CutFit]) -> Slope:
+    """The cuts share their data, so averaging shrinks no error. Their spread adds to the total."""
+    weights = np.array([cut.weight for cut in cuts])
+    values, errors, totals = np.array([(c.d_s.value, c.d_s.error, c.d_s.total) for c in cuts]).T
+    value = weights @ values
+    total = np.sqrt((weights @ totals) ** 2 + weights @ (values - value) ** 2)
+    return _slope(value, weights @ errors, total)
+
+
+def _slope(value: float, error: float, total: float) -> Slope:
+    return Slope(float(value), float(error), float(np.sqrt(max(total**2 - error**2, 0))))
+
+
+def _score(fit: ScalingFit) -> float:
+    """Akaike's criterion, with each point left out counted as a parameter."""
+    return fit.chi2 - 2 * fit.dof
+
+
+def _fit_each_cut(setup: Setup) -> dict[float, ScalingFit]:
+    """Upwards in steps of sqrt 2, until even a perfect fit would have no weight."""
+    largest = setup.curves[-1]
+    candidates = largest.s[nearest(largest, ladder(largest.s[0], largest.s[-1]))]
+    fits: dict[float, ScalingFit] = {}
+    reasons = []
+    for s_min in candidates[candidates >= setup.cuts.s_min].tolist():
+        try:
+            fits[s_min] = fit = setup.above(s_min).fit()
+        except NoFit as failure:
+            reasons.append(str(failure))
+            continue
+        if -2 * fit.dof > min(map(_score, fits.values())) + _SCORE_RANGE:
+            break
+    if not fits:
+        raise NoFit(reasons[0] if reasons else "no s is left above the cut")
+    return fits
+
+
+def _judge_supported(
+    setup: Setup, fits: dict[float, ScalingFit]
+) -> tuple[dict[float, _Judged], dict[float, float]]:
+    """The usable cuts that the data support, and the support of each.
+
+    A cut that is not usable hands its support to the nearest that is, a higher one first.
+    """
+    reasons = {}
+
+    @cache
+    def judge(s_min: float) -> _Judged | None:
+        try:
+            return _judge(setup.above(s_min), fits[s_min])
+        except NoFit as failure:
+            reasons[s_min] = str(failure)
+            return None
+
+    best = min(fits, key=lambda s_min: _score(fits[s_min]))
+    judged: dict[float, _Judged] = {}
+    support: dict[float, float] = {}
+    for s_min, fit in fits.items():
+        excess = _score(fit) - _score(fits[best])
+        if excess >= _SCORE_RANGE:
+            continue
+        share = float(np.exp(-excess / _SCORE_SCALE) - np.exp(-_SCORE_RANGE / _SCORE_SCALE))
+        for heir in sorted(fits, key=lambda other: (other < s_min, abs(other - s_min))):
+            if found := judge(heir):
+                judged[heir], support[heir] = found, support.get(heir, 0) + share
+                break
+    if not judged:
+        raise NoFit(reasons[best])
+    return judged, support
+
+
+def _judge(setup: Setup, fit: ScalingFit) -> _Judged:
+    if fit.misfit > _FAILED_FIT:
+        raise NoFit(f"it fits poorly (chi-squared {fit.chi2:.0f} for {fit.dof} degrees of freedom)")
+    if not fit.d_s.error < fit.d_s.value / 4:
+        raise NoFit("it does not settle on a value of d_s")
+    variants = fit_variants(setup, fit)
+    return _Judged(fit, variants, total_error(fit, variants))

@@ -4,7 +4,10 @@ from typing import Literal, Protocol
 
 
 class Options(Protocol):
-    """The `analysis` block of a config, or anything else with these attributes."""
+    """The `analysis` block of a config, or anything else with these attributes.
+
+    It may also have `pairs_s_min`, which is None or like `s_min`.
+    """
 
     @property
     def s_min(self) -> float | Literal["auto"]: ...

@@ -40,7 +40,7 @@ class Headline(Slope):
     """A tree's d_s from its curves."""
 
     method: str
-    """`global`, else `extrapolated`, else `pair`."""
+    """`global` or `extrapolated`, whichever has the smaller total; else `pair`."""
 
     @property
     def total_error(self) -> float:
@@ -120,6 +120,11 @@ class Extrapolation:
     """The L of each fitted point."""
     chi2: float
     dof: int
+    systematic: float = 0.0
+
+    @property
+    def total(self) -> float:
+        return math.hypot(self.limit.error, self.systematic)
 
 
 @dataclass(frozen=True)
@@ -178,11 +183,26 @@ class Variant:
     dof: int
     p_value: float
     counted: bool
-    """Whether it fits well enough to enter the systematic error."""
+    """Whether its weight is over a half."""
+    weight: float = 1.0
+    """In the systematic error: from 1 if it fits as well as the fit itself, down to 0."""
+
+
+@dataclass(frozen=True)
+class CutFit:
+    """The global fit above one lower cut."""
+
+    s_min: float
+    weight: float
+    d_s: Slope
+    chi2: float
+    dof: int
 
 
 @dataclass(frozen=True)
 class GlobalFit:
+    """`d_s` and `systematic` are averages over `cuts`. All else is of the heaviest cut."""
+
     d_s: Estimate
     systematic: float
     form: str
@@ -196,6 +216,7 @@ class GlobalFit:
     p_value: float
     variants: list[Variant]
     residuals: list[Residuals] = field(metadata=_FIGURE_ONLY)
+    cuts: list[CutFit] = field(default_factory=list)
 
     @property
     def total(self) -> float:
@@ -257,6 +278,8 @@ class TreeResult:
     d_f: CrossCheck | None = None
     correlations: Correlations | None = None
     collapse: Collapse | None = field(default=None, metadata=_FIGURE_ONLY)
+    extrapolation_per_batch: Extrapolation | None = None
+    """The paper's own estimate: of the means of per-batch fits."""
 
 
 @dataclass(frozen=True)

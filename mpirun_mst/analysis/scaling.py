@@ -12,7 +12,7 @@ from numpy.polynomial.chebyshev import chebvander
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 from scipy.linalg import block_diag
-from scipy.special import chdtrc
+from scipy.special import chdtrc, ndtri
 
 from mpirun_mst.analysis.collapse import NoFit
 from mpirun_mst.analysis.pooling import Pooled
@@ -24,9 +24,8 @@ MIN_DOF = 3
 _LAMBDAS = np.geomspace(*LAMBDA_RANGE, 11)
 _FINE_LAMBDAS = np.geomspace(*LAMBDA_RANGE, 800)
 _RIDGE = 1e-9
-_FARTHEST = 0.15
-"""A term that moves 1/d_s by more than this share of its first estimate is no mere correction."""
-_UNSETTLED = "it does not settle on a value of d_s"
+_FARTHEST = 0.1
+"""A term that moves 1/d_s by much more than this share of its first estimate is no correction."""
 
 
 @dataclass(frozen=True)
@@ -93,6 +92,11 @@ class ScalingFit:
     dof: int
     p_value: float
     residual: Floats
+
+    @property
+    def misfit(self) -> float:
+        """The p-value as a number of sigmas, which is 0 for a typical fit."""
+        return float(-ndtri(max(self.p_value, 1e-300)))
 
     def residuals(self) -> list[Residuals]:
         ends = np.cumsum([len(block.points) for block in self.blocks])[:-1]
@@ -168,11 +172,14 @@ def _noise_factor(blocks: Sequence[Block], dof: int) -> float:
     return float(1 + np.average(points * dof / points.sum() / (batches - points), weights=points))
 
 
-def fit_scaling(blocks: Sequence[Block], form: Form, start: float) -> ScalingFit:
+def fit_scaling(
+    blocks: Sequence[Block], form: Form, start: float, temperature: float = 1
+) -> ScalingFit:
     """Fit d_s, averaging over lambda with its likelihood.
 
     Where the data fix lambda this is the usual fit. Where they do not, as when the correction is
     small, a minimum in lambda would be noise, and the average carries that doubt into the error.
+    The likelihood is exp(-chi2 / (2 temperature)).
     """
     problem = _Problem(blocks, form)
     coefficients = problem.design(np.ones(1), np.ones(1)).shape[-1]
@@ -188,23 +195,20 @@ def fit_scaling(blocks: Sequence[Block], form: Form, start: float) -> ScalingFit
     )
     lambdas, variances = _FINE_LAMBDAS, np.exp(log_variances)
     chi2 = np.sum((residuals @ problem.whitener.T) ** 2, axis=1)
-    chi2[np.abs(slopes * start - 1) > _FARTHEST] = np.inf
+    strayed = (slopes - 1 / start) ** 2 / ((_FARTHEST / start) ** 2 + variances)
+    cost = chi2 / temperature + strayed
     if any(power == SLOW for power, _ in form.corrections):
         # Two slow powers together can mimic any change of d_s.
-        chi2[lambdas < 2 * SLOW.b] = np.inf
-    best = int(chi2.argmin())
-    if not np.isfinite(chi2[best]):
-        raise NoFit(_UNSETTLED)
-    weights = np.exp((chi2[best] - chi2) / 2)
+        cost[lambdas < 2 * SLOW.b] = np.inf
+    best = int(cost.argmin())
+    weights = np.exp((cost[best] - cost) / 2)
     weights /= weights.sum()
 
     factor = _noise_factor(blocks, dof)
     slope = weights @ slopes
     error = np.sqrt(factor * weights @ (variances + (slopes - slope) ** 2))
-    if not error < slope / 4:
-        raise NoFit(_UNSETTLED)
     exponent = None
-    ends = weights[np.isfinite(chi2)][[0, -1]]
+    ends = weights[np.isfinite(cost)][[0, -1]]
     if ends.max() < np.exp(-2) * weights[best]:
         mean = weights @ lambdas
         exponent = Estimate(float(mean), float(np.sqrt(factor * weights @ (lambdas - mean) ** 2)))

@@ -44,14 +44,15 @@ class Setup:
         )
         return replace(self, curves=self.curves[first:], cuts=cuts)
 
-    def fit(self, min_sizes: int = MIN_SIZES) -> ScalingFit:
+    def fit(self, min_sizes: int = MIN_SIZES, temperature: float = 1) -> ScalingFit:
         blocks = [block for curve in self.curves if (block := self._block(curve))]
         if len(blocks) < min_sizes:
             raise NoFit(f"fewer than {min_sizes} sizes have points inside the cuts")
         points = sum(len(block.points) for block in blocks)
         degree = int(np.clip(points // _POINTS_PER_DEGREE, *_DEGREES))
         corrections = tuple((power, degree // 2**k) for k, power in enumerate(self.powers, 1))
-        return fit_scaling(blocks, Form(degree, corrections, self.square_root), self.d_s)
+        form = Form(degree, corrections, self.square_root)
+        return fit_scaling(blocks, form, self.d_s, temperature)
 
     def _block(self, curve: Pooled) -> Block | None:
         points = nearest(curve, ladder(curve.s[0], curve.s[-1], _POINTS_PER_DOUBLING))

@@ -1,24 +1,31 @@
 """The whole analysis of one kind of tree."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from mpirun_mst.analysis.collapse import Cuts, NoFit
 from mpirun_mst.analysis.correlations import measure_correlations
 from mpirun_mst.analysis.cutoffs import POOR_FIT
-from mpirun_mst.analysis.extrapolation import (
-    Series,
-    extrapolate,
-    extrapolate_free,
-    extrapolation_systematic,
-    p_value,
-)
 from mpirun_mst.analysis.global_fit import fit_global
 from mpirun_mst.analysis.options import Options
-from mpirun_mst.analysis.pairs import PairFits, fit_pairs
+from mpirun_mst.analysis.pair_limits import fit_limits
+from mpirun_mst.analysis.pairs import fit_pairs
 from mpirun_mst.analysis.pooling import Pooled, rough_exponent
-from mpirun_mst.analysis.results import Collapse, Extrapolation, Headline, Pair, TreeResult
+from mpirun_mst.analysis.results import (
+    Collapse,
+    Extrapolation,
+    GlobalFit,
+    Headline,
+    Pair,
+    TreeResult,
+)
+
+_UNBIASED_BATCHES = 50
+_MOST_SIGMAS = 2
+"""Between the two methods. They share their data, so honest totals seldom lie further apart."""
 
 
 def analyze_tree(curves: Sequence[Pooled], options: Options, notes: list[str]) -> TreeResult:
@@ -38,38 +45,25 @@ def analyze_tree(curves: Sequence[Pooled], options: Options, notes: list[str]) -
             collapse=Collapse(rough, [curve.scaled(rough) for curve in curves]),
         )
 
-    cuts = _cuts(options)
-    auto = options.s_min == "auto" and options.omega_min is None
-    fits = fit_pairs(usable, rough, cuts, auto, options.bootstrap, notes)
-    series = _series(fits)
-    fixed, free = _extrapolations(series, options.correction_exponent, notes)
+    pairs_cuts, auto = _pairs_cuts(options)
+    fits = fit_pairs(usable, rough, pairs_cuts, auto, options.bootstrap, notes)
+    limits = fit_limits(fits, options.correction_exponent, notes)
     d_s = min(fits.pairs[-2:], key=lambda pair: pair.d_s.error).d_s.value if fits.pairs else rough
-
-    try:
-        global_fit = fit_global(usable, d_s, cuts)
-        headline: Headline | None = Headline(
-            global_fit.d_s.value, global_fit.d_s.error, global_fit.systematic, "global"
-        )
-        if global_fit.p_value < POOR_FIT:
-            notes.append(
-                f"the global fit is poor (chi-squared {global_fit.chi2:.0f} for {global_fit.dof} "
-                "degrees of freedom), and its systematic error is widened for that"
-            )
-    except NoFit as reason:
-        notes.append(f"no global fit: {reason}")
-        global_fit, headline = None, _fall_back(fits.pairs, series, fixed, notes)
+    global_fit = _global_fit(usable, d_s, _cuts(options), notes)
+    headline = choose_headline(global_fit, limits.fixed, notes) or _one_pair(fits.pairs, notes)
 
     d_s = headline.value if headline else d_s
     return TreeResult(
         d_s=headline,
         estimates={
-            "extrapolated": fixed.limit if fixed else None,
+            "extrapolated": limits.fixed.limit if limits.fixed else None,
             "global": global_fit.d_s if global_fit else None,
         },
         s_min=fits.s_min if fits.pairs and options.omega_min is None else None,
         pairs=fits.pairs,
-        extrapolation=fixed,
-        extrapolation_free=free,
+        extrapolation=limits.fixed,
+        extrapolation_free=limits.free,
+        extrapolation_per_batch=limits.per_batch,
         global_fit=global_fit,
         correlations=measure_correlations(usable, d_s),
         collapse=Collapse(d_s, [curve.scaled(d_s) for curve in curves]),
@@ -83,51 +77,71 @@ def _cuts(options: Options) -> Cuts:
     return Cuts(0.0 if options.s_min == "auto" else float(options.s_min), 0.0, omega_max)
 
 
-def _series(fits: PairFits) -> Series:
-    sizes = np.array([pair.size for pair in fits.pairs])
-    values = np.array([pair.d_s.value for pair in fits.pairs])
-    if not fits.pairs:
-        return Series(sizes, values, np.empty((0, 0)))
-    return Series.from_replicas(sizes, values, fits.replicas)
+def _pairs_cuts(options: Options) -> tuple[Cuts, bool]:
+    """The pairs' cuts, and whether the lower one is still to be chosen."""
+    cuts = _cuts(options)
+    if options.omega_min is not None:
+        return cuts, False
+    s_min = getattr(options, "pairs_s_min", None) or options.s_min
+    return replace(cuts, s_min=0.0 if s_min == "auto" else float(s_min)), s_min == "auto"
 
 
-def _extrapolations(
-    series: Series, exponent: float, notes: list[str]
-) -> tuple[Extrapolation | None, Extrapolation | None]:
-    fixed = free = None
+def _global_fit(
+    curves: Sequence[Pooled], d_s: float, cuts: Cuts, notes: list[str]
+) -> GlobalFit | None:
     try:
-        fixed = extrapolate(series, exponent)
-        free = extrapolate_free(series)
+        fit = fit_global(curves, d_s, cuts)
     except NoFit as reason:
-        notes.append(f"no extrapolation{' with lambda free' if fixed else ''}: {reason}")
-    for fit, name in ((fixed, f"= {exponent:g}"), (free, "free")):
-        if fit and p_value(fit) < POOR_FIT:
-            notes.append(
-                f"the extrapolation with lambda {name} fits poorly (chi-squared {fit.chi2:.1f} "
-                f"for {fit.dof} degrees of freedom), so its error is too small"
-            )
-    return fixed, free
+        notes.append(f"no global fit: {reason}")
+        return None
+    if fit.p_value < POOR_FIT:
+        notes.append(
+            f"the global fit is poor (chi-squared {fit.chi2:.0f} for {fit.dof} "
+            "degrees of freedom), and its systematic error is widened for that"
+        )
+    batches = [curve.batches for curve in curves if curve.size in fit.sizes]
+    if np.median(batches) < _UNBIASED_BATCHES:
+        notes.append(
+            f"with under {_UNBIASED_BATCHES} batches the global fit runs low, by about a quarter "
+            "of its statistical error at 30 batches. Use 100 or more"
+        )
+    return fit
 
 
-def _fall_back(
-    pairs: Sequence[Pair], series: Series, fit: Extrapolation | None, notes: list[str]
+def choose_headline(
+    fit: GlobalFit | None, pairs: Extrapolation | None, notes: list[str]
 ) -> Headline | None:
+    """The estimate with the smaller total error."""
+    found = []
+    if fit:
+        found.append(Headline(fit.d_s.value, fit.d_s.error, fit.systematic, "global"))
+    if pairs:
+        limit = pairs.limit
+        found.append(Headline(limit.value, limit.error, pairs.systematic, "extrapolated"))
+    if fit and pairs:
+        sigmas = abs(fit.d_s.value - pairs.limit.value) / math.hypot(fit.total, pairs.total)
+        if sigmas > _MOST_SIGMAS:
+            notes.append(
+                f"the global fit ({fit.d_s.value:.5g} +- {fit.total:.2g}) and the extrapolated "
+                f"pairs ({pairs.limit.value:.5g} +- {pairs.total:.2g}) disagree by {sigmas:.1f} "
+                "sigmas: one of the errors is too small. Quote both, and add larger sizes"
+            )
+    best = min(found, key=lambda estimate: estimate.total, default=None)
+    if best and best.method == "extrapolated":
+        notes.append("d_s is the extrapolation of the pairs, which assumes the correction exponent")
+    return best
+
+
+def _one_pair(pairs: Sequence[Pair], notes: list[str]) -> Headline | None:
     if not pairs:
         notes.append("no d_s: no pair of sizes could be fitted")
         return None
-    largest = pairs[-1]
-    drift = _drift_with_cut(largest)
-    if fit is None:
-        notes.append(
-            "d_s is that of one pair of sizes, not extrapolated: its errors leave out the "
-            "finite-size shift. Add sizes to measure that"
-        )
-        return Headline(largest.d_s.value, largest.d_s.error, drift, "pair")
-    notes.append("d_s is the extrapolation of the pairs, which assumes the correction exponent")
-    # Scatter that the form cannot explain counts as systematic (the Birge ratio's excess).
-    misfit = fit.limit.error * np.sqrt(max(fit.chi2 / max(fit.dof, 1) - 1, 0))
-    systematic = max(extrapolation_systematic(series, fit), drift, float(misfit))
-    return Headline(fit.limit.value, fit.limit.error, systematic, "extrapolated")
+    notes.append(
+        "d_s is that of one pair of sizes, not extrapolated: its errors leave out the "
+        "finite-size shift. Add sizes to measure that"
+    )
+    pair = pairs[-1]
+    return Headline(pair.d_s.value, pair.d_s.error, _drift_with_cut(pair), "pair")
 
 
 def _drift_with_cut(pair: Pair) -> float:

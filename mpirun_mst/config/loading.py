@@ -25,7 +25,7 @@ _PAPER_SYMBOLS = {
     "l": "sizes",
     "n": "samples",
     "n_b": "batches",
-    "s_l": "analysis.s_min",
+    "s_l": "analysis.pairs_s_min",
     "omega_l": "analysis.omega_min",
     "omega_u": "analysis.omega_max",
     "lambda": "analysis.correction_exponent",

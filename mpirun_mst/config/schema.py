@@ -94,9 +94,11 @@ class AnalysisConfig(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     s_min: Annotated[float | Literal["auto"], BeforeValidator(_cut)] = "auto"
-    """The paper's s_l."""
+    """The lower cut of the pairs, and a floor under that of the global fit."""
+    pairs_s_min: Annotated[float | Literal["auto"], BeforeValidator(_cut)] | None = None
+    """The paper's s_l: if given, the lower cut of the pairs alone."""
     omega_min: _Positive | None = None
-    """If given, the lower cut, in place of `s_min`."""
+    """If given, the lower cut, in place of both of those."""
     omega_max: _Positive | None = None
     bootstrap: Annotated[int, _between(10, 100_000)] = 1000
     average: Annotated[Literal["trees", "paths"], BeforeValidator(_word)] = "trees"

@@ -116,15 +116,15 @@ def extrapolation(tree: TreeResult) -> Captioned:
     _plot_extrapolation(axes, fixed, line, line, RED, "-")
     if free := tree.extrapolation_free:
         _plot_extrapolation(axes, free, line, line ** (free.exponent / fixed.exponent), GREEN, "--")
-    if tree.d_s and tree.d_s.method == "global":
-        value, error = tree.d_s.value, tree.d_s.total
+    if tree.global_fit:
+        value, error = tree.global_fit.d_s.value, tree.global_fit.total
         label = f"global fit: {with_error(value, error)}"
         axes.axhspan(value - error, value + error, label=label, **band(BLUE))
     axes.set(xlabel=f"$L^{{-{fixed.exponent:g}}}$", ylabel="$d_s(L)$")
     axes.set_xlim(-0.05 * line[-1], line[-1])
     legend(axes, room=0.08 * len(axes.get_legend_handles_labels()[1]), loc="upper left")
     return figure, (
-        "The pairs' exponents, extrapolated to infinite size."
+        "The pairs' exponents, extrapolated to infinite size. The limits have total errors."
         + ("" if fitted.all() else " The straight line leaves out the open points.")
     )
 
@@ -148,7 +148,8 @@ def global_residuals(tree: TreeResult) -> Captioned:
         log_scale(axes, "x")
     legend(right, room=min(0.5, 0.08 * math.ceil(len(fit.residuals) / 3)), ncols=3)
     return figure, (
-        f"Residuals of the global fit, chi2/dof = {fit.chi2:.1f}/{fit.dof}: "
+        f"Residuals of the global fit above s = {fit.s_min:.4g}, its heaviest cut, "
+        f"chi2/dof = {fit.chi2:.1f}/{fit.dof}: "
         "(a) as they are, strongly correlated; (b) decorrelated, in sigmas."
     )
 
@@ -157,25 +158,33 @@ def global_variants(tree: TreeResult) -> Captioned:
     fit = tree.global_fit
     if not fit or not fit.variants:
         return None
-    height = 1.0 + 0.19 * len(fit.variants)
+    height = 1.0 + 0.19 * (len(fit.variants) + len(fit.cuts))
     figure = Figure((6.8, height))
     left = min(0.6, 0.05 + 0.008 * max(len(variant.change) for variant in fit.variants))
     axes = figure.add_axes((left, 0.46 / height, 0.97 - left, 1 - 0.7 / height))
     _plot_variants(axes, fit)
     return figure, (
-        "The global fit with one choice changed. The band is the systematic error"
-        + ("." if all(v.counted for v in fit.variants) else "; open points do not count in it.")
+        "The global fit is an average over lower cuts, shown with their weights and total errors. "
+        f"Below them is the fit above s = {fit.s_min:.4g} with one choice changed, with "
+        "statistical errors. The band is the systematic error"
+        + ("." if all(v.counted for v in fit.variants) else "; open points count little in it.")
     )
 
 
 def _plot_variants(axes: Axes, fit: GlobalFit) -> None:
     centre = fit.d_s.value
     axes.axvspan(centre - fit.systematic, centre + fit.systematic, **band(BLUE))
-    axes.errorbar(centre, 0, xerr=fit.d_s.error, fmt="s", color=BLUE)
-    for row, variant in enumerate(fit.variants, start=1):
+    axes.errorbar(centre, 0, xerr=fit.total, fmt="s", color=BLUE)
+    for row, cut in enumerate(fit.cuts, start=1):
+        axes.errorbar(cut.d_s.value, row, xerr=cut.d_s.total, fmt="o", color=BLUE)
+    for row, variant in enumerate(fit.variants, start=1 + len(fit.cuts)):
         face = "black" if variant.counted else "white"
         axes.errorbar(variant.d_s.value, row, xerr=variant.d_s.error, fmt="ko", mfc=face)
-    labels = ["the fit", *(variant.change for variant in fit.variants)]
+    labels = [
+        "the fit",
+        *(f"from s = {cut.s_min:.4g}: {cut.weight:.0%}" for cut in fit.cuts),
+        *(variant.change for variant in fit.variants),
+    ]
     axes.set_yticks(range(len(labels)), labels, parse_math=False)
     axes.set(xlabel="$d_s$", ylim=(len(labels) - 0.4, -0.6))
     axes.locator_params(axis="x", nbins=6)
@@ -205,8 +214,8 @@ def _plot_extrapolation(
 ) -> None:
     limit = fit.limit
     exponent = with_error(fit.exponent, fit.exponent_error or 0)
-    label = rf"$\lambda$ = {exponent}: {with_error(limit.value, limit.error)}"
+    label = rf"$\lambda$ = {exponent}: {with_error(limit.value, fit.total)}"
     axes.plot(x, limit.value + fit.amplitude * correction, linestyle, color=colour, label=label)
     # The two limits share x = 0, so one stands a little aside.
     aside = 0 if fit.exponent_error is None else -0.02 * x[-1]
-    axes.errorbar(aside, limit.value, limit.error, fmt="s", color=colour)
+    axes.errorbar(aside, limit.value, fit.total, fmt="s", color=colour)

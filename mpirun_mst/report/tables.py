@@ -22,6 +22,11 @@ METHODS = {
     "extrapolated": "extrapolated pairs",
     "pair": "largest pair, not extrapolated",
 }
+_EXTRAPOLATIONS = {
+    "extrapolation": METHODS["extrapolated"],
+    "extrapolation_free": METHODS["extrapolated"],
+    "extrapolation_per_batch": "extrapolated per-batch means",
+}
 _LIMITS = {"series": "series fit", "extrapolated": "extrapolation", None: NOTHING}
 _NOT_BY_PRODUCTS = ("samples", "batches", "cpu_seconds", "detour_samples", "detour_covariance")
 
@@ -125,18 +130,22 @@ def methods_table(results: Results) -> Table:
     rows = []
     for name, tree in _trees(results):
         if fit := tree["global_fit"]:
-            exponent = fit["correction_exponent"]
-            rows.append([name, "global fit", estimate_text(fit["d_s"]), estimate_text(exponent)])
-            rows[-1].append(_goodness(fit))
-        for fit in filter(None, (tree["extrapolation"], tree["extrapolation_free"])):
-            if fit["exponent_error"] is None:
-                exponent = f"{fit['exponent']:g}, fixed"
-            else:
-                exponent = with_error(fit["exponent"], fit["exponent_error"])
-            limit = estimate_text(fit["limit"])
-            rows.append([name, "extrapolated pairs", limit, exponent, _goodness(fit)])
-    header = ["tree", "method", "d_s", "lambda", "chi2/dof"]
-    return Table("Infinite size by each method (statistical errors)", header, rows)
+            d_s = {**fit["d_s"], "systematic": fit["systematic"]}
+            cells = estimate_text(d_s), errors_apart(d_s), estimate_text(fit["correction_exponent"])
+            rows.append([name, "global fit", *cells, _goodness(fit)])
+        for key, method in _EXTRAPOLATIONS.items():
+            if fit := tree.get(key):
+                d_s = check_limit(fit)
+                cells = estimate_text(d_s), errors_apart(d_s), _exponent_text(fit)
+                rows.append([name, method, *cells, _goodness(fit)])
+    header = ["tree", "method", "d_s", "(stat)(sys)", "lambda", "chi2/dof"]
+    return Table("Infinite size by each method", header, rows)
+
+
+def _exponent_text(fit: Results) -> str:
+    if fit["exponent_error"] is None:
+        return f"{fit['exponent']:g}, fixed"
+    return with_error(fit["exponent"], fit["exponent_error"])
 
 
 def pairs_table(results: Results) -> Table:

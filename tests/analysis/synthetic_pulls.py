@@ -5,7 +5,8 @@ from synthetic_curves import synthetic_run
 
 from mpirun_mst.analysis.collapse import Cuts, fit_collapse
 from mpirun_mst.analysis.global_fit import fit_global
-from mpirun_mst.analysis.pairs import bootstrap_pair
+from mpirun_mst.analysis.pair_limits import Limits, fit_limits
+from mpirun_mst.analysis.pairs import bootstrap_pair, fit_pairs
 from mpirun_mst.analysis.pooling import Pooled, pool, rough_exponent
 from mpirun_mst.analysis.results import GlobalFit
 from mpirun_mst.curves import SizeData
@@ -42,3 +43,10 @@ def global_fit(seed: int, sizes=SIZES, **settings) -> GlobalFit:
     curves = pooled(synthetic_run(seed, sizes, d_s=TRUTH, **settings))
     start = fit_collapse(*curves[-2:], rough_exponent(curves[-1]), Cuts(s_min=50))
     return fit_global(curves, start.d_s, Cuts())
+
+
+def extrapolations(seed: int, sizes=SIZES, s_min: float = 0, **settings) -> Limits:
+    """The pairs at infinite size, above this cut or else the automatic one."""
+    curves = pooled(synthetic_run(seed, sizes, d_s=TRUTH, **settings))
+    fits = fit_pairs(curves, rough_exponent(curves[-1]), Cuts(s_min), not s_min, 200, [])
+    return fit_limits(fits, 0.5, [])

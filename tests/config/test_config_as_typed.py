@@ -176,7 +176,7 @@ def test_analysis_overrides_start_from_the_saved_settings(load):
 )
 def test_production_configs_have_the_papers_parameters(dimension, largest, s_min):
     config = load_config(CONFIGS / f"d{dimension}.yaml")
-    assert (config.dimension, config.sizes[-1], config.analysis.s_min) == (
+    assert (config.dimension, config.sizes[-1], config.analysis.pairs_s_min) == (
         dimension,
         largest,
         s_min,

@@ -16,7 +16,7 @@ LAUGHS = "".join(f"k{n}: &k{n} [{', '.join([f'*k{n - 1}'] * 9)}]\n" for n in ran
 FAULTS = {
     GOOD + "batchs: 4": "line 4: unknown key 'batchs'; did you mean 'batches'?",
     GOOD + "s_min: 4": "line 4: unknown key 's_min'; did you mean 's_min', indented under",
-    GOOD + "analysis:\n  s_l: 4": "line 5: unknown key 'analysis.s_l'; did you mean 's_min'?",
+    GOOD + "analysis:\n  s_l: 4": "line 5: unknown key 'analysis.s_l'; did you mean 'pairs_s_min'?",
     GOOD + "analysis:\n  seed: 4": "did you mean 'seed', at the top level?",
     GOOD + "detours: 16": "line 4: detours: must be true or false, not '16'",
     GOOD + "qqq: 4": "unknown key 'qqq'; the keys are model, dimension",

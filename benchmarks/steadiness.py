@@ -1,0 +1,60 @@
+"""Does the error from r(s) depend on luck? The analysis, repeated with some batches left out.
+
+python benchmarks/steadiness.py RUN [RUN ...]     such as those of configs/curves
+"""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from mpirun_mst.analysis import analyze_sizes
+from mpirun_mst.analysis.results import TreeResult
+from mpirun_mst.config import AnalysisConfig
+from mpirun_mst.curves import Curves, SizeData
+from mpirun_mst.report.answer import main_tree_first
+from mpirun_mst.report.notation import with_error
+from mpirun_mst.storage.runs import load_run
+
+SUBSETS = 8
+KEPT = 0.95
+
+
+def analyze_share(data: Sequence[SizeData], tree: str, share: float, seed: int = 0) -> TreeResult:
+    """The analysis of a random share of each size's batches."""
+    generator = np.random.default_rng(seed)
+    parts = []
+    for entry in data:
+        curves = entry.curves[tree]
+        rows = np.sort(generator.permutation(len(curves.r))[: round(share * len(curves.r))])
+        parts.append(
+            SizeData(entry.size, {tree: Curves(curves.s, curves.r[rows], curves.weight[rows])})
+        )
+    return analyze_sizes(parts, AnalysisConfig()).trees[tree]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("runs", nargs="+", type=Path, metavar="RUN")
+    print("| run | global fit | extrapolation | totals | largest over least | scatter over total |")
+    print("| --- " * 6 + "|")
+    for folder in parser.parse_args().runs:
+        data = load_run(folder).size_data()
+        tree = main_tree_first(data[0].curves)[0]
+        whole = analyze_share(data, tree, 1)
+        found = [analyze_share(data, tree, KEPT, seed).d_s for seed in range(SUBSETS)]
+        values, totals = np.array([(d_s.value, d_s.total) for d_s in found]).T
+        cells = [
+            folder.name,
+            with_error(whole.global_fit.d_s.value, whole.global_fit.total),
+            with_error(whole.extrapolation.limit.value, whole.extrapolation.total),
+            f"{totals.min():#.2g} to {totals.max():#.2g}",
+            f"{totals.max() / totals.min():.2f}",
+            f"{values.std(ddof=1) / np.median(totals):.2f}",
+        ]
+        print(f"| {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

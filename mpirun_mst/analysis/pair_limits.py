@@ -1,0 +1,97 @@
+"""The pairs' exponents at infinite size, each fit with its systematic error."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mpirun_mst.analysis.collapse import NoFit
+from mpirun_mst.analysis.cutoffs import POOR_FIT
+from mpirun_mst.analysis.extrapolation import (
+    Series,
+    extrapolate,
+    extrapolate_free,
+    fit_limit,
+    p_value,
+)
+from mpirun_mst.analysis.pairs import PairFits
+from mpirun_mst.analysis.results import Extrapolation, Pair
+from mpirun_mst.analysis.variants import added_variance, excess_variance
+
+_PAPERS_POINTS = 4
+_CUT_BIAS_PER_SHIFT = 3
+"""Doubling the cut removes about a third of its bias. With lambda fixed, the doubt about lambda
+covers the rest; with lambda free, nothing else does."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    fixed: Extrapolation | None = None
+    free: Extrapolation | None = None
+    per_batch: Extrapolation | None = None
+
+
+def fit_limits(fits: PairFits, exponent: float, notes: list[str]) -> Limits:
+    pairs = fits.pairs
+    if len(pairs) < 2:
+        notes.append("no extrapolation: it needs two pairs")
+        return Limits()
+    series = Series.from_replicas(
+        np.array([pair.size for pair in pairs]),
+        np.array([pair.d_s.value for pair in pairs]),
+        fits.replicas,
+    )
+    fixed, free = _with_systematic(extrapolate(series, exponent), series, pairs), None
+    try:
+        free = _with_systematic(extrapolate_free(series), series, pairs)
+    except NoFit as reason:
+        notes.append(f"no extrapolation with lambda free: {reason}")
+    for fit, name in ((fixed, f"= {exponent:g}"), (free, "free")):
+        if fit and p_value(fit) < POOR_FIT:
+            notes.append(
+                f"the extrapolation with lambda {name} fits poorly (chi-squared {fit.chi2:.1f} "
+                f"for {fit.dof} degrees of freedom), and its systematic error is widened for that"
+            )
+    return Limits(fixed, free, _per_batch(pairs, exponent))
+
+
+def _per_batch(pairs: Sequence[Pair], exponent: float) -> Extrapolation | None:
+    """As the paper has it: the means of per-batch fits, taken as independent."""
+    found = [(pair, pair.d_s_per_batch) for pair in pairs if pair.d_s_per_batch][-_PAPERS_POINTS:]
+    if len(found) < 2:
+        return None
+    sizes, values, errors = np.array([(pair.size, e.value, e.error) for pair, e in found]).T
+    series = Series(sizes, values, np.diag(errors**2))
+    return _with_systematic(fit_limit(series, exponent), series, [pair for pair, _ in found])
+
+
+def _with_systematic(fit: Extrapolation, series: Series, pairs: Sequence[Pair]) -> Extrapolation:
+    """The doubts about the pairs' cut, lambda and the smallest pair are distinct, so they add."""
+    dropped = len(series.sizes) - len(fit.sizes)
+    series, pairs = series.without_first(dropped), pairs[dropped:]
+    higher_cut = fit_limit(_with_cut_doubled(series, pairs), fit.exponent)
+    others = [fit_limit(series, 2 * fit.exponent)]
+    if len(pairs) > 2:
+        others.append(fit_limit(series.without_first(1), fit.exponent))
+    variance = added_variance(fit.limit, higher_cut.limit)
+    if fit.exponent_error is not None:
+        variance *= _CUT_BIAS_PER_SHIFT**2
+        # A fitted lambda is an effective one, and may hide a slower correction.
+        others.append(fit_limit(series, fit.exponent / 2))
+    variance += sum(added_variance(fit.limit, other.limit) for other in others)
+    variance += excess_variance(fit.limit.error, fit.chi2, fit.dof)
+    return replace(fit, systematic=float(np.sqrt(variance)))
+
+
+def _with_cut_doubled(series: Series, pairs: Sequence[Pair]) -> Series:
+    """Read from each pair's scan; a pair that cannot bear so high a cut gets its highest."""
+    shifts, growth = np.zeros(len(pairs)), np.ones(len(pairs))
+    for k, pair in enumerate(pairs):
+        scan = pair.s_min_scan
+        if len(scan.cut):
+            at, cuts = np.log(2 * pair.s_range[0]), np.log(scan.cut)
+            shifts[k] = np.interp(at, cuts, scan.d_s) - pair.d_s.value
+            growth[k] = np.interp(at, cuts, scan.error) / pair.d_s.error
+    return Series(
+        series.sizes, series.values + shifts, series.covariance * np.outer(growth, growth)
+    )
