@@ -16,5 +16,5 @@ samples:
 batches: 200
 origins: 16
 detours: false
-seed: 3205
+seed: 3215
 output: runs/curves/d5

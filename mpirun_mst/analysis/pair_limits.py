@@ -19,6 +19,7 @@ from mpirun_mst.analysis.results import Extrapolation, Pair
 from mpirun_mst.analysis.variants import added_variance, excess_variance
 
 _PAPERS_POINTS = 4
+_JUDGED = 3
 _CUT_BIAS_PER_SHIFT = 3
 """Doubling the cut removes about a third of its bias. With lambda fixed, the doubt about lambda
 covers the rest; with lambda free, nothing else does."""
@@ -66,19 +67,22 @@ def _per_batch(pairs: Sequence[Pair], exponent: float) -> Extrapolation | None:
 
 
 def _with_systematic(fit: Extrapolation, series: Series, pairs: Sequence[Pair]) -> Extrapolation:
-    """The doubts about the pairs' cut, lambda and the smallest pair are distinct, so they add."""
-    dropped = len(series.sizes) - len(fit.sizes)
-    series, pairs = series.without_first(dropped), pairs[dropped:]
-    higher_cut = fit_limit(_with_cut_doubled(series, pairs), fit.exponent)
-    others = [fit_limit(series, 2 * fit.exponent)]
-    if len(pairs) > 2:
-        others.append(fit_limit(series.without_first(1), fit.exponent))
-    variance = added_variance(fit.limit, higher_cut.limit)
+    """The doubts about the small pairs, the cut and lambda are distinct, so they add.
+
+    All are judged on the largest pairs, which the fit never drops. So the total is no smaller
+    for a fit that passed its test by luck, and kept the small pairs.
+    """
+    series, pairs = series.without_first(max(len(pairs) - _JUDGED, 0)), pairs[-_JUDGED:]
+    largest = fit_limit(series, fit.exponent).limit
+    higher_cut = fit_limit(_with_cut_doubled(series, pairs), fit.exponent).limit
+    variance = added_variance(largest, higher_cut)
+    exponents = [2 * fit.exponent]
     if fit.exponent_error is not None:
         variance *= _CUT_BIAS_PER_SHIFT**2
         # A fitted lambda is an effective one, and may hide a slower correction.
-        others.append(fit_limit(series, fit.exponent / 2))
-    variance += sum(added_variance(fit.limit, other.limit) for other in others)
+        exponents.append(fit.exponent / 2)
+    variance += sum(added_variance(largest, fit_limit(series, each).limit) for each in exponents)
+    variance += added_variance(fit.limit, largest)
     variance += excess_variance(fit.limit.error, fit.chi2, fit.dof)
     return replace(fit, systematic=float(np.sqrt(variance)))
 

@@ -135,7 +135,7 @@ def methods_table(results: Results) -> Table:
             rows.append([name, "global fit", *cells, _goodness(fit)])
         for key, method in _EXTRAPOLATIONS.items():
             if fit := tree.get(key):
-                d_s = check_limit(fit)
+                d_s = {**fit["limit"], "systematic": fit.get("systematic")}
                 cells = estimate_text(d_s), errors_apart(d_s), _exponent_text(fit)
                 rows.append([name, method, *cells, _goodness(fit)])
     header = ["tree", "method", "d_s", "(stat)(sys)", "lambda", "chi2/dof"]
