@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebvander
+from numpy.polynomial.chebyshev import chebpts1, chebvander
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 from scipy.linalg import block_diag
-from scipy.special import chdtrc, ndtri
+from scipy.special import chdtrc, ndtri, softmax
 
 from mpirun_mst.analysis.collapse import NoFit
 from mpirun_mst.analysis.pooling import Pooled
@@ -24,6 +24,11 @@ MIN_DOF = 3
 _LAMBDAS = np.geomspace(*LAMBDA_RANGE, 11)
 _FINE_LAMBDAS = np.geomspace(*LAMBDA_RANGE, 800)
 _RIDGE = 1e-9
+_LOOSE = 0.003
+"""Within this relative error, chi-squared is a parabola in the slope."""
+_REACH = 5
+_NODES = chebpts1(5)
+_STEPS = np.linspace(-1, 1, 61)
 _FARTHEST = 0.1
 """A term that moves 1/d_s by much more than this share of its first estimate is no correction."""
 
@@ -132,20 +137,26 @@ class _Problem:
             columns.append(basis[..., : degree + 1] * decay[..., None])
         return np.concatenate(columns, axis=-1)
 
+    def project(self, slopes: Floats, lambdas: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """The linear fit at each slope and lambda.
+
+        Gives its design, an orthonormal basis of that once whitened, coefficients and residuals.
+        """
+        design = self.design(slopes, lambdas)
+        white = self.whitener @ design
+        norms = np.linalg.norm(white, axis=1, keepdims=True)
+        ridge = np.tile(_RIDGE * np.eye(design.shape[-1]), (len(lambdas), 1, 1))
+        q, r = np.linalg.qr(np.concatenate([white / norms, ridge], axis=1))
+        q = q[:, : len(self.log_r)]
+        target = (self.log_r - np.outer(slopes, self.log_s))[..., None]
+        coefficients = np.linalg.solve(r, _t(q) @ (self.whitener @ target)) / _t(norms)
+        return design, q, coefficients, target - design @ coefficients
+
     def solve(self, start: float, lambdas: Floats) -> tuple[Floats, Floats, Floats]:
         """For each lambda: the best slope, its variance and the residuals, by Gauss-Newton."""
         slopes, nudge = np.full(len(lambdas), start), 1e-6 * start
         for _ in range(12):
-            design = self.design(slopes, lambdas)
-            white = self.whitener @ design
-            norms = np.linalg.norm(white, axis=1, keepdims=True)
-            ridge = np.tile(_RIDGE * np.eye(design.shape[-1]), (len(lambdas), 1, 1))
-            q, r = np.linalg.qr(np.concatenate([white / norms, ridge], axis=1))
-            q = q[:, : len(self.log_r)]
-            target = (self.log_r - np.outer(slopes, self.log_s))[..., None]
-            coefficients = np.linalg.solve(r, _t(q) @ (self.whitener @ target)) / _t(norms)
-            residual = target - design @ coefficients
-
+            design, q, coefficients, residual = self.project(slopes, lambdas)
             change = (self.design(slopes + nudge, lambdas) - design) @ coefficients / nudge
             direction = self.whitener @ (self.log_s[:, None] + change)
             direction -= q @ (_t(q) @ direction)
@@ -155,6 +166,31 @@ class _Problem:
             if np.all(step**2 < 0.01 * variance):
                 break
         return slopes, variance, residual[..., 0]
+
+    def integrate(
+        self, slopes: Floats, variances: Floats, lambdas: Floats, temperature: float
+    ) -> tuple[Floats, Floats, Floats]:
+        """As `solve`, from the whole likelihood around each of its minima.
+
+        Where the slope is loosely fixed, chi-squared is no parabola in it, and may have two
+        minima. The curvature at whichever the search found is then a matter of luck.
+        """
+        reach = np.minimum(_REACH * np.sqrt(temperature * variances), slopes / 3)[:, None]
+        trials = (slopes[:, None] + reach * _NODES).ravel()
+        residuals = self.project(trials, np.repeat(lambdas, len(_NODES)))[-1]
+        residuals = residuals.reshape(len(lambdas), len(_NODES), -1)
+        white = _between_nodes(_STEPS) @ (residuals @ self.whitener.T)
+        weights = softmax(-np.sum(white**2, axis=-1) / (2 * temperature), axis=1)
+        mean = weights @ _STEPS
+        spread = weights @ _STEPS**2 - mean**2 + (_STEPS[1] - _STEPS[0]) ** 2 / 12
+        at_mean = np.einsum("ln,lnp->lp", _between_nodes(mean), residuals)
+        return slopes + reach[:, 0] * mean, reach[:, 0] ** 2 * spread / temperature, at_mean
+
+
+def _between_nodes(at: Floats) -> Floats:
+    """The matrix that interpolates from `_NODES` to these places."""
+    degree = len(_NODES) - 1
+    return np.asarray(chebvander(at, degree) @ np.linalg.inv(chebvander(_NODES, degree)))
 
 
 def _t(stack: Floats) -> Floats:
@@ -188,6 +224,11 @@ def fit_scaling(
         raise NoFit("there are too few points inside the cuts")
 
     slopes, variances, residuals = problem.solve(1 / start, _LAMBDAS)
+    loose = variances > (_LOOSE * slopes) ** 2
+    if loose.any():
+        slopes[loose], variances[loose], residuals[loose] = problem.integrate(
+            slopes[loose], variances[loose], _LAMBDAS[loose], temperature
+        )
     # Residuals vary far more gently with lambda than chi-squared does.
     slopes, log_variances, residuals = (
         CubicSpline(np.log(_LAMBDAS), values)(np.log(_FINE_LAMBDAS))
