@@ -37,20 +37,21 @@ def analyze_share(data: Sequence[SizeData], tree: str, share: float, seed: int =
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("runs", nargs="+", type=Path, metavar="RUN")
-    print("| run | global fit | extrapolation | totals | largest over least | scatter over total |")
+    print("| run | global fit | extrapolation | ratio of totals | of the global fit's | scatter |")
     print("| --- " * 6 + "|")
     for folder in parser.parse_args().runs:
         data = load_run(folder).size_data()
         tree = main_tree_first(data[0].curves)[0]
         whole = analyze_share(data, tree, 1)
-        found = [analyze_share(data, tree, KEPT, seed).d_s for seed in range(SUBSETS)]
-        values, totals = np.array([(d_s.value, d_s.total) for d_s in found]).T
+        found = [analyze_share(data, tree, KEPT, seed) for seed in range(SUBSETS)]
+        values, totals, global_totals = np.array(
+            [(each.d_s.value, each.d_s.total, each.global_fit.total) for each in found]
+        ).T
         cells = [
             folder.name,
             with_error(whole.global_fit.d_s.value, whole.global_fit.total),
             with_error(whole.extrapolation.limit.value, whole.extrapolation.total),
-            f"{totals.min():#.2g} to {totals.max():#.2g}",
-            f"{totals.max() / totals.min():.2f}",
+            *(f"{each.max() / each.min():.2f}" for each in (totals, global_totals)),
             f"{values.std(ddof=1) / np.median(totals):.2f}",
         ]
         print(f"| {' | '.join(cells)} |", flush=True)

@@ -16,5 +16,5 @@ samples:
 batches: 200
 origins: 16
 detours: false
-seed: 3215
+seed: 3225
 output: runs/curves/d5
