@@ -11,7 +11,7 @@ $(AS_ROOT) apt-get update -q && \
 $(AS_ROOT) env DEBIAN_FRONTEND=noninteractive apt-get install -qy --no-install-recommends $(1)
 endef
 
-.PHONY: demo test lint bench reproduce reproduce-detours test-install test-parallel test-slurm
+.PHONY: demo test lint bench reproduce reproduce-detours reproduce-curves test-install test-parallel test-slurm
 
 demo: .venv/installed
 	"$(BIN)/mpirun" -n 2 "$(BIN)/python" -m mpirun_mst configs/quick.yaml
@@ -45,6 +45,18 @@ reproduce-detours: .venv/installed
 	for config in configs/detours/*.yaml; do \
 		"$(BIN)/mpirun" -n $(RANKS) $(MST) $$config || exit; done
 	"$(BIN)/python" benchmarks/publish.py --detours runs/detours
+
+# The runs behind the tables of docs/coverage.md and docs/paper.md, which it prints.
+CURVES := runs/curves
+reproduce-curves: .venv/installed
+	for config in configs/curves/*.yaml; do \
+		"$(BIN)/mpirun" -n $(RANKS) $(MST) $$config --no-analysis || exit; done
+	for d in 2 3 4 5; do \
+		"$(BIN)/mpirun" -n $(RANKS) $(MST) configs/curves/kruskal$$d.yaml --no-analysis \
+		--set model=mtisc --set seed=325$$d --output $(CURVES)/two_step$$d || exit; done
+	"$(BIN)/python" benchmarks/steadiness.py $(CURVES)/d[235] $(CURVES)/ust[23]
+	"$(BIN)/python" benchmarks/kruskal_comparison.py $(CURVES) docs/results/kruskal.png
+	"$(BIN)/python" benchmarks/correlation_constant.py $(CURVES)/correlations
 
 # Installs a built wheel, and then the last commit by its git URL, into a new venv.
 test-install: .venv/installed-tools

@@ -143,7 +143,8 @@ def _judge_supported(
 def _judge(setup: Setup, fit: ScalingFit) -> _Judged:
     if fit.misfit > _FAILED_FIT:
         raise NoFit(f"it fits poorly (chi-squared {fit.chi2:.0f} for {fit.dof} degrees of freedom)")
-    if not fit.d_s.error < fit.d_s.value / 4:
-        raise NoFit("it does not settle on a value of d_s")
     variants = fit_variants(setup, fit)
-    return _Judged(fit, variants, total_error(fit, variants))
+    total = total_error(fit, variants)
+    if not total < fit.d_s.value / 4:
+        raise NoFit("it does not settle on a value of d_s")
+    return _Judged(fit, variants, total)

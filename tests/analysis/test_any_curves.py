@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import fields, is_dataclass, replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -37,7 +38,12 @@ def analyze(data, **options):
 
 
 def assert_recovers(tree, truth):
-    assert abs(tree.d_s.value - truth) < 3.5 * tree.d_s.error < 0.07 * truth
+    assert abs(tree.d_s.value - truth) < 2 * tree.d_s.total < 0.07 * truth
+
+
+def assert_global_fit_recovers(tree, truth):
+    d_s = tree.global_fit.d_s
+    assert abs(d_s.value - truth) < 3.5 * d_s.error < 0.07 * truth
 
 
 def with_curves(data, change):
@@ -52,8 +58,8 @@ def test_any_exponent_on_a_grid_that_is_not_whole(d_s):
         for size in (32, 64, 128, 256)
     ]
     tree, _ = analyze(data)
-    assert tree.d_s.method == "global"
     assert_recovers(tree, d_s)
+    assert_global_fit_recovers(tree, d_s)
 
 
 def test_uneven_sizes_with_differing_batch_counts_in_any_order():
@@ -78,8 +84,8 @@ def test_a_grid_of_powers_of_two():
 def test_other_units_of_s_and_r(unit):
     data = synthetic_run(4, (16, 32, 64, 128), correction="power")
     tree, _ = analyze(with_curves(data, lambda c: replace(c, s=c.s * unit, r=c.r * 7)))
-    assert tree.d_s.method == "global"
     assert_recovers(tree, 1.4)
+    assert_global_fit_recovers(tree, 1.4)
 
 
 def test_it_repeats_exactly():
@@ -115,6 +121,34 @@ def test_a_cut_that_leaves_small_sizes_no_range():
     assert_recovers(tree, 1.4)
 
 
+def test_the_pairs_cut_leaves_the_global_fit_alone_and_s_min_does_not():
+    data = synthetic_run(7, (16, 32, 64, 128), correction="power")
+    free, pairs, both, apart = (
+        analyze(data, **options)[0]
+        for options in (
+            {},
+            {"pairs_s_min": 40},
+            {"s_min": 40},
+            {"s_min": 40, "pairs_s_min": "auto"},
+        )
+    )
+    assert (pairs.s_min, both.s_min, apart.s_min) == (40, 40, free.s_min)
+    assert pairs.extrapolation.limit == both.extrapolation.limit != free.extrapolation.limit
+    assert pairs.global_fit.total == pytest.approx(free.global_fit.total, rel=0.05)
+    assert pairs.global_fit.cuts[0].s_min < 40 <= both.global_fit.cuts[0].s_min
+
+
+def test_options_need_no_pairs_cut():
+    options = SimpleNamespace(**AnalysisConfig(s_min=9).model_dump(exclude={"pairs_s_min"}))
+    assert analyze_sizes(synthetic_run(7, (32, 64)), options).trees["data"].s_min == 9
+
+
+@pytest.mark.parametrize(("batches", "warned"), [(30, True), (60, False)])
+def test_few_batches_bring_a_warning_of_bias(batches, warned):
+    _, warnings = analyze(synthetic_run(7, (16, 32, 64, 128), batches=batches))
+    assert ("the global fit runs low" in warnings) == warned
+
+
 def test_a_cut_that_leaves_nothing():
     tree, warnings = analyze(synthetic_run(8, (8, 16, 32)), s_min=1e6)
     assert tree.d_s is None
@@ -144,16 +178,15 @@ def test_sizes_that_do_not_scale_give_no_number():
 
 
 @pytest.mark.parametrize(
-    ("fault", "method"),
-    [(lambda s: 1.05, "global"), (lambda s: 1 + 0.02 * np.sin(5 * np.log(s)), "extrapolated")],
+    ("fault", "fitted"),
+    [(lambda s: 1.05, True), (lambda s: 1 + 0.02 * np.sin(5 * np.log(s)), False)],
     ids=["offset", "ripple"],
 )
-def test_a_faulty_size_gives_no_confident_number(fault, method):
+def test_a_faulty_size_gives_no_confident_number(fault, fitted):
     data = synthetic_run(12, (16, 32, 64, 128))
     data[2:3] = with_curves(data[2:3], lambda c: replace(c, r=c.r * fault(c.s)))
     tree, warnings = analyze(data)
-    assert tree.d_s.method == method
-    assert ("no global fit" in warnings) == (method != "global")
+    assert bool(tree.global_fit) == ("no global fit" not in warnings) == fitted
     assert abs(tree.d_s.value - 1.4) < 2 * tree.d_s.total_error
 
 

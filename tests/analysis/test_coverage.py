@@ -7,11 +7,14 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 from synthetic_curves import synthetic_run
-from synthetic_pulls import PRECISE, SIZES, TRUTH, global_fit, pair_pulls, pooled
+from synthetic_pulls import PRECISE, SIZES, TRUTH, extrapolations, global_fit, pair_pulls, pooled
 
 from mpirun_mst.analysis.collapse import Cuts
+from mpirun_mst.analysis.global_fit import fit_global
+from mpirun_mst.analysis.pooling import pool
 from mpirun_mst.analysis.scaling import Block, fit_scaling
 from mpirun_mst.analysis.setups import Setup
+from mpirun_mst.curves import Curves
 
 SIGMAS = 3.5
 
@@ -60,12 +63,38 @@ def test_a_global_fit_that_ignores_correlations_has_the_wrong_chi_squared():
     assert not is_standard_normal(diagonal)
 
 
+def rms(values):
+    return np.sqrt(np.mean(np.square(values)))
+
+
 @pytest.mark.parametrize("correction", ["two powers", "three powers"])
-def test_the_systematic_error_covers_a_correction_that_the_form_lacks(correction):
+def test_the_total_is_about_the_bias_from_a_correction_that_the_form_lacks(correction):
+    """Neither too small nor too large. The bias is the same in every set, so four are enough."""
     fits = [global_fit(seed, correction=correction, **PRECISE) for seed in range(4)]
-    shift = abs(np.mean([fit.d_s.value for fit in fits]) - TRUTH)
-    assert shift < 2 * np.mean([np.hypot(fit.d_s.error, fit.systematic) for fit in fits])
-    assert shift > SIGMAS * np.mean([fit.d_s.error for fit in fits])
+    assert 0.5 < rms([(fit.d_s.value - TRUTH) / fit.total for fit in fits]) < 1.5
+    assert rms([pull(fit.d_s) for fit in fits]) > SIGMAS
+
+
+def test_the_extrapolations_total_is_about_its_bias():
+    found = [extrapolations(seed, correction="size alone", **PRECISE) for seed in range(3)]
+    for kind in ("fixed", "free", "per_batch"):
+        fits = [getattr(limits, kind) for limits in found]
+        assert 0.3 < rms([(fit.limit.value - TRUTH) / fit.total for fit in fits]) < 1.5
+    assert rms([pull(limits.fixed.limit) for limits in found]) > SIGMAS
+
+
+def test_the_total_is_steady_as_a_few_batches_come_and_go():
+    data = synthetic_run(1, SIZES, d_s=TRUTH, correction="two powers", batches=200, noise=0.003)
+    generator, fits = np.random.default_rng(2), []
+    for _ in range(8):
+        curves = []
+        for entry in data:
+            whole, rows = entry.curves["data"], generator.permutation(200)[:190]
+            curves.append(pool(entry.size, Curves(whole.s, whole.r[rows], whole.weight[rows])))
+        fits.append(fit_global(curves, TRUTH, Cuts()))
+    totals = [fit.total for fit in fits]
+    assert max(totals) < 1.5 * min(totals)
+    assert np.std([fit.d_s.value for fit in fits], ddof=1) < min(totals) / 2
 
 
 def test_the_global_fit_survives_far_more_precise_data():
