@@ -57,3 +57,11 @@ def test_interpolation_is_exact_for_cubics_on_any_grid(steps, coefficients):
     at = np.linspace(nodes[0], nodes[-1], 17)
     found = interpolate(nodes, np.polyval(coefficients, nodes), at)
     assert found == approx(np.polyval(coefficients, at), abs=1e-6)
+
+
+def test_the_constants_error_is_its_scatter():
+    runs = (pooled(synthetic_run(seed, [32], batches=160)) for seed in range(40))
+    found = [measure_correlations(run, 1.4).constants["half_maximum"] for run in runs]
+    scatter = np.std([each.value for each in found], ddof=1)
+    quoted = np.sqrt(np.mean([each.error**2 for each in found]))
+    assert abs(np.log(quoted / scatter)) < 3.5 / np.sqrt(2 * 39)

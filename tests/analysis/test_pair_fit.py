@@ -3,10 +3,12 @@
 import numpy as np
 from pytest import approx
 from scipy.interpolate import CubicSpline
+from scipy.stats import chi2 as chi2_law
+from scipy.stats import kstest, norm
 from synthetic_curves import synthetic_run
 from synthetic_pulls import pooled
 
-from mpirun_mst.analysis.collapse import Comparison, Cuts
+from mpirun_mst.analysis.collapse import Comparison, Cuts, fit_collapse
 
 D_S = 1.4
 
@@ -41,3 +43,15 @@ def test_a_correlation_length_counts_as_one_point():
     assert found == approx(literal(lambda omega: 0.24 * min(omega, 1)), rel=0.03)
     for wrong in (lambda omega: 1, lambda omega: omega, lambda omega: min(omega, 2)):
         assert found != approx(literal(wrong), rel=0.06)
+
+
+def test_the_p_value_of_a_true_collapse_is_uniform():
+    """The control takes every point as independent."""
+    fits = [
+        fit_collapse(*pooled(synthetic_run(seed, (32, 64), d_s=D_S)), D_S, Cuts(s_min=20))
+        for seed in range(150)
+    ]
+    counts = np.array([len(fit.comparison.points) for fit in fits])
+    control = chi2_law.sf(counts * [fit.chi2_ratio for fit in fits], counts - 1)
+    assert kstest([fit.p_value for fit in fits], "uniform").pvalue > norm.sf(3.5)
+    assert kstest(control, "uniform").pvalue < norm.sf(3.5)
