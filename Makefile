@@ -46,7 +46,7 @@ reproduce-detours: .venv/installed
 		"$(BIN)/mpirun" -n $(RANKS) $(MST) $$config || exit; done
 	"$(BIN)/python" benchmarks/publish.py --detours runs/detours
 
-# The runs behind the tables of docs/coverage.md and docs/paper.md, which it prints.
+# The runs behind the tables of docs/coverage.md and docs/analysis.md, which it prints.
 CURVES := runs/curves
 reproduce-curves: .venv/installed
 	for config in configs/curves/*.yaml; do \

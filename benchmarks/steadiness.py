@@ -37,8 +37,8 @@ def analyze_share(data: Sequence[SizeData], tree: str, share: float, seed: int =
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("runs", nargs="+", type=Path, metavar="RUN")
-    print("| run | global fit | extrapolation | ratio of totals | of the global fit's | scatter |")
-    print("| --- " * 6 + "|")
+    print("| run | global | pairs | per batch | ratio of totals | of the global fit's | scatter |")
+    print("| --- " * 7 + "|")
     for folder in parser.parse_args().runs:
         data = load_run(folder).size_data()
         tree = main_tree_first(data[0].curves)[0]
@@ -50,7 +50,10 @@ def main() -> None:
         cells = [
             folder.name,
             with_error(whole.global_fit.d_s.value, whole.global_fit.total),
-            with_error(whole.extrapolation.limit.value, whole.extrapolation.total),
+            *(
+                with_error(fit.limit.value, fit.total)
+                for fit in (whole.extrapolation, whole.extrapolation_per_batch)
+            ),
             *(f"{each.max() / each.min():.2f}" for each in (totals, global_totals)),
             f"{values.std(ddof=1) / np.median(totals):.2f}",
         ]

@@ -1,4 +1,4 @@
-# Purpose: the correlation constant at the size of the paper's matrix, for docs/paper.md.
+# Purpose: the correlation constant at the size of the paper's matrix, for docs/analysis.md.
 # Cost:    about two core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/curves/correlations.yaml
 dimension: 2

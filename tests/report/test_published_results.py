@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from mpirun_mst.cli import main
-from mpirun_mst.config import load_config
+from mpirun_mst.config import load_analysis, load_config
 
 ROOT = Path(__file__).parents[2]
 RESULTS = ROOT / "docs" / "results"
@@ -36,7 +36,7 @@ def test_the_results_are_of_the_configs(name):
     config, results = load_config(CONFIGS[name]), read(RESULTS / name / "results.json")
     assert {int(size): e["samples"] for size, e in results["sizes"].items()} == config.targets
     assert results["seeds"] == [config.seed]
-    assert results["analysis"] == config.analysis.model_dump()
+    assert load_analysis(results["analysis"]) == config.analysis
     for key in ("model", "dimension", "batches", "origins"):
         assert results[key] == getattr(config, key)
 
