@@ -47,6 +47,7 @@ def test_values_and_defaults(load):
         "time_limit": None,
         "analysis": {
             "s_min": 100,
+            "pairs_s_min": None,
             "omega_min": None,
             "omega_max": 1.5,
             "bootstrap": 1000,
