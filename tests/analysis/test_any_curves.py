@@ -38,7 +38,7 @@ def analyze(data, **options):
 
 
 def assert_recovers(tree, truth):
-    assert abs(tree.d_s.value - truth) < 2 * tree.d_s.total < 0.07 * truth
+    assert abs(tree.d_s.value - truth) < 3.5 * tree.d_s.error < 0.07 * truth
 
 
 def assert_global_fit_recovers(tree, truth):
@@ -84,7 +84,8 @@ def test_a_grid_of_powers_of_two():
 def test_other_units_of_s_and_r(unit):
     data = synthetic_run(4, (16, 32, 64, 128), correction="power")
     tree, _ = analyze(with_curves(data, lambda c: replace(c, s=c.s * unit, r=c.r * 7)))
-    assert_recovers(tree, 1.4)
+    # The headline may be the extrapolation, whose bias here only its total covers.
+    assert abs(tree.d_s.value - 1.4) < 2 * tree.d_s.total < 0.07 * 1.4
     assert_global_fit_recovers(tree, 1.4)
 
 
@@ -187,6 +188,7 @@ def test_a_faulty_size_gives_no_confident_number(fault, fitted):
     data[2:3] = with_curves(data[2:3], lambda c: replace(c, r=c.r * fault(c.s)))
     tree, warnings = analyze(data)
     assert bool(tree.global_fit) == ("no global fit" not in warnings) == fitted
+    assert fitted or tree.d_s.method == "extrapolated"
     assert abs(tree.d_s.value - 1.4) < 2 * tree.d_s.total_error
 
 

@@ -72,7 +72,8 @@ def test_the_total_is_about_the_bias_from_a_correction_that_the_form_lacks(corre
     """Neither too small nor too large. The bias is the same in every set, so four are enough."""
     fits = [global_fit(seed, correction=correction, **PRECISE) for seed in range(4)]
     assert 0.5 < rms([(fit.d_s.value - TRUTH) / fit.total for fit in fits]) < 1.5
-    assert rms([pull(fit.d_s) for fit in fits]) > SIGMAS
+    shift = abs(np.mean([fit.d_s.value for fit in fits]) - TRUTH)
+    assert shift > SIGMAS * np.mean([fit.d_s.error for fit in fits])
 
 
 def test_the_extrapolations_total_is_about_its_bias():
