@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from mpirun_mst.analysis import analyze_sizes
-from mpirun_mst.analysis.results import ScaledCurve, TreeResult
+from mpirun_mst.analysis.pooling import Pooled, pool
 from mpirun_mst.config import AnalysisConfig
 from mpirun_mst.report.fit_figures import OMEGA
 from mpirun_mst.report.notation import with_error
@@ -29,28 +29,22 @@ def compare(one: tuple[float, float], other: tuple[float, float]) -> list[str]:
     return [with_error(*one), with_error(*other), f"{sigmas:+.1f}"]
 
 
-def percent_apart(one: ScaledCurve, other: ScaledCurve, d_s: tuple[float, float]) -> str:
+def percent_apart(one: Pooled, other: Pooled, d_s: float) -> str:
     """How much larger the second curve's r is, at the s where omega is nearest 1."""
-    k = int(np.abs(np.log(one.omega)).argmin())
-    first, second = (
-        c.rho[k] * c.s[k] ** (1 / each) for c, each in zip((one, other), d_s, strict=True)
-    )
-    error = math.hypot(one.error[k] / one.rho[k], other.error[k] / other.rho[k])
-    return with_error(100 * (second / first - 1), 100 * error)
+    k = int(np.abs(np.log(one.s / one.size**d_s)).argmin())
+    error = math.hypot(one.error[k], other.error[k])
+    return with_error(100 * np.expm1(other.log_r[k] - one.log_r[k]), 100 * error)
 
 
-def plot(axes: Axes, trees: list[TreeResult], dimension: int) -> None:
-    d_s = trees[0].d_s.value
-    for row, (tree, name) in enumerate(zip(trees, TREES.values(), strict=True)):
-        for k, curve in enumerate(tree.collapse.curves[::-2][:SIZES_SHOWN]):
+def plot(axes: Axes, pooled: list[list[Pooled]], d_s: float, dimension: int) -> None:
+    for row, (curves, name) in enumerate(zip(pooled, TREES.values(), strict=True)):
+        for k, curve in enumerate(each.scaled(d_s) for each in curves[::-2][:SIZES_SHOWN]):
             shown = np.flatnonzero(curve.error < 0.02 * curve.rho)[:: 1 + 2 * row]
-            s = curve.s[shown]
-            rescale = s ** (1 / tree.collapse.d_s - 1 / d_s)
             look = {**series(k), "linestyle": "none"} if row else {"color": series(k)["color"]}
             axes.errorbar(
-                s / curve.size**d_s,
-                curve.rho[shown] * rescale,
-                curve.error[shown] * rescale if row else None,
+                curve.omega[shown],
+                curve.rho[shown],
+                curve.error[shown] if row else None,
                 label=f"{name}, $L$ = {curve.size:g}",
                 **look,
             )
@@ -70,21 +64,20 @@ def main() -> None:
     with house_style():
         figure, all_axes = panels(2, 2)
         for dimension, axes in enumerate(all_axes, start=2):
-            runs = {name: load_run(args.runs / f"{name}{dimension}") for name in TREES}
-            trees = [analyze_sizes(r.size_data(), OPTIONS).trees[name] for name, r in runs.items()]
+            runs = {name: load_run(args.runs / f"{name}{dimension}").size_data() for name in TREES}
+            trees = [analyze_sizes(data, OPTIONS).trees[name] for name, data in runs.items()]
+            pooled = [[pool(e.size, e.curves[name]) for e in data] for name, data in runs.items()]
+            d_s = trees[0].d_s.value
             pairs = [tree.pairs[-1] for tree in trees]
             cells = [
                 str(dimension),
                 ", ".join(f"{size:g}" for size in pairs[0].sizes),
                 *compare(*((pair.d_s.value, pair.d_s.error) for pair in pairs)),
                 *compare(*((tree.d_s.value, tree.d_s.total) for tree in trees)),
-                percent_apart(
-                    *(tree.collapse.curves[-1] for tree in trees),
-                    tuple(tree.collapse.d_s for tree in trees),
-                ),
+                percent_apart(*(curves[-1] for curves in pooled), d_s),
             ]
             print(f"| {' | '.join(cells)} |", flush=True)
-            plot(axes, trees, dimension)
+            plot(axes, pooled, d_s, dimension)
         save(figure, args.figure)
 
 

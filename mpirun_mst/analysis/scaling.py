@@ -29,7 +29,7 @@ _LOOSE = 0.003
 _REACH = 5
 _NODES = chebpts1(5)
 _STEPS = np.linspace(-1, 1, 61)
-_FARTHEST = 0.1
+FARTHEST = 0.1
 """A term that moves 1/d_s by much more than this share of its first estimate is no correction."""
 
 
@@ -236,7 +236,7 @@ def fit_scaling(
     )
     lambdas, variances = _FINE_LAMBDAS, np.exp(log_variances)
     chi2 = np.sum((residuals @ problem.whitener.T) ** 2, axis=1)
-    strayed = (slopes - 1 / start) ** 2 / ((_FARTHEST / start) ** 2 + variances)
+    strayed = (slopes - 1 / start) ** 2 / ((FARTHEST / start) ** 2 + variances)
     cost = chi2 / temperature + strayed
     if any(power == SLOW for power, _ in form.corrections):
         # Two slow powers together can mimic any change of d_s.

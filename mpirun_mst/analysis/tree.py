@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -45,11 +45,12 @@ def analyze_tree(curves: Sequence[Pooled], options: Options, notes: list[str]) -
             collapse=Collapse(rough, [curve.scaled(rough) for curve in curves]),
         )
 
-    pairs_cuts, auto = _pairs_cuts(options)
-    fits = fit_pairs(usable, rough, pairs_cuts, auto, options.bootstrap, notes)
+    pairs_s_min = getattr(options, "pairs_s_min", None) or options.s_min
+    auto = pairs_s_min == "auto" and options.omega_min is None
+    fits = fit_pairs(usable, rough, _cuts(options, pairs_s_min), auto, options.bootstrap, notes)
     limits = fit_limits(fits, options.correction_exponent, notes)
     d_s = min(fits.pairs[-2:], key=lambda pair: pair.d_s.error).d_s.value if fits.pairs else rough
-    global_fit = _global_fit(usable, d_s, _cuts(options), notes)
+    global_fit = _global_fit(usable, d_s, _cuts(options, options.s_min), notes)
     headline = choose_headline(global_fit, limits.fixed, notes) or _one_pair(fits.pairs, notes)
 
     d_s = headline.value if headline else d_s
@@ -70,20 +71,11 @@ def analyze_tree(curves: Sequence[Pooled], options: Options, notes: list[str]) -
     )
 
 
-def _cuts(options: Options) -> Cuts:
+def _cuts(options: Options, s_min: float | Literal["auto"]) -> Cuts:
     omega_max = options.omega_max or np.inf
     if options.omega_min is not None:
         return Cuts(0.0, options.omega_min, omega_max)
-    return Cuts(0.0 if options.s_min == "auto" else float(options.s_min), 0.0, omega_max)
-
-
-def _pairs_cuts(options: Options) -> tuple[Cuts, bool]:
-    """The pairs' cuts, and whether the lower one is still to be chosen."""
-    cuts = _cuts(options)
-    if options.omega_min is not None:
-        return cuts, False
-    s_min = getattr(options, "pairs_s_min", None) or options.s_min
-    return replace(cuts, s_min=0.0 if s_min == "auto" else float(s_min)), s_min == "auto"
+    return Cuts(0.0 if s_min == "auto" else float(s_min), 0.0, omega_max)
 
 
 def _global_fit(

@@ -9,7 +9,16 @@ from scipy.special import ndtr
 
 from mpirun_mst.analysis.collapse import NoFit
 from mpirun_mst.analysis.results import Estimate, Variant
-from mpirun_mst.analysis.scaling import ANALYTIC, LEADING, NEXT, SLOW, SQUARED, THIRD, ScalingFit
+from mpirun_mst.analysis.scaling import (
+    ANALYTIC,
+    FARTHEST,
+    LEADING,
+    NEXT,
+    SLOW,
+    SQUARED,
+    THIRD,
+    ScalingFit,
+)
 from mpirun_mst.analysis.setups import Setup
 
 SLOW_CHANGE = "slow correction added"
@@ -23,8 +32,6 @@ _HALF_COUNTED = 3
 """A variant that fits this many sigmas worse than the fit has half its weight."""
 _POOR = 4
 """A fit that is this many sigmas from a good one has its total variance doubled."""
-_FARTHEST = 0.1
-"""The share of d_s at which a variant's doubt levels off, as the fit's own search does."""
 
 
 def fit_variants(setup: Setup, fit: ScalingFit) -> list[Variant]:
@@ -75,7 +82,8 @@ def excess_variance(error: float, chi2: float, dof: int) -> float:
 
 def total_error(fit: ScalingFit, variants: Sequence[Variant]) -> float:
     added = np.array([added_variance(fit.d_s, variant.d_s) for variant in variants])
-    added /= 1 + added / (_FARTHEST * fit.d_s.value) ** 2
+    # A doubt levels off at the range that the fit itself searches.
+    added /= 1 + added / (FARTHEST * fit.d_s.value) ** 2
     # Only one variant can see a slow correction, where several see a fast one.
     weights = [variant.weight * (1 + (variant.change == SLOW_CHANGE)) for variant in variants]
     variance = fit.d_s.error**2 + np.average(added, weights=np.add(weights, 1e-300))

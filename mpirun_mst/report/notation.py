@@ -36,10 +36,10 @@ def total_error(estimate: Mapping[str, Any]) -> float:
 
 
 def check_limit(check: Mapping[str, Any] | None) -> dict[str, Any] | None:
-    """A cross-check's estimate at infinite size, with its systematic error."""
+    """A cross-check's or an extrapolation's limit, with its systematic error if it has one."""
     if not check or not check["limit"]:
         return None
-    return {**check["limit"], "systematic": check["systematic"]}
+    return {**check["limit"], "systematic": check.get("systematic")}
 
 
 def estimate_text(estimate: Mapping[str, Any] | None) -> str:

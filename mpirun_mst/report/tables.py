@@ -134,10 +134,9 @@ def methods_table(results: Results) -> Table:
             cells = estimate_text(d_s), errors_apart(d_s), estimate_text(fit["correction_exponent"])
             rows.append([name, "global fit", *cells, _goodness(fit)])
         for key, method in _EXTRAPOLATIONS.items():
-            if fit := tree.get(key):
-                d_s = {**fit["limit"], "systematic": fit.get("systematic")}
-                cells = estimate_text(d_s), errors_apart(d_s), _exponent_text(fit)
-                rows.append([name, method, *cells, _goodness(fit)])
+            if limit := check_limit(tree.get(key)):
+                cells = estimate_text(limit), errors_apart(limit), _exponent_text(tree[key])
+                rows.append([name, method, *cells, _goodness(tree[key])])
     header = ["tree", "method", "d_s", "(stat)(sys)", "lambda", "chi2/dof"]
     return Table("Infinite size by each method", header, rows)
 

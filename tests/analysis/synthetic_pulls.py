@@ -45,8 +45,8 @@ def global_fit(seed: int, sizes=SIZES, **settings) -> GlobalFit:
     return fit_global(curves, start.d_s, Cuts())
 
 
-def extrapolations(seed: int, sizes=SIZES, s_min: float = 0, **settings) -> Limits:
-    """The pairs at infinite size, above this cut or else the automatic one."""
+def extrapolations(seed: int, sizes=SIZES, **settings) -> Limits:
+    """The pairs at infinite size, above the automatic cut."""
     curves = pooled(synthetic_run(seed, sizes, d_s=TRUTH, **settings))
-    fits = fit_pairs(curves, rough_exponent(curves[-1]), Cuts(s_min), not s_min, 200, [])
+    fits = fit_pairs(curves, rough_exponent(curves[-1]), Cuts(), True, 200, [])
     return fit_limits(fits, 0.5, [])
