@@ -11,7 +11,7 @@ $(AS_ROOT) apt-get update -q && \
 $(AS_ROOT) env DEBIAN_FRONTEND=noninteractive apt-get install -qy --no-install-recommends $(1)
 endef
 
-.PHONY: demo test lint bench reproduce reproduce-detours reproduce-curves test-install test-parallel test-slurm
+.PHONY: demo test lint bench reproduce reproduce-detours reproduce-curves test-install test-parallel test-slurm test-hosts
 
 demo: .venv/installed
 	"$(BIN)/mpirun" -n 2 "$(BIN)/python" -m mpirun_mst configs/quick.yaml
@@ -71,6 +71,11 @@ test-parallel: .venv-parallel/installed
 test-slurm: .venv/installed-tools
 	$(call debian,slurm-wlm munge iproute2)
 	$(AS_ROOT) unshare --net "$(BIN)/python" -m pytest -m slurm tests/run
+
+# Two hosts that talk TCP, in namespaces whose only network is loopback. Needs root or sudo.
+test-hosts: .venv/installed-tools
+	$(call debian,iproute2)
+	$(AS_ROOT) unshare --net --mount "$(BIN)/python" -m pytest -m hosts tests/run
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -1,5 +1,5 @@
 #!/bin/bash
-# Runs a config, and requeues itself until the run is done.
+# Runs a config, and requeues itself until the run is done, cancelled, or stopped with `stop`.
 #
 #     sbatch jobs/slurm.sh CONFIG [options of run]
 
@@ -13,6 +13,7 @@
 # module load openmpi
 python=${MST_PYTHON:-python}
 launcher=${MST_LAUNCHER:-mpirun}  # or "srun --mpi=pmix" (Open MPI), "srun --mpi=pmi2" (MPICH)
+# With Open MPI on several nodes, use srun: on scancel, mpirun's helpers kill their ranks unsaved.
 # ----------------------------------------------------------------------------
 
 set -u
@@ -29,20 +30,38 @@ if [[ -n ${SLURM_ARRAY_TASK_ID:-} ]]; then
         --output "${MST_ARRAY_OUTPUT:?submit arrays with slurm-array.sh}/seed-$SLURM_ARRAY_TASK_ID"
 fi
 
-# SLURM warns this shell alone, and a shell runs a trap only while it is in `wait`.
+warned=0 ended=0
+trap 'warned=1' USR1  # The end time is near.
+trap 'ended=1' TERM   # scancel, preemption, or the end time itself.
+folder=$("$python" -m mpirun_mst run --print-folder "$@" 2>/dev/null)  # The job names any fault.
+
+# Some launchers answer SIGTERM by killing their ranks at once, so ours must not hear it.
+deaf='import os, signal, sys
+signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTERM])
+signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+os.execvp("env", ["env", *sys.argv[1:]])'
 read -ra launch <<<"$launcher"
-"${launch[@]}" -n "${SLURM_NTASKS:-1}" "$python" -m mpirun_mst run "$@" &
+"$python" -c "$deaf" "${launch[@]}" -n "${SLURM_NTASKS:-1}" "$python" -m mpirun_mst run "$@" &
 pid=$!
-trap 'interrupted=1; kill -USR1 "$pid"' USR1
-interrupted=1
-while ((interrupted)); do
-    interrupted=0
-    wait "$pid"
-    status=$?
+
+# Not every launcher passes signals on. Ask again and again: the job may still be starting.
+while kill -0 "$pid" 2>/dev/null; do
+    ((warned || ended)) && "$python" -m mpirun_mst stop -- "$folder" >/dev/null 2>&1
+    sleep 0.25
 done
+wait "$pid"
+status=$?
 
 if ((status == 75)); then
-    echo "requeueing job $job"
-    scontrol requeue "$job"
+    # Another node's ranks may hear of a cancellation before this shell does.
+    state=$(squeue --noheader --jobs="$job" --format=%T 2>/dev/null)
+    if ((ended)) || [[ $state == COMPLETING || $state == CANCELLED ]]; then
+        echo "SLURM has ended job $job, so it does not requeue itself"
+    elif ((!warned)) && [[ -s $folder/.stop ]]; then
+        echo "job $job was stopped by hand, so it does not requeue itself"
+    else
+        echo "requeueing job $job"
+        scontrol requeue "$job"
+    fi
 fi
 exit "$status"

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from mpirun_mst.errors import Failure, InputError
 
-COMMANDS = ("run", "plan", "status", "analyze", "merge", "export", "summary", "draw")
+COMMANDS = ("run", "plan", "status", "stop", "analyze", "merge", "export", "summary", "draw")
 _THREAD_COUNTS = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",

@@ -1,8 +1,10 @@
 """Sample a config, resuming what is there, then analyse it."""
 
 import argparse
+import logging
 import os
 import signal
+import sys
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -25,6 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--no-analysis", action="store_true", help="sample only")
     parser.add_argument("--no-report", action="store_true", help="no figures and no page")
+    parser.add_argument(
+        "--print-folder", action="store_true", help="only print the run's folder, for a job script"
+    )
 
 
 def add_config_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,11 +45,15 @@ def add_config_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
+    settings = (args.config, args.output, args.set, args.time_limit)
+    if args.print_folder:
+        sys.stdout.buffer.write(os.fsencode(read_config(*settings).output) + b"\n")
+        return 0
     # A late signal must not turn the status of a run that has ended into that of a kill.
-    signal.signal(signal.SIGUSR1, signal.SIG_IGN)
+    if hasattr(signal, "SIGUSR1"):
+        signal.signal(signal.SIGUSR1, signal.SIG_IGN)
     with Stop() as stop:
         world = World()
-        settings = (args.config, args.output, args.set, args.time_limit)
         try:
             _run(world, stop, settings, not args.no_analysis, not args.no_report)
         except Failure as failure:
@@ -92,6 +101,8 @@ def _run(
     world: World, stop: Stop, settings: tuple[Any, ...], analysis: bool, report: bool
 ) -> dict[str, Any] | None:
     results = None
+    if not world.is_root:  # Or each of thousands of ranks would repeat a warning.
+        logging.getLogger("mpirun_mst").setLevel(logging.ERROR)
 
     def analyze_folder() -> None:
         nonlocal results

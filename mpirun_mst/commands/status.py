@@ -3,6 +3,9 @@
 import argparse
 from pathlib import Path
 
+_PATIENCE_SECONDS = 3.0
+"""For a beat of the job's heart. Only a killed job makes anyone wait this long."""
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("run", type=Path, metavar="RUN", help="a run's folder")
@@ -10,13 +13,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     from mpirun_mst.sampling.progress import duration
-    from mpirun_mst.storage.lock import SILENCE_SECONDS, read_heartbeat
+    from mpirun_mst.storage.lock import next_heartbeat, read_heartbeat
     from mpirun_mst.storage.runs import read_request, read_sizes, require_run
 
     require_run(args.run)
-    sizes, targets = read_sizes(args.run), read_request(args.run).targets
     beat = read_heartbeat(args.run)
-    job = beat if beat and beat.age < SILENCE_SECONDS else None
+    sizes, targets = read_sizes(args.run), read_request(args.run).targets
+    job = next_heartbeat(args.run, beat, _PATIENCE_SECONDS)
 
     print(f"{'size':>6} {'done':>12} {'saved':>12} {'target':>12} {'samples/s':>11} time left")
     times_left, complete = [], True

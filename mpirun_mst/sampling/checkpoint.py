@@ -1,7 +1,6 @@
 """Summing one size over the ranks, and writing its file. Every function here is collective."""
 
 from dataclasses import replace
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -74,5 +73,5 @@ def _write_together(world: World, folder: Path, rows: StoredSize, first_batch: i
     except (OSError, RuntimeError) as error:
         hint = f"{error}. If the nodes do not share this folder, set MPIRUN_MST_WRITER=serial"
         raise write_failure(path, OSError(hint)) from error
-    expected = world.comm.gather(collective.fingerprints(rows.histograms))
-    world.on_root(lambda: collective.publish(path, draft, list(chain(*expected))))
+    world.barrier()  # Every rank has closed the file.
+    world.on_root(lambda: collective.publish(path, draft))

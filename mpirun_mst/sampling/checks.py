@@ -1,12 +1,9 @@
 """What a valid config may still ask too much of: the kernels, 64-bit sums, and memory."""
 
-import os
-from contextlib import suppress
-from pathlib import Path
-
 from mpirun_mst.config import Config
 from mpirun_mst.errors import InputError
 from mpirun_mst.histograms import SUMS, TREES, batch_capacity, path_lengths
+from mpirun_mst.sampling.memory import machine_bytes, node_bytes
 from mpirun_mst.trees.limits import MAX_ORIGINS, largest_size, memory_bytes
 
 PROCESS_BYTES = 200 * 10**6
@@ -35,13 +32,21 @@ def check_limits(config: Config, ranks_on_node: int) -> None:
             raise InputError(
                 f"batches: with {config.batches}, the sums of size {size} pass the limit of 2 GiB"
             )
+    _check_memory(config, ranks_on_node)
+
+
+def _check_memory(config: Config, ranks_on_node: int) -> None:
     needed, available = rank_bytes(config), node_bytes()
-    if needed * ranks_on_node > available:
-        cure = f"at most {available // needed} ranks a node" if needed <= available else "less"
-        raise InputError(
-            f"sizes: up to size {config.sizes[-1]}, a rank may need {in_units(needed)} of memory, "
-            f"and this node has {in_units(available)} for {ranks_on_node}. Ask for {cure}."
-        )
+    if needed * ranks_on_node <= available:
+        return
+    cure = f"at most {available // needed} ranks a node" if needed <= available else "less"
+    holder = "this node has"
+    if available < machine_bytes():
+        holder, cure = "this job's cgroup allows", f"{cure}, or for more memory"
+    raise InputError(
+        f"sizes: up to size {config.sizes[-1]}, a rank may need {in_units(needed)} of memory, "
+        f"and {holder} {in_units(available)} for {ranks_on_node}. Ask for {cure}."
+    )
 
 
 def histogram_bytes(config: Config, size: int) -> int:
@@ -56,15 +61,6 @@ def rank_bytes(config: Config) -> int:
         + histogram_bytes(config, size)
         for size in config.sizes
     )
-
-
-def node_bytes() -> int:
-    """The machine's memory, or the container's if that is less."""
-    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    for limit in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError):
-            memory = min(memory, int(Path(limit).read_text()))
-    return memory
 
 
 def in_units(byte_count: float) -> str:

@@ -18,6 +18,7 @@ from mpirun_mst.storage.files import remove_drafts
 from mpirun_mst.storage.lock import FolderLock
 from mpirun_mst.storage.runs import Request, write_request
 from mpirun_mst.storage.sizes import StoredSize, add_into, provenance
+from mpirun_mst.storage.stop_request import listening
 
 
 def sample(world: World, config: Config, stop: Stop, held: ExitStack) -> None:
@@ -85,6 +86,7 @@ class _Leader:
         """Take over what is saved. True if nothing is left to sample."""
         config, ranks = self._config, self._world.ranks
         held.enter_context(self.lock)
+        held.enter_context(listening(config.output, self._stop.request))
         sizes = saved_sizes(config)
         remove_drafts(config.output)
         write_request(config.output, Request(config.targets, config.analysis.model_dump()))

@@ -1,9 +1,8 @@
-"""Reasons to stop early: a signal, the config's time limit, and the end of a SLURM job."""
+"""Reasons to stop early: a signal, a request, the time limit, and the end of a SLURM job."""
 
-import os
-import re
+import _thread
+import math
 import signal
-import subprocess
 import threading
 import time
 from collections.abc import Iterator
@@ -11,9 +10,13 @@ from contextlib import contextmanager
 from types import FrameType
 
 from mpirun_mst.errors import Failure
+from mpirun_mst.sampling import slurm
 
-_SIGNALS = (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT)
+_SIGNALS = [getattr(signal, s) for s in ("SIGUSR1", "SIGTERM", "SIGINT") if hasattr(signal, s)]
 _SAVING_SECONDS = 60.0
+_SHORTEST_JOB_SECONDS = 0.5
+_LEAST_EXTENSION_SECONDS = 30.0
+"""SLURM counts limits in minutes."""
 
 
 class Stopped(Failure):
@@ -32,7 +35,8 @@ class Stop:
     def __init__(self) -> None:
         self.signal: str | None = None
         self._started = time.monotonic()
-        self._deadline = (float("inf"), "")
+        self._time_limit = self._slurm_end = self._slurm_deadline = math.inf
+        self._time_up: str | None = None
         self._interrupts = False
 
     def __enter__(self) -> "Stop":
@@ -47,20 +51,25 @@ class Stop:
     def set_deadline(self, time_limit: float | None) -> None:
         """Call as sampling starts. Leaves time to save, yet lets every job get something done."""
         now = time.monotonic()
-        deadlines = [self._deadline]
         if time_limit is not None:
             margin = min(_SAVING_SECONDS, time_limit / 10)
-            deadlines.append((self._started + time_limit - margin, "the time limit"))
-        if (left := _slurm_seconds_left()) is not None:
-            margin = min(_SAVING_SECONDS, left / 3)
-            deadlines.append((now + left - margin, "the SLURM job's end time"))
-        deadline, cause = min(deadlines)
-        self._deadline = (max(deadline, now + 0.5), cause)
+            self._time_limit = max(self._started + time_limit - margin, now + _SHORTEST_JOB_SECONDS)
+        self._expect_slurm_end(slurm.seconds_left(running_for=now - self._started))
+
+    def request(self) -> None:
+        """As a signal does, but from any thread."""
+        self.signal = self.signal or "the stop command"
+        if self._interrupts and self._handlers:
+            _thread.interrupt_main(signal.SIGINT)
 
     @property
     def reason(self) -> str | None:
-        deadline, cause = self._deadline
-        return self.signal or (cause if time.monotonic() >= deadline else None)
+        if not (self.signal or self._time_up):
+            if time.monotonic() >= self._time_limit:
+                self._time_up = "the time limit"
+            elif time.monotonic() >= self._slurm_deadline and not self._is_extended():
+                self._time_up = "the SLURM job's end time"
+        return self.signal or self._time_up
 
     def stopped(self) -> Stopped:
         return Stopped(
@@ -84,26 +93,20 @@ class Stop:
             self._interrupts = False
 
     def _note(self, number: int, _: FrameType | None) -> None:
-        self.signal = signal.Signals(number).name
+        self.signal = self.signal or signal.Signals(number).name
         if self._interrupts:
             self._interrupts = False
             raise _Interrupt
 
+    def _expect_slurm_end(self, left: float) -> None:
+        now, margin = time.monotonic(), min(_SAVING_SECONDS, left / 3)
+        self._slurm_end = now + left
+        self._slurm_deadline = now + max(left - margin, _SHORTEST_JOB_SECONDS)
 
-def _slurm_seconds_left() -> float | None:
-    if (end := os.environ.get("SLURM_JOB_END_TIME", "")).isdigit():
-        return int(end) - time.time()
-    if not (job := os.environ.get("SLURM_JOB_ID")):
-        return None
-    # Before version 23.02, SLURM does not put the end time in the environment.
-    command = ["squeue", "--noheader", f"--jobs={job}", "--format=%A %L"]
-    try:
-        answer = subprocess.run(command, capture_output=True, text=True, timeout=5).stdout
-    except (OSError, subprocess.TimeoutExpired):
-        return None
-    # One task of an array has the id of the whole array, for which squeue lists every task.
-    left = re.search(rf"^{re.escape(job)} (?:(\d+)-)?(?:(\d+):)?(\d+):(\d+)$", answer, re.M)
-    if not left:
-        return None
-    days, hours, minutes, seconds = (int(part or 0) for part in left.groups())
-    return ((days * 24 + hours) * 60 + minutes) * 60 + seconds
+    def _is_extended(self) -> bool:
+        """Whether the job has been given more time since SLURM was last asked."""
+        left = slurm.ask_seconds_left()
+        if left is None or time.monotonic() + left < self._slurm_end + _LEAST_EXTENSION_SECONDS:
+            return False
+        self._expect_slurm_end(left)
+        return True

@@ -55,5 +55,5 @@ class Worker:
 
 def _lazy_zeros(shape: tuple[int, ...]) -> Integers:
     """Path lengths never reached take no memory, as they would in NumPy's huge pages."""
-    memory = mmap.mmap(-1, 8 * math.prod(shape), flags=mmap.MAP_PRIVATE)
+    memory = mmap.mmap(-1, 8 * math.prod(shape), access=mmap.ACCESS_COPY)
     return np.frombuffer(memory, np.int64).reshape(shape)

@@ -16,6 +16,7 @@ T = TypeVar("T")
 
 # The innermost launcher first. SLURM_NTASKS is set with no launcher at all, so it is left out.
 _LAUNCHED_RANKS = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
+_let_others_run = getattr(os, "sched_yield", lambda: time.sleep(0))
 
 
 def load_mpi() -> Any:
@@ -76,7 +77,7 @@ def wait_until(ready: Callable[[], object]) -> None:
 def finish(transfer: Any) -> None:
     """Wait for a large transfer, which needs all ranks to run in turn where they share a core."""
     while not transfer.Test():
-        os.sched_yield()
+        _let_others_run()
 
 
 class World:

@@ -1,20 +1,21 @@
 """The mpio writer: every rank writes its own batches of a size's file, collectively."""
 
 import os
-import zlib
 from pathlib import Path
 from typing import Any
 
 import h5py
 import numpy as np
 
-from mpirun_mst.histograms import Histograms, Integers
-from mpirun_mst.storage.files import replacing, seal_of, write_failure
+from mpirun_mst.histograms import Integers
+from mpirun_mst.storage.checksums import seal_of
+from mpirun_mst.storage.files import replacing, write_failure
 from mpirun_mst.storage.sizes import (
     HDF5_VERSIONS,
     StoredSize,
     batch_datasets,
-    decode,
+    decode_checked,
+    digests_of,
     write_attributes,
 )
 
@@ -40,9 +41,10 @@ def try_space(path: Path, draft: Path, length: int) -> None:
 def write_rows(draft: Path, comm: Any, rows: StoredSize, first_batch: int) -> None:
     """Collective. `rows` has this rank's batches alone, which may be none."""
     histograms = rows.histograms
+    digests = b"".join(comm.allgather(digests_of(histograms)))
     # No `with`: closing is collective too, so a rank that failed alone would hang in it.
     file = h5py.File(draft, "w", driver="mpio", comm=comm, libver=HDF5_VERSIONS)
-    write_attributes(file, rows)
+    write_attributes(file, rows, digests)
     grid = file.create_dataset("s", histograms.s.shape, np.int64)
     _write_collectively(grid, histograms.s[: None if comm.rank == 0 else 0], 0)
     for name, values in batch_datasets(histograms).items():
@@ -52,17 +54,11 @@ def write_rows(draft: Path, comm: Any, rows: StoredSize, first_batch: int) -> No
     file.close()
 
 
-def fingerprints(histograms: Histograms) -> list[int]:
-    """One number a batch, by which to tell that the file holds what the ranks held."""
-    batches = zip(histograms.sums, histograms.tallies_named(sorted(histograms.names)), strict=True)
-    return [zlib.crc32(sums.tobytes() + tallies.tobytes()) for sums, tallies in batches]
-
-
-def publish(path: Path, draft: Path, expected: list[int]) -> None:
+def publish(path: Path, draft: Path) -> None:
     """On one rank: read the draft back, check it, seal it and put it in place."""
     with replacing(path, draft), draft.open("r+b") as file:
         content = file.read()
-        if fingerprints(decode(content).histograms) != expected:
+        if decode_checked(content) is None:
             raise OSError("MPI-IO lost data; try MPIRUN_MST_WRITER=serial")
         file.write(seal_of(content))
 

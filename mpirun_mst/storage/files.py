@@ -1,7 +1,6 @@
-"""Files that are replaced whole or not at all, and that show when they are damaged."""
+"""Files that are replaced whole or not at all."""
 
 import errno
-import hashlib
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -9,18 +8,6 @@ from pathlib import Path
 from uuid import uuid4
 
 from mpirun_mst.errors import Failure
-
-_SEAL_PREFIX = b"\nsha256:"
-_SEAL_LENGTH = len(_SEAL_PREFIX) + 64
-
-
-def seal_of(content: bytes | memoryview) -> bytes:
-    """The checksum that follows `content` in its file. HDF5 ignores bytes past its own end."""
-    return _SEAL_PREFIX + hashlib.sha256(content).hexdigest().encode()
-
-
-def is_sealed(content: bytes) -> bool:
-    return content[-_SEAL_LENGTH:] == seal_of(memoryview(content)[:-_SEAL_LENGTH])
 
 
 def read_whole(path: Path) -> bytes:
@@ -68,7 +55,8 @@ def replacing(path: Path, draft: Path | None = None) -> Iterator[Path]:
 
 
 def _sync(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
+    # Windows syncs only what is open for writing, which a folder cannot be.
+    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
     try:
         os.fsync(descriptor)
     finally:

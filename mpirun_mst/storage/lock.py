@@ -2,9 +2,9 @@
 
 The system's file lock settles matters on one node. Between nodes it may be missing, local to each
 node, or held by a node that has crashed, so the job also keeps a heartbeat in the lock file.
+Nodes' clocks may differ by any amount: only a change of the heartbeat shows life, never its age.
 """
 
-import fcntl
 import json
 import os
 import socket
@@ -16,11 +16,15 @@ from pathlib import Path
 
 from mpirun_mst.errors import Failure, InputError
 
+try:
+    import fcntl
+except ImportError:  # On Windows the heartbeat alone decides.
+    fcntl = None  # type: ignore[assignment]
+
 LOCK_NAME = ".lock"
 BEAT_SECONDS = 1.0
 SILENCE_SECONDS = 10.0
 """A job whose heartbeat stops for this long is taken for dead."""
-_CLOCK_SKEW_SECONDS = 300.0
 _DYING_SECONDS = 3.0
 """Ranks outlive a killed launcher by a moment."""
 
@@ -33,10 +37,6 @@ class Heartbeat:
     progress: dict[str, tuple[int, float | None]] = field(default_factory=dict)
     """By size: samples done, saved or not, and samples a second if all ranks worked on it."""
 
-    @property
-    def age(self) -> float:
-        return time.time() - self.time
-
 
 def read_heartbeat(folder: Path) -> Heartbeat | None:
     """The last sign of the folder's job, alive or killed. Takes no lock."""
@@ -44,6 +44,16 @@ def read_heartbeat(folder: Path) -> Heartbeat | None:
         return Heartbeat(**json.loads((folder / LOCK_NAME).read_bytes()))
     except (OSError, ValueError, TypeError):
         return None
+
+
+def next_heartbeat(folder: Path, last: Heartbeat | None, seconds: float) -> Heartbeat | None:
+    """The beat after `last`. None if the job ends, or is silent for this long."""
+    give_up = time.monotonic() + seconds
+    while time.monotonic() < give_up and os.path.exists(folder / LOCK_NAME):  # noqa: PTH110
+        if (beat := read_heartbeat(folder)) not in (last, None):
+            return beat
+        time.sleep(0.05)
+    return None
 
 
 class FolderLock:
@@ -72,8 +82,7 @@ class FolderLock:
         self._released.set()
         self._heart.join()
         with suppress(OSError), self._file:
-            if self._is_current():
-                self._path.unlink()
+            self._remove()
 
     def confirm(self) -> None:
         """Call before writing: a job that was suspended for long may have lost the folder."""
@@ -110,12 +119,14 @@ class FolderLock:
                 f"{self.folder} is in use by another job{job}. "
                 "Let it finish, or give this one another output folder."
             )
-        if not lock_decides and self._is_current():
-            self._path.unlink()
+        if not lock_decides:
+            self._remove()
         return lock_decides
 
     def _lock(self) -> bool | None:
         """Whether the lock was had; None on a file system without locks."""
+        if fcntl is None:
+            return None
         give_up = time.monotonic() + _DYING_SECONDS
         while time.monotonic() < give_up:
             try:
@@ -129,14 +140,14 @@ class FolderLock:
         return False
 
     def _still_beats(self, last: Heartbeat | None) -> bool:
-        if last and last.age > _CLOCK_SKEW_SECONDS:
-            return False
-        give_up = time.monotonic() + SILENCE_SECONDS
-        while time.monotonic() < give_up:
-            time.sleep(0.1)
-            if read_heartbeat(self.folder) not in (last, None):
-                return True
-        return False
+        return next_heartbeat(self.folder, last, SILENCE_SECONDS) is not None
+
+    def _remove(self) -> None:
+        """Before the lock is let go, or another job could take it on a file about to vanish."""
+        if self._is_current():
+            if fcntl is None:
+                self._file.close()  # Windows removes no open file.
+            self._path.unlink()
 
     def _is_current(self) -> bool:
         try:
@@ -152,5 +163,6 @@ class FolderLock:
         beat = Heartbeat(socket.gethostname(), os.getpid(), time.time(), self.progress)
         with suppress(OSError):  # A full disk is the checkpoint's to report.
             # One write of a fixed length leaves a reader no shorter or stale tail to see.
-            os.pwrite(self._file.fileno(), json.dumps(asdict(beat)).ljust(4096).encode(), 0)
+            self._file.seek(0)
+            self._file.write(json.dumps(asdict(beat)).ljust(4096).encode())
             os.fsync(self._file)

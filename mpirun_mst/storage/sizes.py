@@ -1,6 +1,7 @@
 """The HDF5 file of one size. docs/formats.md describes every field."""
 
 import json
+import logging
 import socket
 from dataclasses import asdict, dataclass
 from datetime import datetime, timezone
@@ -23,12 +24,20 @@ from mpirun_mst.histograms import (
     Histograms,
     Integers,
 )
-from mpirun_mst.storage.files import is_sealed, read_whole, replacing, seal_of
+from mpirun_mst.storage.checksums import (
+    batch_digests,
+    content_checksum,
+    is_bare,
+    is_sealed,
+    seal_of,
+)
+from mpirun_mst.storage.files import read_whole, replacing
 
 FORMAT_VERSION = 2
-"""Format 1 differs only in having no tallies beyond its model's, so one reader serves both."""
+"""Format 1 lacks only the detours and the checksum inside, so one reader serves both."""
 HDF5_VERSIONS = ("v108", "v108")
 """The oldest HDF5 format whose metadata has checksums; every HDF5 since 1.8 reads it."""
+_UNREADABLE = (OSError, KeyError, RuntimeError, TypeError, ValueError, OverflowError)
 
 
 @dataclass(frozen=True)
@@ -88,8 +97,23 @@ def batch_datasets(histograms: Histograms) -> dict[str, Integers]:
     return sums | {f"tallies/{name}": values for name, values in tallies}
 
 
-def write_attributes(file: h5py.File, stored: StoredSize) -> None:
-    file.attrs.update(
+def digests_of(histograms: Histograms) -> bytes:
+    return batch_digests(batch_datasets(histograms))
+
+
+def write_attributes(file: h5py.File, stored: StoredSize, digests: bytes) -> None:
+    """`digests` are those of all batches, of which `stored` may hold only some."""
+    attributes = _attributes(stored)
+    checksum = content_checksum(attributes, stored.histograms.s, _names(stored), digests)
+    file.attrs.update(attributes, checksum=checksum)
+
+
+def _names(stored: StoredSize) -> list[str]:
+    return list(batch_datasets(stored.histograms))
+
+
+def _attributes(stored: StoredSize) -> dict[str, Any]:
+    return dict(
         format_version=FORMAT_VERSION,
         **asdict(stored.physics),
         size=stored.histograms.size,
@@ -108,7 +132,7 @@ def write_size(folder: Path, stored: StoredSize) -> None:
     """The serial writer. The file is built in memory, so that a full disk is a plain OSError."""
     image = BytesIO()
     with h5py.File(image, "w", libver=HDF5_VERSIONS) as file:
-        write_attributes(file, stored)
+        write_attributes(file, stored, digests_of(stored.histograms))
         file["s"] = stored.histograms.s
         for name, values in batch_datasets(stored.histograms).items():
             file[name] = values
@@ -126,12 +150,39 @@ def read_size(path: Path) -> StoredSize:
     version = _format_version(content)
     if version is not None:
         refuse_newer(path, version)
-    if version is None or not is_sealed(content):
-        raise InputError(
-            f"{path} is damaged, truncated or edited: its checksum does not match. "
-            "Restore it from a copy, or move it away to sample that size again."
-        )
-    return decode(content)
+        if is_sealed(content):
+            return decode(content)
+        # HDF5 cuts the seal off any file that it opens for writing, even if nothing is written.
+        if is_bare(content) and (stored := decode_checked(content)):
+            if version == 1:
+                logging.getLogger(__name__).warning(
+                    "warning: %s has lost the checksum after its end, as a file does that is "
+                    "opened for writing (h5py's mode r+). Its counts agree, but in format 1 "
+                    "nothing else shows whether it was edited",
+                    path,
+                )
+            return stored
+    raise InputError(
+        f"{path} is damaged, truncated or edited: its checksum does not match. "
+        "Restore it from a copy, or move it away to sample that size again."
+    )
+
+
+def decode_checked(content: bytes) -> StoredSize | None:
+    """With no seal to go by: None unless the checksum inside holds or, in format 1, the counts."""
+    try:
+        stored = decode(content)
+        with h5py.File(BytesIO(content), "r") as file:
+            attrs, histograms = file.attrs, stored.histograms
+            if attrs["format_version"] == 1 and "checksum" not in attrs:
+                counts = (attrs["samples"], histograms.samples, sum(stored.streams.values()))
+                return stored if len(set(counts)) == 1 else None
+            attributes = {name: attrs[name] for name in _attributes(stored)}
+            digests = digests_of(histograms)
+            checksum = content_checksum(attributes, histograms.s, _names(stored), digests)
+            return stored if checksum == attrs["checksum"] else None
+    except (*_UNREADABLE, AttributeError, MemoryError):
+        return None
 
 
 def refuse_newer(path: Path, version: int) -> None:
@@ -183,5 +234,5 @@ def _format_version(content: bytes) -> int | None:
     try:
         with h5py.File(BytesIO(content), "r") as file:
             return int(file.attrs["format_version"])
-    except (OSError, KeyError, RuntimeError, TypeError, ValueError, OverflowError):
+    except _UNREADABLE:
         return None

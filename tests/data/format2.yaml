@@ -1,4 +1,5 @@
 # The run in format2/. Its first 40 samples are without detours, the other 60 with them.
+# format2-seal-only/ is the same run, from before format 2 had a checksum inside.
 # Keep it as it is: later versions must read it.
 dimension: 2
 sizes: [8]

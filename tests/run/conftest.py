@@ -1,4 +1,6 @@
 import shutil
+import socket
+import subprocess
 
 import pytest
 from launching import run
@@ -36,3 +38,16 @@ def command(capsys):
         return printed
 
     return execute
+
+
+@pytest.fixture(scope="session")
+def loopback():
+    """The only network of the namespace that the make target has made."""
+
+    def ip(*words):
+        return subprocess.check_output(["ip", *words], text=True)
+
+    others = [name for _, name in socket.if_nameindex() if name != "lo"]
+    assert [name for name in others if ip("link", "show", "up", "dev", name)] == []
+    ip("link", "set", "lo", "up")
+    ip("address", "replace", "127.0.0.2/8", "dev", "lo")  # Or names do not resolve.

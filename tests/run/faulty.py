@@ -67,6 +67,12 @@ def says_when_sampling():
     before_sampling(lambda _: say(f"rank {RANK} samples as process {os.getpid()}"))
 
 
+def long_samples():
+    """Longer than any launcher lets a rank live after SIGTERM."""
+    before_sampling(lambda _: time.sleep(4))
+    says_when_sampling()
+
+
 def dies_in_a_write():
     """SIGKILL once the second file's draft is written, and before it is in place."""
     from mpirun_mst.storage import files
@@ -98,12 +104,17 @@ def mpi_io_loses_rows():
         )
 
 
+def work_for_ever():
+    while True:
+        time.sleep(0.05)
+
+
 def compilation_waits():
     from mpirun_mst.sampling.worker import Worker
 
     def wait(*_):
         say(f"rank {RANK} compiles")
-        time.sleep(1000)
+        work_for_ever()
 
     before(Worker, "load_kernels", wait)
 
@@ -113,9 +124,38 @@ def analysis_waits():
 
     def wait(*_):
         say("analysing")
-        time.sleep(1000)
+        work_for_ever()
 
     before(analyze, "analyze", wait)
+
+
+def on_windows():
+    """Hides what Windows lacks. The libraries have their own ways there, so they load first."""
+    import fcntl
+    import mmap
+
+    import h5py  # noqa: F401
+    import matplotlib.figure  # noqa: F401
+    import numba  # noqa: F401
+    import scipy.stats  # noqa: F401
+
+    fsync = os.fsync
+
+    def fsync_if_writable(file):
+        if fcntl.fcntl(file, fcntl.F_GETFL) & os.O_ACCMODE == os.O_RDONLY:
+            raise OSError(9, "Bad file descriptor")
+        fsync(file)
+
+    os.fsync = fsync_if_writable
+    sys.modules["fcntl"] = None
+    del signal.SIGUSR1, signal.pthread_kill, mmap.MAP_PRIVATE
+    del os.pwrite, os.getuid, os.sysconf, os.sched_yield
+
+
+def numba_drops_its_cache_class():
+    from numba.core import caching
+
+    del caching.FunctionCache
 
 
 def reports_on_itself():

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shlex
 import shutil
 import signal
 import subprocess
@@ -15,7 +16,10 @@ import h5py
 import numpy as np
 import psutil
 
+import mpirun_mst
+
 ROOT = Path(__file__).parents[2]
+FAULTY = Path(__file__).with_name("faulty.py")
 WRITER = os.environ.get("EXPECTED_WRITER", "serial")
 SEARCH_PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
 MPIRUN = shutil.which("mpirun.openmpi" if WRITER == "mpio" else "mpirun", path=SEARCH_PATH)
@@ -46,7 +50,7 @@ class Job:
         if not config.exists():
             config.write_text(SMALL)
         launcher = [MPIRUN, "-n", ranks] if ranks else []
-        program = [Path(__file__).with_name("faulty.py"), fault] if fault else ["-m", "mpirun_mst"]
+        program = [FAULTY, fault] if fault else ["-m", "mpirun_mst"]
         options = (config, "--output", folder, *options, *([] if analysis else ["--no-analysis"]))
         self._log = folder.with_suffix(f".{time.monotonic_ns()}.log")
         with self._log.open("w") as log:
@@ -119,6 +123,29 @@ def datasets(folder):
                 if isinstance(file[name], h5py.Dataset):
                     found[f"{path.stem}/{name}"] = file[name][()]
     return found
+
+
+def saved_samples(folder):
+    return {size: each.histograms.samples for size, each in mpirun_mst.load(folder).sizes.items()}
+
+
+def script(path, text):
+    """A stand-in for some program."""
+    path.write_text(f"#!/bin/bash\n{text}\n")
+    path.chmod(0o755)
+    return path
+
+
+def deaf_launcher(folder):
+    """As Intel MPI's mpirun by default: it passes no SIGUSR1 on."""
+    return script(folder / "deaf", f"trap '' USR1\n{shlex.quote(MPIRUN)} \"$@\"\nexit $?")
+
+
+def faulty_python(folder, fault):
+    """A Python whose `-m mpirun_mst run` has a fault of faulty.py planted."""
+    python, faulty = shlex.quote(sys.executable), shlex.quote(str(FAULTY))
+    planted = f'[[ "$1 $3" == "-m run" ]] && exec {python} {faulty} {fault} "${{@:3}}"'
+    return script(folder / "python", f'{planted}\nexec {python} "$@"')
 
 
 def attributes(path):

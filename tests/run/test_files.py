@@ -6,29 +6,10 @@ import shutil
 import h5py
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from launching import ROOT, Job, attributes, contents, datasets, run
 
 import mpirun_mst
 from mpirun_mst.storage import merging
-from mpirun_mst.storage.sizes import read_size
-
-
-@settings(max_examples=150)
-@given(place=st.floats(0, 0.99999), harm=st.sampled_from(["flip", "zero", "cut"]))
-def test_damage_anywhere_is_detected(reference, place, harm):
-    whole = (reference / "L5.h5").read_bytes()
-    at = int(place * len(whole))
-    damaged = {
-        "flip": whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :],
-        "zero": whole[:at] + bytes(4096) + whole[at + 4096 :],
-        "cut": whole[:at],
-    }[harm]
-    path = reference.with_name("damaged.h5")
-    path.write_bytes(damaged)
-    with pytest.raises(mpirun_mst.InputError, match=r"damaged\.h5 is damaged"):
-        read_size(path)
 
 
 def test_every_command_names_a_truncated_file(finished, tmp_path, command):

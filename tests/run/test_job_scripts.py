@@ -1,10 +1,29 @@
 """The job scripts, as far as they go without a scheduler. test_slurm.py has a real one."""
 
 import os
+import shutil
+import signal
 import subprocess
 import sys
 
-from launching import ENVIRONMENT, MPIRUN, PATIENCE, ROOT, SMALL, assert_same_bits
+import pytest
+from launching import (
+    ENVIRONMENT,
+    MPIRUN,
+    PATIENCE,
+    ROOT,
+    SMALL,
+    assert_same_bits,
+    deaf_launcher,
+    faulty_python,
+    saved_samples,
+    script,
+    wait_until,
+)
+
+PBS, SLURM = ROOT / "jobs/pbs.sh", ROOT / "jobs/slurm.sh"
+CONFIG = "my $(config), 1.yaml"
+RECORDS = 'printf "%s\\n" "$CONFIG" "$@" >>submitted'
 
 
 def test_the_scripts_pass_shellcheck():
@@ -12,34 +31,121 @@ def test_the_scripts_pass_shellcheck():
     subprocess.run(["shellcheck", *scripts], check=True, env=os.environ | ENVIRONMENT)
 
 
-def test_the_pbs_script_resubmits_itself_until_done(tmp_path, reference):
-    config = tmp_path / "my $(config), 1.yaml"
-    submitted = tmp_path / "submitted"
-    qsub = tmp_path / "qsub"
-    qsub.write_text(f'#!/bin/sh\nprintf "%s\\n" "$CONFIG" "$@" >>"{submitted}"\n')
-    qsub.chmod(0o755)
+@pytest.fixture
+def start(tmp_path):
+    """Starts a script as a scheduler would, with `bin` on its PATH and its output in `log`."""
+    (tmp_path / "bin").mkdir()
     (tmp_path / "nodes").write_text("localhost\nlocalhost\n")
+    (tmp_path / CONFIG).write_text("dimension: 2\nsizes: [16]\nsamples: 1e9\noutput: my 'run'\n")
+    script(tmp_path / "bin/squeue", "[[ $* == *%T ]] && cat state")
     environment = os.environ | ENVIRONMENT
     environment |= {
-        "PATH": f"{tmp_path}:{environment['PATH']}",
+        "PATH": f"{tmp_path / 'bin'}:{environment['PATH']}",
         "PBS_O_WORKDIR": str(tmp_path),
         "PBS_NODEFILE": str(tmp_path / "nodes"),
+        "PBS_CONF_FILE": str(tmp_path / "pbs.conf"),
         "MST_PYTHON": sys.executable,
         "MST_LAUNCHER": MPIRUN,
     }
-    script = ROOT / "jobs/pbs.sh"
+    jobs = []
 
-    def job(*arguments, **variables):
-        env = environment | variables
-        return subprocess.run([script, *arguments], env=env, timeout=PATIENCE).returncode
+    def begin(path, *arguments, **variables):
+        if path == SLURM:
+            variables |= {"SLURM_JOB_ID": "7", "SLURM_NTASKS": "2"}
+        with (tmp_path / "log").open("w") as log:
+            jobs.append(
+                subprocess.Popen(
+                    [path, *arguments],
+                    env=environment | {name: str(value) for name, value in variables.items()},
+                    cwd=tmp_path,
+                    stdout=log,
+                    stderr=log,
+                    start_new_session=True,
+                )
+            )
+        return jobs[-1]
 
-    config.write_text("dimension: 2\nsizes: [16]\nsamples: 1e9\noutput: endless\n")
-    assert job(config.name, MST_TIME_LIMIT="0.1") == 75
-    assert submitted.read_text().splitlines() == [config.name, "-v", "CONFIG", str(script)]
+    yield begin
+    for job in jobs:
+        if job.poll() is None:
+            os.killpg(job.pid, signal.SIGKILL)
+
+
+def test_the_pbs_script_resubmits_itself_until_done(tmp_path, start, reference):
+    script(tmp_path / "bin/qsub", RECORDS)
+    submitted = tmp_path / "submitted"
+    assert start(PBS, CONFIG, MST_TIME_LIMIT="0.1").wait(PATIENCE) == 75
+    assert submitted.read_text().splitlines() == [CONFIG, "-v", "CONFIG", str(PBS)]
     submitted.unlink()
 
-    config.write_text(SMALL + "output: small\nanalysis: {bootstrap: 10}\n")
-    assert job(CONFIG=config.name) == 0
+    (tmp_path / CONFIG).write_text(SMALL + "output: small\nanalysis: {bootstrap: 10}\n")
+    assert start(PBS, CONFIG=CONFIG).wait(PATIENCE) == 0
     assert_same_bits(tmp_path / "small", reference)
-    assert job(CONFIG="absent.yaml") == 2
+    assert start(PBS, CONFIG="absent.yaml").wait(PATIENCE) == 2
     assert not submitted.exists()
+
+
+@pytest.mark.parametrize("known_by", ["PBS_O_PATH", "MST_QSUB", "pbs.conf"])
+def test_qsub_is_found_off_the_path(known_by, tmp_path, start):
+    (home := tmp_path / "opt pbs/bin").mkdir(parents=True)
+    places = {"PBS_O_PATH": home, "MST_QSUB": script(home / "qsub", RECORDS)}
+    if known_by == "pbs.conf":
+        (tmp_path / "pbs.conf").write_text(f"PBS_SERVER=head\nPBS_EXEC={home.parent}\n")
+    variables = {name: place for name, place in places.items() if name == known_by}
+    assert start(PBS, CONFIG, MST_TIME_LIMIT="0.1", **variables).wait(PATIENCE) == 75
+    assert (tmp_path / "submitted").exists()
+
+
+def test_if_qsub_fails_the_printed_command_outlives_the_job(tmp_path, start):
+    spooled = shutil.copy(PBS, tmp_path / "7.head.SC")
+    script(tmp_path / "bin/qsub", "exit 1")
+    assert start(spooled, CONFIG, MST_TIME_LIMIT="0.1").wait(PATIENCE) == 1
+    spooled.unlink()
+    script(tmp_path / "bin/qsub", RECORDS)
+    printed = (tmp_path / "log").read_text().splitlines()[-1]
+    subprocess.run(
+        [shutil.which("bash"), "-c", printed], env={"PATH": tmp_path / "bin"}, check=True
+    )
+    config, _, _, again = (tmp_path / "submitted").read_text().splitlines()
+    assert (config, (tmp_path / again).read_text()) == (CONFIG, PBS.read_text())
+
+
+def sampling(tmp_path, start, path, fault, **variables):
+    for name in ("qsub", "scontrol"):
+        script(tmp_path / "bin" / name, RECORDS)
+    job = start(path, CONFIG, MST_PYTHON=faulty_python(tmp_path, fault), **variables)
+    wait_until(lambda: "rank 1 samples" in (tmp_path / "log").read_text() or job.poll())
+    return job
+
+
+@pytest.mark.parametrize("path", [PBS, SLURM], ids=["pbs", "slurm"])
+@pytest.mark.parametrize("ending", ["the shell's SIGTERM", "everyone's SIGTERM", "stop"])
+def test_a_job_that_is_ended_saves_and_does_not_come_back(path, ending, tmp_path, start, command):
+    fault = "long_samples" if ending == "everyone's SIGTERM" else "says_when_sampling"
+    job = sampling(tmp_path, start, path, fault)
+    if ending == "stop":
+        command("stop", tmp_path / "my 'run'")
+    else:
+        (os.kill if ending == "the shell's SIGTERM" else os.killpg)(job.pid, signal.SIGTERM)
+    assert job.wait(PATIENCE) == 75
+    assert saved_samples(tmp_path / "my 'run'")
+    assert not (tmp_path / "submitted").exists()
+
+
+@pytest.mark.parametrize(("state", "requeued"), [("RUNNING", True), ("COMPLETING", False)])
+def test_a_warned_job_is_requeued_unless_slurm_is_ending_it(state, requeued, tmp_path, start):
+    (tmp_path / "state").write_text(state)
+    job = sampling(
+        tmp_path, start, SLURM, "says_when_sampling", MST_LAUNCHER=deaf_launcher(tmp_path)
+    )
+    job.send_signal(signal.SIGUSR1)
+    assert job.wait(PATIENCE) == 75
+    assert saved_samples(tmp_path / "my 'run'")
+    assert (tmp_path / "submitted").exists() == requeued
+
+
+def test_a_warning_that_comes_before_the_job_listens_is_not_lost(tmp_path, start):
+    script(tmp_path / "bin/scontrol", RECORDS)
+    late = script(tmp_path / "late", f'kill -USR1 $PPID; sleep 2; exec "{MPIRUN}" "$@"')
+    assert start(SLURM, CONFIG, MST_LAUNCHER=late).wait(PATIENCE) == 75
+    assert (tmp_path / "submitted").read_text().split() == ["requeue", "7"]

@@ -1,12 +1,16 @@
 """Compiled kernels are made once, are never stale, and are never needed."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
 
 import pytest
 from launching import ROOT, UNPRIVILEGED, assert_same_bits, datasets, run
+from numba.core.caching import FunctionCache
+
+from mpirun_mst.trees import cache, jit
 
 PROBE = {"fault": "reports_on_itself", "under": UNPRIVILEGED}
 
@@ -47,8 +51,7 @@ def warm(first_start, tmp_path):
     """The same install, with a copy of its cache."""
     place, environment, _ = first_start
     (private,) = (place / "tmp").glob("mpirun-mst-*")
-    cache = shutil.copytree(private, tmp_path / "cache")
-    return environment | {"MPIRUN_MST_CACHE": str(cache)}
+    return environment | {"MPIRUN_MST_CACHE": str(shutil.copytree(private, tmp_path / "cache"))}
 
 
 def test_a_read_only_install_with_no_home_compiles_on_rank_0_alone(first_start, reference):
@@ -86,7 +89,7 @@ def test_each_cpu_and_each_kernel_source_has_a_cache_of_its_own(tmp_path):
     environment = os.environ | install(tmp_path)
 
     def cache_folder(**variables):
-        code = "from mpirun_mst.trees.jit import cache_folder; print(cache_folder())"
+        code = "from mpirun_mst.trees.cache import cache_folder; print(cache_folder())"
         words = [sys.executable, "-c", code]
         return subprocess.check_output(words, env=environment | variables, cwd=tmp_path)
 
@@ -104,3 +107,27 @@ def test_with_no_safe_place_for_a_cache_the_run_does_without(tmp_path, folder, r
     run(folder, env=environment)
     assert_same_bits(folder, reference)
     assert not list(tmp_path.rglob("*.nb?"))
+
+
+def test_without_numbas_cache_class_the_run_says_so_once_and_does_without(folder, reference):
+    job = run(folder, ranks=2, fault="numba_drops_its_cache_class")
+    assert job.log.count("running without a kernel cache") == 1
+    assert_same_bits(folder, reference)
+
+
+@pytest.mark.parametrize("method", ["__init__", "load_overload", "save_overload", None])
+def test_any_change_to_numbas_cache_costs_only_a_warning(method, monkeypatch, caplog, tmp_path):
+    monkeypatch.setattr(cache, "_warned", [])
+    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
+    if method:
+        monkeypatch.setattr(FunctionCache, method, lambda: None)
+    assert jit.kernel(lambda x: x + 1)(1) == 2
+    assert caplog.text.count("running without a kernel cache") == bool(method)
+
+
+def test_every_library_that_is_imported_is_declared():
+    sources = "".join(path.read_text("utf-8") for path in (ROOT / "mpirun_mst").rglob("*.py"))
+    imported = set(re.findall(r"^ *(?:from (\w+)[\w.]* import|import (\w+))", sources, re.M))
+    libraries = {"".join(name) for name in imported} - sys.stdlib_module_names - {"mpirun_mst"}
+    declared = re.findall(r'^    "(\w+)>=', (ROOT / "pyproject.toml").read_text(), re.M)
+    assert libraries == {name.replace("pyyaml", "yaml") for name in declared}

@@ -11,6 +11,7 @@ from mpirun_mst.histograms import DETOUR_TALLIES
 from mpirun_mst.storage.sizes import read_size, write_size
 
 FORMAT_1, FORMAT_2 = ROOT / "tests/data/format1", ROOT / "tests/data/format2"
+SEAL_ONLY = ROOT / "tests/data/format2-seal-only"
 WITHOUT = ("--set", "detours=false")
 DETOURS = [f"L8/tallies/{name}" for name in DETOUR_TALLIES]
 
@@ -25,7 +26,9 @@ def assert_equal_in(names, ours, theirs):
         np.testing.assert_array_equal(ours[name], theirs[name], err_msg=name, strict=True)
 
 
-@pytest.mark.parametrize(("old", "version", "seed"), [(FORMAT_1, 1, 7), (FORMAT_2, 2, 8)])
+@pytest.mark.parametrize(
+    ("old", "version", "seed"), [(FORMAT_1, 1, 7), (FORMAT_2, 2, 8), (SEAL_ONLY, 2, 8)]
+)
 def test_a_run_of_each_format_opens(old, version, seed):
     assert attributes(old / "L8.h5")["format_version"] == version
     loaded = mpirun_mst.load(old)
@@ -46,6 +49,7 @@ def test_the_config_of_format_2_gives_its_bits_again(folder):
     run_config_of(FORMAT_2, folder, *WITHOUT, "--set", "samples=40")
     run_config_of(FORMAT_2, folder)
     assert_same_bits(folder, FORMAT_2)
+    assert_same_bits(folder, SEAL_ONLY)
 
 
 @pytest.mark.parametrize("ranks", [None, 2])

@@ -12,7 +12,7 @@ from pathlib import Path
 from unittest.mock import Mock
 
 import pytest
-from launching import Job, assert_same_bits, run, wait_until
+from launching import Job, assert_same_bits, run, saved_samples, wait_until
 
 import mpirun_mst
 from mpirun_mst.errors import Failure, InputError
@@ -36,8 +36,7 @@ def test_readers_and_a_second_job_do_not_disturb_a_running_job(tmp_path, folder,
         job.process.send_signal(signal.SIGUSR1)
         job.ends_with(75)
     assert "not running" in command("status", folder)
-    saved = {size: each.histograms.samples for size, each in mpirun_mst.load(folder).sizes.items()}
-    run(tmp_path / "alone", "--set", f"samples={saved}")
+    run(tmp_path / "alone", "--set", f"samples={saved_samples(folder)}")
     assert_same_bits(folder, tmp_path / "alone")
 
 
@@ -85,6 +84,26 @@ def test_a_live_job_on_another_node_is_respected(flock, folder, quick_heart, mon
         with pytest.raises(InputError, match=r"in use .* on another-node"), FolderLock(folder):
             pass
         first.confirm()
+
+
+@pytest.mark.parametrize("skew", [-86400, 86400])
+def test_a_live_job_is_seen_whatever_its_clock_says(
+    skew, finished, quick_heart, command, monkeypatch
+):
+    monkeypatch.setattr(lock, "SILENCE_SECONDS", 60)
+    monkeypatch.setattr(
+        lock, "asdict", lambda beat: asdict(beat) | {"host": "far", "time": beat.time + skew}
+    )
+    with FolderLock(finished) as first:
+        with pytest.raises(InputError, match=r"in use .* on far"), FolderLock(finished):
+            pass
+        assert "running on far" in command("status", finished)
+        first.confirm()
+
+
+def test_a_killed_job_whose_clock_was_ahead_is_not_shown_as_running(finished, command):
+    (finished / lock.LOCK_NAME).write_text(json.dumps(asdict(Heartbeat("far", 1, 2.0**40))))
+    assert command("status", finished).endswith("complete\n")
 
 
 def test_a_job_that_has_yet_to_beat_is_respected(folder, quick_heart, monkeypatch):

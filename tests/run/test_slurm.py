@@ -6,11 +6,24 @@ import socket
 import subprocess
 import sys
 import tempfile
+import time
 from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
-from launching import ENVIRONMENT, ROOT, SMALL, assert_same_bits, attributes, run, wait_until
+from launching import (
+    ENVIRONMENT,
+    ROOT,
+    SMALL,
+    assert_same_bits,
+    attributes,
+    deaf_launcher,
+    faulty_python,
+    run,
+    saved_samples,
+    script,
+    wait_until,
+)
 
 pytestmark = pytest.mark.slurm
 
@@ -35,7 +48,11 @@ ReturnToService=2
 SlurmdParameters=config_overrides
 NodeName={host} NodeAddr=127.0.0.1 CPUs=16 RealMemory=16000
 PartitionName=debug Nodes=ALL Default=YES MaxTime=INFINITE State=UP
+PartitionName=urgent Nodes=ALL PriorityTier=2 MaxTime=INFINITE State=UP
+PreemptType=preempt/partition_prio
+PreemptMode=REQUEUE
 """
+ENDS = ("COMPLETED", "FAILED", "CANCELLED", "TIMEOUT")
 
 
 def ask(*words, cwd=None, **variables):
@@ -49,12 +66,12 @@ def state(job):
 
 
 def wait_for_end(job):
-    wait_until(lambda: state(job) in ("COMPLETED", "FAILED", "CANCELLED", "TIMEOUT"))
+    wait_until(lambda: state(job) in ENDS)
     return state(job)
 
 
 @pytest.fixture(scope="module", autouse=True)
-def cluster(reference):
+def cluster(loopback, reference):
     """After `reference`, so that the kernel is compiled before any job's clock runs."""
     with ExitStack() as stack:
         home = Path(stack.enter_context(tempfile.TemporaryDirectory()))
@@ -80,15 +97,70 @@ def cluster(reference):
         wait_until(lambda: not ask("squeue", "--noheader"))
 
 
-@pytest.fixture(scope="session", autouse=True)
-def loopback():
-    assert [name for _, name in socket.if_nameindex() if name != "lo" and is_up(name)] == []
-    ask("ip", "link", "set", "lo", "up")
-    ask("ip", "address", "replace", "127.0.0.2/8", "dev", "lo")  # Or names do not resolve.
+class Endless:
+    """A job of slurm.sh that has begun to sample, and would not save for hours."""
+
+    def __init__(self, place, *options, fault="says_when_sampling", **variables):
+        self.config, self.folder, self._log = place / "c.yaml", place / "my run", place / "log"
+        self.config.write_text("dimension: 2\nsizes: [64]\nsamples: 1e9\ncheckpoint: 10h\n")
+        self.id = ask(
+            *("sbatch", "--parsable", "--ntasks=2", f"--output={self._log}", *options),
+            *(ROOT / "jobs/slurm.sh", self.config, "--output", self.folder, "--no-analysis"),
+            MST_PYTHON=str(faulty_python(place, fault)),
+            **variables,
+        )
+        self.wait_for("rank 1 samples")
+
+    @property
+    def log(self):
+        return self._log.read_text() if self._log.exists() else ""
+
+    def wait_for(self, phrase):
+        wait_until(lambda: phrase in self.log or state(self.id) in ENDS)
+        assert phrase in self.log
+
+    def carries_on_where_it_stopped(self):
+        saved = saved_samples(self.folder)[64]
+        self.config.write_text(self.config.read_text().replace("1e9", str(saved + 2)))
+        assert wait_for_end(self.id) == "COMPLETED", self.log
+        assert f"resuming: L=64 {saved}/" in self.log
 
 
-def is_up(interface):
-    return bool(ask("ip", "link", "show", "up", "dev", interface))
+@pytest.mark.parametrize("launcher", ["mpirun", "srun --mpi=pmi2"])
+def test_a_cancelled_job_saves_and_is_not_requeued(launcher, tmp_path):
+    job = Endless(tmp_path, fault="long_samples", MST_LAUNCHER=launcher)
+    ask("scancel", job.id)
+    assert wait_for_end(job.id) == "CANCELLED"
+    assert "with everything saved" in job.log and "does not requeue" in job.log
+    assert saved_samples(job.folder)[64] >= 2
+    assert "Restarts=0" in ask("scontrol", "show", "job", job.id)
+
+
+def test_a_preempted_job_saves_and_carries_on_later(tmp_path):
+    job = Endless(tmp_path, fault="long_samples")
+    ask("srun", "--partition=urgent", "--ntasks=1", "--cpus-per-task=16", "true")
+    assert "with everything saved" in job.log
+    job.carries_on_where_it_stopped()
+
+
+def test_the_warning_needs_no_launcher_to_pass_it_on(tmp_path):
+    job = Endless(tmp_path, MST_LAUNCHER=str(deaf_launcher(tmp_path)))
+    ask("scancel", "--batch", "--signal=USR1", job.id)
+    job.wait_for("requeueing")
+    job.carries_on_where_it_stopped()
+
+
+def test_an_end_time_that_is_stale_or_is_put_off_stops_nothing_but_stop_does(tmp_path, command):
+    """With a minute to run, the job would stop of itself within 40 seconds."""
+    past = str(int(time.time()) - 3600)
+    job = Endless(tmp_path, "--time=1", "--signal=B:CONT@1", SLURM_JOB_END_TIME=past)
+    ask("scontrol", "update", f"JobId={job.id}", "TimeLimit=60")
+    time.sleep(42)
+    assert "saved" not in job.log
+    command("stop", job.folder)
+    wait_for_end(job.id)
+    assert "ExitCode=75:0" in ask("scontrol", "show", "job", job.id)
+    assert "stopped by hand" in job.log and saved_samples(job.folder)
 
 
 def test_the_script_is_warned_requeues_itself_and_completes(tmp_path):
@@ -99,7 +171,7 @@ def test_the_script_is_warned_requeues_itself_and_completes(tmp_path):
     options = ("--parsable", "--ntasks=2", "--time=3", f"--output={log}")
     job = ask("sbatch", *options, ROOT / "jobs/slurm.sh", config, "--no-report", cwd=tmp_path)
     wait_until(lambda: log.exists() and ("requeueing" in log.read_text() or state(job) == "FAILED"))
-    assert "stopped by SIGUSR1" in log.read_text()
+    assert "stopped by the stop command" in log.read_text()
 
     saved = attributes(tmp_path / "run/L64.h5")["samples"]
     config.write_text(template.format(saved + 1000))
@@ -112,12 +184,11 @@ def test_the_script_is_warned_requeues_itself_and_completes(tmp_path):
 
 
 def test_the_array_of_seeds_is_merged_though_a_task_requeues(tmp_path, command):
-    python = tmp_path / "python"
-    python.write_text(
-        '#!/bin/sh\n[ "$SLURM_ARRAY_TASK_ID,$SLURM_RESTART_COUNT" = 2, ] && exit 75\n'
-        f'exec "{sys.executable}" "$@"\n'
+    python = script(
+        tmp_path / "python",
+        '[ "$SLURM_ARRAY_TASK_ID,$SLURM_RESTART_COUNT" = 2, ] && exit 75\n'
+        f'exec "{sys.executable}" "$@"',
     )
-    python.chmod(0o755)
     (tmp_path / "small.yaml").write_text(SMALL)
     settings = {"MST_SEEDS": "2", "MST_RANKS": "2", "MST_LAUNCHER": "srun --mpi=pmi2"}
     settings["MST_PYTHON"] = str(python)

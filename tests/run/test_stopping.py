@@ -6,14 +6,16 @@ import signal
 import time
 
 import pytest
-from launching import ENDLESS, UNPRIVILEGED, WRITER, Job, assert_same_bits, contents, run
-
-import mpirun_mst
-from mpirun_mst.sampling import stopping
-
-
-def saved_samples(folder):
-    return {size: each.histograms.samples for size, each in mpirun_mst.load(folder).sizes.items()}
+from launching import (
+    ENDLESS,
+    UNPRIVILEGED,
+    WRITER,
+    Job,
+    assert_same_bits,
+    contents,
+    run,
+    saved_samples,
+)
 
 
 def test_sigusr1_to_the_launcher_saves_a_prefix(tmp_path, folder):
@@ -53,30 +55,13 @@ def test_the_time_limit_stops_all_sizes_in_step(folder):
     assert saved[5] / 20003 == pytest.approx(saved[16] / 4001, abs=0.05)
 
 
-def test_slurms_end_time_stops_the_job(folder):
-    job = Job(folder, *ENDLESS, env={"SLURM_JOB_END_TIME": str(int(time.time()) + 1)})
-    job.ends_with(75, "stopped by the SLURM job's end time")
-    assert saved_samples(folder)
-
-
-@pytest.mark.parametrize(
-    ("left", "seconds"),
-    [("1-02:03:04", 93784), ("2:03:04", 7384), ("3:04", 184), ("UNLIMITED", None)],
-)
-def test_an_older_slurm_is_asked_for_the_time_left(left, seconds, tmp_path, monkeypatch):
-    squeue = tmp_path / "squeue"
-    squeue.write_text(f"#!/bin/sh\necho '71 0:09'; echo '7 {left}'\n")
-    squeue.chmod(0o755)
-    monkeypatch.setenv("PATH", str(tmp_path))
-    monkeypatch.setenv("SLURM_JOB_ID", "7")
-    monkeypatch.delenv("SLURM_JOB_END_TIME", raising=False)
-    assert stopping._slurm_seconds_left() == seconds
-
-
+@pytest.mark.parametrize("cause", ["SIGUSR1", "the stop command"])
 @pytest.mark.parametrize(
     ("fault", "begun"), [("analysis_waits", "analysing"), ("compilation_waits", "rank 0 compiles")]
 )
-def test_other_ranks_sleep_while_rank_0_works_alone_and_a_signal_ends_it(fault, begun, finished):
+def test_other_ranks_sleep_while_rank_0_works_alone_until_it_is_stopped(
+    fault, begun, cause, finished, command
+):
     options = ("--set", "samples=30000") if fault == "compilation_waits" else ()
     with Job(finished, *options, ranks=2, fault=fault, analysis=True) as job:
         job.wait_for(begun)
@@ -84,8 +69,11 @@ def test_other_ranks_sleep_while_rank_0_works_alone_and_a_signal_ends_it(fault, 
         before = sum(sum(process.cpu_times()[:2]) for process in family)
         time.sleep(1)
         assert sum(sum(process.cpu_times()[:2]) for process in family) - before < 0.2
-        job.process.send_signal(signal.SIGUSR1)
-        job.ends_with(75, "stopped by SIGUSR1")
+        if cause == "SIGUSR1":
+            job.process.send_signal(signal.SIGUSR1)
+        else:
+            command("stop", finished)
+        job.ends_with(75, f"stopped by {cause}")
 
 
 def test_a_full_disk_keeps_the_last_checkpoint(finished, reference):

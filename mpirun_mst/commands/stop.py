@@ -1,0 +1,46 @@
+"""Ask the job on a run's folder to save and exit with status 75, and wait until it has."""
+
+import argparse
+from pathlib import Path
+
+from mpirun_mst.errors import Failure, InputError
+from mpirun_mst.storage import lock
+from mpirun_mst.storage.stop_request import request_stop
+
+_MOST_UNHEARD = 3
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("run", type=Path, metavar="RUN", help="a run's folder")
+
+
+def execute(args: argparse.Namespace) -> int:
+    folder = args.run
+    if job := lock.read_heartbeat(folder):
+        _stop(folder, job)
+        return 0
+    if folder.is_file():
+        raise InputError(f"{folder} is a file: name the run's folder")
+    from mpirun_mst.storage.runs import require_run
+
+    require_run(folder)
+    print(f"No job is running on {folder}.")
+    return 0
+
+
+def _stop(folder: Path, job: lock.Heartbeat) -> None:
+    name = f"the job on {job.host} (process {job.pid})"
+    print(f"Asking {name} to save and stop.", flush=True)
+    last, unheard = job, 0
+    while True:
+        unheard += not request_stop(folder)  # At every beat: the job may only now start to listen.
+        beat = lock.next_heartbeat(folder, last, lock.SILENCE_SECONDS)
+        if beat is None or (beat.host, beat.pid) != (job.host, job.pid):
+            break
+        if unheard >= _MOST_UNHEARD:
+            raise Failure(f"{name} takes no requests, as in older versions: send it SIGUSR1")
+        last = beat
+    if lock.read_heartbeat(folder) == last:
+        print(f"No job is running on {folder}: that one was killed, or is suspended.")
+    else:
+        print("It has ended.")

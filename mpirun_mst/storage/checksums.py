@@ -1,0 +1,48 @@
+"""The two checksums of a size's file. docs/formats.md defines them.
+
+The seal follows the file and covers every byte, so damaged bytes never reach HDF5's decoder. The
+checksum inside covers the values, and survives whatever HDF5 does to their layout.
+"""
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from mpirun_mst.histograms import Integers
+
+_SEAL_PREFIX = b"\nsha256:"
+_SEAL_LENGTH = len(_SEAL_PREFIX) + 64
+_END_ADDRESS_AT = {0: 40, 1: 44, 2: 28, 3: 28}
+"""Where an HDF5 file states its own length, by the version of its superblock."""
+
+
+def seal_of(content: bytes | memoryview) -> bytes:
+    """The checksum that follows `content` in its file. HDF5 ignores bytes past its own end."""
+    return _SEAL_PREFIX + hashlib.sha256(content).hexdigest().encode()
+
+
+def is_sealed(content: bytes) -> bool:
+    return content[-_SEAL_LENGTH:] == seal_of(memoryview(content)[:-_SEAL_LENGTH])
+
+
+def is_bare(content: bytes) -> bool:
+    """Whether an HDF5 file ends just where it says: its seal is gone, not broken."""
+    at = _END_ADDRESS_AT.get(content[8])
+    return at is not None and int.from_bytes(content[at : at + 8], "little") == len(content)
+
+
+def batch_digests(datasets: Mapping[str, Integers]) -> bytes:
+    """One digest a batch, so that ranks which each hold some batches can work out the checksum."""
+    rows = np.column_stack([datasets[name] for name in sorted(datasets)])
+    return b"".join(hashlib.sha256(row).digest() for row in np.ascontiguousarray(rows, "<i8"))
+
+
+def content_checksum(
+    attributes: Mapping[str, Any], s: Integers, names: Iterable[str], digests: bytes
+) -> str:
+    plain = {name: np.asarray(value).tolist() for name, value in attributes.items()}
+    header = json.dumps([plain, s.tolist(), sorted(names)], sort_keys=True)
+    return hashlib.sha256(header.encode() + digests).hexdigest()

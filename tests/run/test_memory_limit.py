@@ -1,0 +1,58 @@
+"""The memory check finds a job's limit, wherever the scheduler has put it."""
+
+import io
+from pathlib import Path
+
+import pytest
+from launching import SMALL
+
+from mpirun_mst.config import load_config
+from mpirun_mst.errors import InputError
+from mpirun_mst.sampling.checks import check_limits
+
+OWN, MOUNTS = "/proc/self/cgroup", "/proc/self/mountinfo"
+NO_LIMIT = "9223372036854771712\n"
+SYSTEMS = {
+    "SLURM, v2": {
+        OWN: "0::/system.slice/slurmstepd.scope/job_7/step_0/user/task_0\n",
+        "/sys/fs/cgroup/system.slice/slurmstepd.scope/job_7/step_0/user/task_0/memory.max": "max\n",
+        "/sys/fs/cgroup/system.slice/slurmstepd.scope/job_7/step_0/memory.max": "900000000\n",
+        "/sys/fs/cgroup/system.slice/slurmstepd.scope/job_7/memory.max": "500000000\n",
+        "/sys/fs/cgroup/system.slice/slurmstepd.scope/job_8/memory.max": "1000\n",
+    },
+    "SLURM, v1": {
+        OWN: "5:cpuset:/other\n4:memory:/slurm/uid_9/job_7/step_0\n0::/\n",
+        "/sys/fs/cgroup/memory/slurm/uid_9/job_7/step_0/memory.limit_in_bytes": NO_LIMIT,
+        "/sys/fs/cgroup/memory/slurm/uid_9/job_7/memory.limit_in_bytes": "500000000\n",
+        "/sys/fs/cgroup/memory/other/memory.limit_in_bytes": "1000\n",
+        "/sys/fs/cgroup/memory/memory.limit_in_bytes": NO_LIMIT,
+    },
+    "PBS, v1 mounted elsewhere": {
+        OWN: "3:cpuset,memory:/pbs_jobs.service/jobid/7.head:1\n",
+        MOUNTS: "36 32 0:33 / /cgroup/both rw shared:9 - cgroup none rw,cpuset,memory\n",
+        "/cgroup/both/pbs_jobs.service/jobid/7.head:1/memory.limit_in_bytes": "500000000\n",
+    },
+    "a container that sees part of the tree": {
+        OWN: "0::/pods/abc/job\n",
+        MOUNTS: "42 32 0:39 /pods/abc /sys/fs/cgroup rw - cgroup2 cgroup2 rw\n",
+        "/sys/fs/cgroup/job/memory.max": "500000000\n",
+    },
+    "no /proc": {"/sys/fs/cgroup/memory.max": "500000000\n"},
+}
+
+
+@pytest.mark.parametrize("files", SYSTEMS.values(), ids=SYSTEMS)
+def test_the_tightest_limit_above_the_process_counts(files, tmp_path, monkeypatch):
+    (tmp_path / "small.yaml").write_text(SMALL)
+    config = load_config(tmp_path / "small.yaml")
+
+    def open_in_system(path, *_, **__):
+        if str(path) not in files:
+            raise FileNotFoundError(path)
+        return io.StringIO(files[str(path)])
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "open", open_in_system)
+        check_limits(config, ranks_on_node=1)
+        with pytest.raises(InputError, match=r"cgroup allows 500.0 MB .* or for more memory"):
+            check_limits(config, ranks_on_node=10**6)
