@@ -5,6 +5,7 @@ import logging
 import re
 from pathlib import Path
 
+from mpirun_mst.compression import unpacked
 from mpirun_mst.errors import InputError
 
 # The mark of UTF-32 begins with that of UTF-16, so it is tried first.
@@ -18,7 +19,8 @@ _NOT_TEXT = {
     b"\x89HDF": "an HDF5 file; name the run's folder to analyse it",
     b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save it as text",
     b"\xd0\xcf\x11\xe0": "an Office document; save it as text",
-    b"\x1f\x8b": "compressed with gzip; unpack it first",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip, xz or bzip2",
+    b"\x1f\x8b": "compressed twice; unpack it first",
 }
 _LOOKALIKES = {
     "\N{NO-BREAK SPACE}": " ",
@@ -37,7 +39,7 @@ _WINDOWS_1252 = {
 
 
 def read_text(path: Path, most_mebibytes: int) -> str:
-    """A file's text, with plain spaces and `\\n` line ends, whatever its encoding."""
+    """A file's text, with plain spaces and `\\n` line ends, however it is encoded or packed."""
     limit = most_mebibytes * 2**20
     try:
         with path.open("rb") as file:
@@ -47,6 +49,9 @@ def read_text(path: Path, most_mebibytes: int) -> str:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     if too_large or len(data) > limit:
         raise InputError(f"{path} is larger than the limit of {most_mebibytes} MiB")
+    data = unpacked(data, path, most_mebibytes)
+    if data[257:263] in (b"ustar\0", b"ustar ") and data[99] == 0:
+        raise InputError(f"{path} is not a text file: it is a tar archive; unpack it")
     for signature, kind in _NOT_TEXT.items():
         if data.startswith(signature):
             raise InputError(f"{path} is not a text file: it is {kind}")
@@ -54,6 +59,7 @@ def read_text(path: Path, most_mebibytes: int) -> str:
         text = _decode(data, path)
     except UnicodeDecodeError as error:
         raise InputError(f"{path} is damaged: as {error.encoding}, {error.reason}") from None
+    del data
     if "\0" in text:
         raise InputError(f"{path} is not a text file: it holds zero bytes")
     for lookalike, plain in _LOOKALIKES.items():

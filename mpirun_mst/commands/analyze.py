@@ -64,12 +64,13 @@ def analyze(
 
     paths = [Path(sources)] if isinstance(sources, str | os.PathLike) else list(map(Path, sources))
     run = load_run(paths[0]) if _is_one_run(paths) else None
-    options, data = read_curves(paths, run, overrides)
+    doubts: list[str] = []
+    options, data = read_curves(paths, run, overrides, doubts)
     if output is None:
-        output = paths[0] if run else paths[0].with_name(f"{paths[0].stem}-analysis")
+        output = paths[0] if run else _folder_beside(paths[0])
     folder = prepare_folder(Path(output))
 
-    analysis, results = compute(data, options, run)
+    analysis, results = compute(data, options, run, doubts)
     try:
         write_json(folder / "results.json", results)
     finally:
@@ -84,7 +85,10 @@ def analyze(
 
 
 def read_curves(
-    paths: Sequence[Path], run: Run | None, overrides: Sequence[str]
+    paths: Sequence[Path],
+    run: Run | None,
+    overrides: Sequence[str],
+    doubts: list[str] | None = None,
 ) -> tuple[AnalysisConfig, list[SizeData]]:
     from mpirun_mst.config import load_analysis
     from mpirun_mst.storage.tables import read_tables
@@ -94,18 +98,23 @@ def read_curves(
         return options, run.size_data(options.average)
     if options.average != "trees":
         raise InputError("analysis.average applies to runs: a table's r is averaged already")
-    return options, read_tables(paths)
+    return options, read_tables(paths, doubts)
 
 
 def compute(
-    data: list[SizeData], options: AnalysisConfig, run: Run | None
+    data: list[SizeData], options: AnalysisConfig, run: Run | None, doubts: Sequence[str] = ()
 ) -> tuple[Analysis, dict[str, Any]]:
     """The analysis and the content of results.json, which names no host and no path."""
     from mpirun_mst.analysis import analyze_sizes
+    from mpirun_mst.analysis.plausibility import doubts_of
     from mpirun_mst.report.answer import with_answer
     from mpirun_mst.storage.outputs import RESULTS_VERSION
 
     analysis = analyze_sizes(data, options)
+    if not run:
+        doubts = [*doubts]
+        doubts += [f"{name}: {d}" for name, tree in analysis.trees.items() for d in doubts_of(tree)]
+        analysis.warnings[:0] = [f"{doubt}." for doubt in doubts]
     results = {
         "format_version": RESULTS_VERSION,
         "program_version": __version__,
@@ -118,6 +127,13 @@ def compute(
         **analysis.as_json(),
     }
     return analysis, with_answer(results)
+
+
+def _folder_beside(table: Path) -> Path:
+    from mpirun_mst.compression import SUFFIXES
+
+    unpacked = Path(table.stem) if table.suffix.lower() in SUFFIXES else table
+    return table.with_name(f"{unpacked.stem}-analysis")
 
 
 def _is_one_run(paths: Sequence[Path]) -> bool:

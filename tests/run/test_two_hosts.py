@@ -31,9 +31,9 @@ TCP = {"MPIR_CVAR_CH4_NETMOD": "ofi", "FI_PROVIDER": "tcp"}
 def launcher(loopback, tmp_path):
     own, first = (Path(f"/proc/{pid}/ns/mnt").readlink() for pid in ("self", os.getppid()))
     assert own != first, "the hosts file must be mounted in a namespace of this test's own"
-    hosts = tmp_path / "hosts"
+    hosts = tmp_path / "hosts"  # Not at 127.0.0.2: MPICH would find that on `lo`, and skip ENTER.
     hosts.write_text(
-        f"127.0.0.1 localhost {socket.gethostname()}\n127.0.0.2 node1\n127.0.0.3 node2\n"
+        f"127.0.0.1 localhost {socket.gethostname()}\n127.0.0.3 node1\n127.0.0.4 node2\n"
     )
     subprocess.run(["mount", "--bind", hosts, "/etc/hosts"], check=True)
     enter = script(tmp_path / "enter", ENTER)

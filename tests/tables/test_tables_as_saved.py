@@ -7,9 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
+from table_cases import read
 
 from mpirun_mst.curves import Curves, SizeData
-from mpirun_mst.storage.tables import read_tables, write_table
+from mpirun_mst.storage.tables import write_table
 
 PLAIN = """\
 size,batch,s,r,tree,n
@@ -68,13 +69,6 @@ FORMS = {
 }
 
 
-def read(folder, *contents):
-    paths = [folder / f"{k}.csv" for k in range(len(contents))]
-    for path, content in zip(paths, contents, strict=True):
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_tables(paths)
-
-
 def assert_plain(data):
     assert [(entry.size, list(entry.curves)) for entry in data] == [
         (16, ["prim"]),
@@ -115,7 +109,7 @@ def test_round_trip(tmp_path_factory, r, blind):
     s, text = np.array([1, 2, 300, 2.0**28]), io.StringIO()
     curves = {"prim": Curves(s, 2 * r, n=r * 0 + 1), "two_step": Curves(s, r, n=r * 0 + 1)}
     write_table(text, [SizeData(8, curves)], blind)
-    (entry,) = read(tmp_path_factory.getbasetemp(), text.getvalue())
+    (entry,) = read(tmp_path_factory.getbasetemp(), text.getvalue(), warnings=[])
     assert list(entry.curves) == (["data"] if blind else ["prim", "two_step"])
     back = entry.curves["data" if blind else "two_step"]
     np.testing.assert_equal(back.s, s)

@@ -1,4 +1,15 @@
-"""Curve tables: r(s) by size and batch as text, ours or anyone's."""
+"""Curve tables: r(s) by size and batch as text, ours or anyone's.
+
+A table is read in steps, each of which knows only those before it.
+
+    bytes    `mpirun_mst.text`    unpacked and decoded
+    lines    `lines`              numbered, and cut into cells
+    header   `names`, `layout`    what a line may name, and which reading fits the rows below it
+             `gaps`, `blocks`     every line taken for a header, a row or a comment
+    numbers  `numbers`, `rows`    cells as values, by size, tree and batch
+    checks   `endings`, `checks`, `independence`
+    curves   `reading`            several tables as one
+"""
 
 from mpirun_mst.storage.tables.reading import read_tables
 from mpirun_mst.storage.tables.writing import write_table

@@ -1,12 +1,31 @@
-"""A table's numbers, with a decimal point or a decimal comma."""
+"""A table's numbers, with a decimal point or a decimal comma, as any language writes them."""
 
 import math
 import re
+from array import array
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import repeat
+from pathlib import Path
 
-from mpirun_mst.storage.tables.layout import Layout
+from mpirun_mst.storage.tables.lines import fault
 from mpirun_mst.text import quoted
 
-_MISSING = {"", "-", "--", "na", "n/a", "#n/a", "#div/0!", "null", "none"}
+_MISSING = re.compile(
+    r"""(?ix) | [-\u2013\u2014]+ | [.?] | n[./]?a\.? | null | none | nil | undef(ined)? | masked
+    | <na> | na_real_ | \\n                                     # pandas, R, SQL
+    | missing(\[.*\])? | nothing | indeterminate                # Julia, Mathematica
+    | [-+]?[qs]?nan[qs]?(\(\w*\))? | [-+]?1[.,]\#(ind|[qs]nan)0*(e\+0+)?   # C libraries
+    | \#(n/a|nv|div/0!|num!|null!)                              # spreadsheets
+    """
+)
+_SPELLINGS = (
+    (re.compile(r"^np\.\w+\((.*)\)$"), r"\1"),  # NumPy's repr
+    (re.compile(r"`+[\d.]*"), ""),  # Mathematica's precision: 1.5`20
+    (re.compile(r"(?<=[\d.,])(?:[dDqQ]|\*\^|\*10\^)(?=[-+]?\d+$)"), "e"),  # 1.5D+00, 1.5*^-3
+    (re.compile(r"^([-+]?\d*[.,]\d+)(?=[-+]\d{3}$)"), r"\1e"),  # Fortran's 1.5-100 has no room
+)
+_FRACTION = re.compile(r"(\d{1,300})/([1-9]\d{0,299})")
 _COULD_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[,.]\d{3}")
 _GROUPED = re.compile(r"([1-9]\d{0,2}([,. '\u2019])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d*)?")
 
@@ -14,22 +33,31 @@ _GROUPED = re.compile(r"([1-9]\d{0,2}([,. '\u2019])\d{3}(?:\2\d{3})*)((?!\2)[.,]
 class Numbers:
     """Reads one table's cells, and learns from its measured values which mark is decimal."""
 
-    def __init__(self, layout: Layout) -> None:
-        self._layout = layout
+    def __init__(self, path: Path) -> None:
+        self._path = path
         self._first_with: dict[str, tuple[int, str]] = {}
         """By decimal mark, the line and text of its first use."""
         self._comma_is_certain = False
         self._some_unmarked = False
 
-    def measured(self, cell: str, column: str, line: int) -> float:
-        """A value of r or n, NaN if missing. A lone mark is decimal; `check_marks` confirms it."""
+    def measured(self, cells: Sequence[str], column: str, lines: Sequence[int]) -> "array[float]":
+        """Values of r or n, NaN if missing. A lone mark is decimal; `check_marks` confirms it."""
+        if "." in self._first_with:
+            with suppress(ValueError):
+                return array("d", map(float, cells))
+        return array("d", map(self._measured, cells, repeat(column), lines))
+
+    def _measured(self, cell: str, column: str, line: int) -> float:
         try:
             value = float(cell)
         except ValueError:
-            if cell.strip().lower() in _MISSING:
+            cell = cell.strip()
+            if _MISSING.fullmatch(cell):
                 return math.nan
-            cell = _ungrouped(cell.strip())
+            cell = _ungrouped(cell)
             value = self._float(cell, column, line)
+            if cell.startswith("np."):
+                return value
         if "." in cell:
             if "." not in self._first_with:
                 self._first_with["."] = (line, cell)
@@ -45,7 +73,8 @@ class Numbers:
     def check_marks(self) -> None:
         if len(self._first_with) == 2:
             (line, cell), (later_line, later_cell) = self._first_with.values()
-            raise self._layout.error(
+            raise fault(
+                self._path,
                 later_line,
                 f"{quoted(later_cell)} is ambiguous, since line {line} has {quoted(cell)}: "
                 "use decimal points or decimal commas throughout, and no marks for thousands",
@@ -64,22 +93,36 @@ class Numbers:
                 cell = cell[:-4] + cell[-3:]
         value = self._float(cell, column, line)
         if not 0 <= value < math.inf or (value == 0 and column == "size"):
-            raise self._layout.error(line, f"{column} must be positive, not {quoted(cell)}")
+            raise fault(self._path, line, f"{column} must be positive, not {quoted(cell)}")
         return value
 
     def _float(self, cell: str, column: str, line: int) -> float:
-        try:
-            return float(re.sub("[dD]", "e", cell.replace(",", ".")))  # Fortran writes 1.5D+00
-        except ValueError:
-            fault = f"must be a number, not {quoted(cell)}" if cell else "is empty"
-            raise self._layout.error(line, f"{column} {fault}") from None
+        with suppress(ValueError):
+            return parse(cell)
+        cause = f"must be a number, not {quoted(cell)}" if cell else "is empty"
+        if cell and not cell.strip("*#"):
+            cause += ": the number was too wide for its field"
+        raise fault(self._path, line, f"{column} {cause}")
 
     def _ambiguous(self, line: int, cell: str) -> Exception:
-        return self._layout.error(
+        return fault(
+            self._path,
             line,
             f"{quoted(cell)} is ambiguous, since nothing in the table shows whether its comma is "
             f"decimal: write {cell.replace(',', '.')} or {cell.replace(',', '')}",
         )
+
+
+def parse(cell: str) -> float:
+    """A number without marks for thousands. Raises ValueError."""
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        if fraction := _FRACTION.fullmatch(cell):
+            return int(fraction[1]) / int(fraction[2])
+    for spelling, plain in _SPELLINGS:
+        cell = spelling.sub(plain, cell)
+    return float(cell.replace(",", "."))
 
 
 def _ungrouped(cell: str) -> str:

@@ -8,7 +8,16 @@ import numpy as np
 
 from mpirun_mst.curves import Curves, SizeData
 from mpirun_mst.errors import InputError
-from mpirun_mst.storage.tables.rows import Batch, Rows, read_rows
+from mpirun_mst.storage.tables.checks import (
+    Found,
+    empty_sizes,
+    grid_mismatch,
+    mistyped_trees,
+    refuse_copies,
+    refuse_rewritten,
+)
+from mpirun_mst.storage.tables.independence import doubts_of_independence, leading_part
+from mpirun_mst.storage.tables.rows import Rows, read_rows
 from mpirun_mst.text import quoted
 
 MOST_TREES = 16
@@ -17,15 +26,19 @@ MOST_POINTS = 50_000_000
 """Batches times distinct path lengths, of one tree and size."""
 
 
-def read_tables(paths: Sequence[Path]) -> list[SizeData]:
-    """The curves of all the tables together, by increasing size."""
-    found: dict[tuple[float, str], dict[Batch, list[Rows]]] = defaultdict(lambda: defaultdict(list))
+def read_tables(paths: Sequence[Path], warnings: list[str] | None = None) -> list[SizeData]:
+    """The curves of all the tables together, by increasing size. Doubts go into `warnings`."""
+    warnings = [] if warnings is None else warnings
+    found: Found = defaultdict(lambda: defaultdict(list))
+    valueless = []
     for k, path in enumerate(paths):
         if path in paths[:k]:
             raise InputError(f"{path} is given twice; give each batch once")
-        for (size, tree, batch), rows in read_rows(path).items():
-            if not np.isnan(rows.r).all():
-                found[size, tree][batch].append(rows)
+        for key, rows in read_rows(path, warnings):
+            if np.isnan(rows.r).all():
+                valueless.append((key, rows))
+            else:
+                found[key[:2]][key[2]].append(rows)
     names = ", ".join(map(str, paths))
     if not found:
         raise InputError(f"{names}: the column r holds no value")
@@ -33,23 +46,42 @@ def read_tables(paths: Sequence[Path]) -> list[SizeData]:
     for kind, count, most in (("sizes", len(sizes), MOST_SIZES), ("trees", len(trees), MOST_TREES)):
         if count > most:
             raise InputError(f"{names}: {count} different {kind}, and the limit is {most}")
+    warnings += [*empty_sizes(valueless, found), *mistyped_trees(found)]
+    curves = _usable_curves(found, paths, warnings)
     return [
-        SizeData(
-            int(size) if size.is_integer() else size,
-            {
-                tree: _curves(found[size, tree], f"size {size:g} of tree {quoted(tree)}")
-                for tree in trees
-                if (size, tree) in found
-            },
-        )
+        SizeData(int(size) if size.is_integer() else size, at_size)
         for size in sizes
+        if (at_size := {tree: curves[size, tree] for tree in trees if (size, tree) in curves})
     ]
 
 
-def _curves(by_label: dict[Batch, list[Rows]], name: str) -> Curves:
-    batches = [batch for label in sorted(by_label) for batch in _batches(by_label[label])]
+def _usable_curves(
+    found: Found, paths: Sequence[Path], warnings: list[str]
+) -> dict[tuple[float, str], Curves]:
+    curves, faults = {}, []
+    as_written: dict[str, dict[float, Curves]] = defaultdict(dict)
+    place = {path: k for k, path in enumerate(paths)}
+    for (size, tree), by_label in sorted(found.items()):
+        name = f"size {size:g} of tree {quoted(tree)}"
+        batches = [batch for label in sorted(by_label) for batch in _batches(by_label[label], name)]
+        whole = _curves(batches, name)
+        mismatch, is_usable = grid_mismatch(whole, name)
+        faults += [mismatch] if mismatch else []
+        if is_usable:
+            curves[size, tree] = whole
+            order = np.argsort([place[batch[0].path] for batch in batches], kind="stable")
+            as_written[tree][size] = leading_part(whole, order)
+    if not curves:
+        raise InputError(f"{', '.join(map(str, paths))}: {faults[0]}")
+    warnings += faults
+    for tree, by_size in as_written.items():
+        warnings += [f"{tree}: {doubt}" for doubt in doubts_of_independence(by_size)]
+    return curves
+
+
+def _curves(batches: list[list[Rows]], name: str) -> Curves:
     pieces = [rows for batch in batches for rows in batch]
-    _refuse_copies(pieces, name)
+    refuse_copies(pieces, name)
     s = np.unique(np.concatenate([rows.s[~np.isnan(rows.r)] for rows in pieces]))
     if len(batches) * len(s) > MOST_POINTS:
         raise InputError(
@@ -68,18 +100,12 @@ def _curves(by_label: dict[Batch, list[Rows]], name: str) -> Curves:
     return Curves(s, r, n=n if has_n else None)
 
 
-def _batches(pieces: list[Rows]) -> list[list[Rows]]:
+def _batches(pieces: list[Rows], name: str) -> list[list[Rows]]:
     """One label in several tables: parts of one batch if they share no s, else separate batches."""
+    if len(pieces) == 1:
+        return [pieces]
     s = np.concatenate([rows.s for rows in pieces])
-    return [pieces] if len(np.unique(s)) == len(s) else [[rows] for rows in pieces]
-
-
-def _refuse_copies(pieces: list[Rows], name: str) -> None:
-    """The same batch counted twice would shrink the error bars."""
-    first_with: dict[bytes, Rows] = {}
-    for rows in pieces:
-        first = first_with.setdefault(rows.r[~np.isnan(rows.r)].tobytes(), rows)
-        if first.path != rows.path:
-            raise InputError(
-                f"{first.path} and {rows.path} hold the same batch of {name}; give each batch once"
-            )
+    if len(np.unique(s)) == len(s):
+        return [pieces]
+    refuse_rewritten(pieces, name)
+    return [[rows] for rows in pieces]

@@ -4,6 +4,7 @@ import math
 import re
 from array import array
 from dataclasses import dataclass
+from itertools import repeat
 from pathlib import Path
 from unicodedata import normalize
 
@@ -13,8 +14,10 @@ from numpy.typing import NDArray
 from mpirun_mst.curves import Floats
 from mpirun_mst.errors import InputError
 from mpirun_mst.histograms import TREES
-from mpirun_mst.storage.tables.layout import Layout, find_layout
-from mpirun_mst.storage.tables.numbers import Numbers
+from mpirun_mst.storage.tables.blocks import NO_LINE_END, Block, Blocks
+from mpirun_mst.storage.tables.endings import is_cut_short
+from mpirun_mst.storage.tables.lines import fault
+from mpirun_mst.storage.tables.numbers import Numbers, parse
 from mpirun_mst.text import quoted, read_text
 
 MOST_MEBIBYTES = 1024
@@ -26,78 +29,128 @@ Batch = tuple[float, str]
 """A batch's label, in a form that sorts numbers by value and before words."""
 
 
+Key = tuple[float, str, Batch]
+"""Size, tree and batch."""
+
+
 @dataclass(frozen=True)
 class Rows:
-    """The rows of one batch of one tree and size, by increasing s."""
+    """The rows of one batch of one tree and size under one header, by increasing s."""
 
     path: Path
+    lines: NDArray[np.intc]
     s: Floats
     r: Floats
     n: Floats | None
 
 
-def read_rows(path: Path) -> dict[tuple[float, str, Batch], Rows]:
-    """A table's rows by size, tree and batch."""
+def read_rows(path: Path, warnings: list[str]) -> list[tuple[Key, Rows]]:
+    """A table's rows by size, tree and batch. Tables joined in one file may repeat a key."""
     text = read_text(path, MOST_MEBIBYTES)
-    layout = find_layout(path, text)
-    numbers = Numbers(layout)
-    at = {name: k for k, name in enumerate(layout.names)}
-    size_at, batch_at, s_at, r_at = at["size"], at["batch"], at["s"], at["r"]
-    tree_at, n_at = at.get("tree"), at.get("n")
-
-    # Labels and path lengths repeat, so each spelling is known by its first line and read once.
-    label_lines: dict[tuple[str, str, str], int] = {}
-    s_lines: dict[str, int] = {}
-    positions, values = array("i"), array("d")
-    for line, cells in layout.rows(text):
-        label = (
-            cells[size_at],
-            UNNAMED_TREE if tree_at is None else cells[tree_at],
-            cells[batch_at],
+    if text.isspace() or not text:
+        raise InputError(f"{path} is empty")
+    blocks, columns = Blocks(path, text), _Columns(path)
+    for block in blocks:
+        if block.is_open_ended and is_cut_short(block):
+            warnings.append(
+                f"{path.name}, line {block.lines.pop()}: {NO_LINE_END.lower()}, as by a job "
+                f"that was killed, so it is left out: {quoted(' '.join(block.cells.pop()))}"
+            )
+        columns.add(block)
+    headers, strays, short = blocks.header_lines, blocks.stray_lines, blocks.short_lines
+    del text, blocks
+    if strays:
+        more = f", like {len(strays) - 1} more" if len(strays) > 1 else ""
+        warnings.append(
+            f"{path.name}, line {strays[0][0]}: {quoted(strays[0][1])} is no row under a header "
+            f"and no comment, so it is left out{more}"
         )
-        r = numbers.measured(cells[r_at], "r", line)
-        n = math.nan if n_at is None else numbers.measured(cells[n_at], "n", line)
-        positions.extend(
-            (line, label_lines.setdefault(label, line), s_lines.setdefault(cells[s_at], line))
-        )
-        values.extend((r, n))
-    del text
-    if not values:
-        raise InputError(f"{path} has a header but no rows")
-    numbers.check_marks()
-
-    lines, label_line, s_line = np.frombuffer(positions, np.intc).reshape(-1, 3).T
-    all_r, all_n = np.frombuffer(values).reshape(-1, 2).T
-    s_values = np.array([numbers.coordinate(cell, "s", line) for cell, line in s_lines.items()])
-    all_s = s_values[np.searchsorted(list(s_lines.values()), s_line)]
-    all_r[(all_r == 0) & (all_n == 0)] = np.nan
-    _check_values(layout, lines, all_s, all_r, all_n)
-
-    keys: dict[tuple[float, str, Batch], int] = {}
-    key_of_label = [
-        keys.setdefault(_key(label, line, layout, numbers), len(keys))
-        for label, line in label_lines.items()
-    ]
-    key_of_row = np.array(key_of_label)[np.searchsorted(list(label_lines.values()), label_line)]
-    order = np.lexsort((all_s, key_of_row))
-    table = {}
-    groups = np.split(order, np.flatnonzero(np.diff(key_of_row[order])) + 1)
-    for key, rows in zip(keys, groups, strict=True):
-        _check_repeats(layout, lines[rows], all_s[rows])
-        rows = rows[all_s[rows] > 0]  # r(0) = 0 tells nothing
-        table[key] = Rows(path, all_s[rows], all_r[rows], None if n_at is None else all_n[rows])
+    table = columns.by_batch(headers)
+    _refuse_holes(table, set(short))
     return table
 
 
-def _key(
-    label: tuple[str, str, str], line: int, layout: Layout, numbers: Numbers
-) -> tuple[float, str, Batch]:
+class _Columns:
+    """Labels and path lengths repeat, so each spelling is known by its first line and read once."""
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._numbers = path, Numbers(path)
+        self._label_lines: dict[tuple[str, str, str], int] = {}
+        self._s_lines: dict[str, int] = {}
+        self._line, self._label_line, self._s_line = array("i"), array("i"), array("i")
+        self._r, self._n = array("d"), array("d")
+        self._has_tree = False
+
+    def add(self, block: Block) -> None:
+        if not (lines := block.lines):
+            return
+        cells = dict(zip(block.layout.names, zip(*block.cells, strict=True), strict=True))
+        trees = cells.get("tree") or repeat(UNNAMED_TREE)
+        labels = zip(cells["size"], trees, cells["batch"], strict=False)
+        self._has_tree |= "tree" in cells
+        self._line.extend(lines)
+        self._label_line.extend(map(self._label_lines.setdefault, labels, lines))
+        self._s_line.extend(map(self._s_lines.setdefault, cells["s"], lines))
+        if "n" in cells:
+            self._n.extend(repeat(math.nan, len(self._r) - len(self._n)))
+            self._n.extend(self._numbers.measured(cells["n"], "n", lines))
+        self._r.extend(self._numbers.measured(cells["r"], "r", lines))
+
+    def by_batch(self, header_lines: list[int]) -> list[tuple[Key, Rows]]:
+        path, numbers = self._path, self._numbers
+        if not self._line:
+            return []
+        numbers.check_marks()
+        lines, r = np.asarray(self._line), np.asarray(self._r)
+        lengths = [numbers.coordinate(cell, "s", line) for cell, line in self._s_lines.items()]
+        s = np.array(lengths)[np.searchsorted(list(self._s_lines.values()), self._s_line)]
+        n = None
+        if self._n:
+            self._n.extend(repeat(math.nan, len(r) - len(self._n)))
+            n = np.asarray(self._n)
+            r[(r == 0) & (n == 0)] = np.nan
+        _check_values(path, lines, s, r, n)
+
+        keys: dict[Key, int] = {}
+        key_of_label = [
+            keys.setdefault(_key(label, line, path, numbers), len(keys))
+            for label, line in self._label_lines.items()
+        ]
+        label_of_row = np.searchsorted(list(self._label_lines.values()), self._label_line)
+        piece = np.array(key_of_label)[label_of_row] * len(header_lines)
+        del label_of_row, self._label_line, self._s_line
+        piece += np.searchsorted(header_lines, lines) - 1  # A header may share a row's line.
+        order = np.lexsort((s, piece))
+        named, table = list(keys), []
+        for rows in np.split(order, np.flatnonzero(np.diff(piece[order])) + 1):
+            key = named[piece[rows[0]] // len(header_lines)]
+            self._refuse_repeats(lines[rows], s[rows], r[rows])
+            rows = rows[s[rows] > 0]  # r(0) = 0 tells nothing
+            counts = None if n is None else n[rows]
+            table.append((key, Rows(path, lines[rows], s[rows], r[rows], counts)))
+        return table
+
+    def _refuse_repeats(self, lines: NDArray[np.intc], s: Floats, r: Floats) -> None:
+        for row in np.flatnonzero(s[1:] == s[:-1])[:1]:
+            if np.array_equal(r[row], r[row + 1], equal_nan=True) and r[row] != s[row]:
+                cause = ", with the same r: rows are written twice, as after a restart. Keep one"
+            else:
+                cause = (
+                    ": a restart may have written rows twice, or two runs number their batches "
+                    "alike. Give each run a header or a file of its own"
+                ) + ("" if self._has_tree else "; a column 'tree' tells kinds of tree apart")
+            repeated = f"repeats the size, batch and s = {s[row]:g} of line {lines[row]}"
+            raise fault(self._path, lines[row + 1], repeated + cause)
+
+
+def _key(label: tuple[str, str, str], line: int, path: Path, numbers: Numbers) -> Key:
     size, tree, batch = (normalize("NFKC", cell).strip() for cell in label)
     for column, name in (("tree", tree), ("batch", batch)):
         if not name:
-            raise layout.error(line, f"{column} is empty")
+            raise fault(path, line, f"{column} is empty")
         if len(name) > _LONGEST_NAME or re.search(r"[\x00-\x1f\x7f-\x9f]", name):
-            raise layout.error(
+            raise fault(
+                path,
                 line,
                 f"{column} {quoted(name)} must be at most {_LONGEST_NAME} printable characters",
             )
@@ -108,26 +161,34 @@ def _key(
 
 def _batch(label: str) -> Batch:
     try:
-        number = float(label)
+        number = parse(label) if "," not in label and "/" not in label else math.inf
     except ValueError:
         number = math.inf
     return (number, "") if abs(number) < 2**53 else (math.inf, label)
 
 
-def _check_values(layout: Layout, lines: NDArray[np.intc], s: Floats, r: Floats, n: Floats) -> None:
+def _check_values(
+    path: Path, lines: NDArray[np.intc], s: Floats, r: Floats, n: Floats | None
+) -> None:
     for row in np.flatnonzero(((r <= 0) & (s > 0)) | np.isinf(r))[:1]:
-        raise layout.error(
+        raise fault(
+            path,
             lines[row],
             f"r must be positive and finite, not {r[row]:g}; leave it empty if no path reaches s",
         )
-    for row in np.flatnonzero((n < 0) | np.isinf(n))[:1]:
-        raise layout.error(lines[row], f"n must be finite and not negative, not {n[row]:g}")
+    if n is not None:
+        for row in np.flatnonzero((n < 0) | np.isinf(n))[:1]:
+            raise fault(path, lines[row], f"n must be finite and not negative, not {n[row]:g}")
 
 
-def _check_repeats(layout: Layout, lines: NDArray[np.intc], s: Floats) -> None:
-    for row in np.flatnonzero(np.diff(s) == 0)[:1]:
-        hint = "" if "tree" in layout.names else "; a column 'tree' tells kinds of tree apart"
-        raise layout.error(
-            lines[row + 1],
-            f"repeats the size, batch and s = {s[row]:g} of line {lines[row]}{hint}",
-        )
+def _refuse_holes(table: list[tuple[Key, Rows]], short_lines: set[int]) -> None:
+    """An r is missing only where a batch's paths end: elsewhere, the lost cell may be another."""
+    for _, rows in table if short_lines else ():
+        last = np.flatnonzero(~np.isnan(rows.r)).max(initial=0)
+        for line in sorted(short_lines.intersection(rows.lines[:last].tolist()))[:1]:
+            raise fault(
+                rows.path,
+                line,
+                "a cell is missing, though this batch has an r at larger s. An empty cell is "
+                "ambiguous where spaces separate the columns: write nan",
+            )
