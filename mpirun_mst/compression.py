@@ -4,6 +4,7 @@ The modules' own `open` would pass in silence over whatever follows an xz or bzi
 """
 
 import re
+from collections.abc import Iterator
 from importlib import import_module
 from io import BytesIO
 from pathlib import Path
@@ -16,7 +17,9 @@ _START = re.compile(
     rb"(?P<gzip>\x1f\x8b)|(?P<xz>\xfd7zXZ\0)|(?P<bzip2>BZh[1-9](?:1AY&SY|\x17rE8P))"
 )
 _PADDING = re.compile(rb"\0*")
-_MOST_IN, _MOST_OUT = 2**13, 2**24
+_USUAL_GROWTH = 30
+"""What grows more is first only measured, so that refusing it takes no memory."""
+_MOST_IN, _MOST_OUT = 2**11, 2**22
 """Bytes at a step. gzip grows at most 1032-fold, so it always takes in all that it is given."""
 
 
@@ -24,7 +27,18 @@ def unpacked(data: bytes, path: Path, most_mebibytes: int) -> bytes:
     """What the streams in `data` hold, or `data` itself if it is not compressed."""
     if not _START.match(data):
         return data
-    out, at = BytesIO(), 0
+    out, length = BytesIO(), 0
+    for piece in _pieces(data, path):
+        length += len(piece)
+        if length > most_mebibytes * 2**20:
+            raise InputError(f"{path} unpacks larger than the limit of {most_mebibytes} MiB")
+        if length <= _USUAL_GROWTH * len(data):
+            out.write(piece)
+    return out.getvalue() if out.tell() == length else b"".join(_pieces(data, path))
+
+
+def _pieces(data: bytes, path: Path) -> Iterator[bytes]:
+    at = 0
     while at < len(data):
         if not (start := _START.match(data, at)):
             raise InputError(f"{path} is damaged: something else follows its compressed data")
@@ -39,12 +53,9 @@ def unpacked(data: bytes, path: Path, most_mebibytes: int) -> bytes:
                 more = stream.decompress(piece, _MOST_OUT)
             except Exception as error:  # Each module has an error of its own.
                 raise InputError(f"{path} is damaged: as {start.lastgroup}, {error}") from None
-            if out.tell() + len(more) > most_mebibytes * 2**20:
-                raise InputError(f"{path} unpacks larger than the limit of {most_mebibytes} MiB")
-            out.write(more)
+            yield more
         padding = _PADDING.match(data, at - len(stream.unused_data))
         at = padding.end() if padding else at
-    return out.getvalue()
 
 
 def _decompressor(kind: str, path: Path) -> Any:

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from table_cases import NAMES, csv_of, lines_of, read, rows_in, sound_rows
 
-from mpirun_mst.storage.tables import blocks, lines
+from mpirun_mst.storage.tables import blocks
 
 ROWS = sound_rows(batches=3)
 HEADERS = [
@@ -165,7 +165,7 @@ def test_a_single_row_above_the_header_is_reported(tmp_path):
     ),
     st.sampled_from([1, 50, 10**6]),
 )
-def test_however_tables_are_joined_every_row_is_read(tmp_path_factory, styles, chunk):
+def test_however_tables_are_joined_every_row_is_read(tmp_path_factory, styles, block_rows):
     styles = dict(sorted(({0: (HEADERS[0], range(4), " ")} | styles).items()))
     ends = [*styles, len(ROWS)][1:]
     text = "".join(
@@ -173,6 +173,5 @@ def test_however_tables_are_joined_every_row_is_read(tmp_path_factory, styles, c
         for (start, (header, order, separator)), end in zip(styles.items(), ends, strict=True)
     )
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(lines, "_CHUNK", chunk)
-        patch.setattr(blocks, "_BLOCK_ROWS", chunk)
+        patch.setattr(blocks, "_BLOCK_ROWS", block_rows)
         assert rows_in(read(tmp_path_factory.getbasetemp(), text)) == ROWS

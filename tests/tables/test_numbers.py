@@ -14,6 +14,7 @@ VALUES = {
     **dict.fromkeys(ONE_AND_A_HALF.split(), 1.5),
     **dict.fromkeys(MISSING.split(), np.nan),
     "np.float64(1.5)": 1.5,
+    "\uff11\uff0e\uff15": 1.5,
     "1.5000-100": 1.5e-100,
     "0.15+101": 1.5e100,
 }

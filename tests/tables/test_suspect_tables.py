@@ -74,7 +74,6 @@ def test_running_means_are_seen_in_files_that_number_their_batches_alike(tmp_pat
 
 @pytest.mark.parametrize("batches", [6, 12, 40])
 def test_independent_batches_raise_no_alarm(batches, tmp_path):
-    """By the rate in docs/commands.md, these 150 tables would raise one about 2% of the time."""
     for seed in range(50):
         read(tmp_path, csv_of(sound_rows(seed, batches)))
 
@@ -132,6 +131,11 @@ def with_trees(*tables):
 def test_a_mistyped_tree(typo, rows, tmp_path):
     read(tmp_path, with_trees((typo, ROWS[:rows]), ("two_step", ROWS[rows:])), warnings=(w := []))
     assert f"line 2: the tree {typo!r} may be 'two_step' mistyped" in w[0]
+
+
+def test_a_stray_name_need_not_be_like_the_trees(tmp_path):
+    read(tmp_path, with_trees(("a", ROWS[:1]), ("data", ROWS[1:])), warnings=(w := []))
+    assert "the tree 'a' may be 'data' mistyped" in w[0]
 
 
 def test_a_typo_that_would_change_the_answers_tree(tmp_path):

@@ -50,6 +50,7 @@ FORMS = {
     "columns reversed": each_line(lambda cells: ",".join(cells[::-1])),
     "rows reversed": "\n".join([LINES[0], *LINES[:0:-1]]),
     "an extra and an empty column": each_line(lambda cells: ",".join(["", *cells, "note", ""])),
+    "separators that end the rows": PLAIN.replace("2\n", "2,,\n"),
     "title": 'sep=,\n"Paths, by size and batch"\n,,,\n' + PLAIN,
     "comments": "# columns: r, s, batch, size\n" + PLAIN.replace("2\n", "2 # ok\n# a, b\n"),
     "header in a comment": "# my data\n# " + PLAIN.replace(",", " "),

@@ -6,6 +6,7 @@ A header holds for the rows that follow it, up to the next: so tables may be joi
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 
 from mpirun_mst.storage.tables.gaps import Gap
@@ -17,7 +18,6 @@ from mpirun_mst.storage.tables.lines import (
     is_blank,
     is_comment,
     is_mostly_numbers,
-    split,
     without_comment,
 )
 from mpirun_mst.storage.tables.names import REQUIRED, Form, is_header, may_name_columns, readings
@@ -26,8 +26,9 @@ NO_LINE_END = "The last line has no line end, and looks cut short"
 _LINES_ABOVE_HEADER = 1000
 _ROWS_TO_FIT = 24
 _BLOCK_ROWS = 2048
-_MAY_HOLD_COMMENT = re.compile(r"[#%!/]")
 _JOINT = re.compile(r'(?<=[\w.])(?=[#%!/"])|(?<=[\d.])(?=[A-Za-z,])|(?= [#%!/])')
+
+_plain_rows = lru_cache(Layout.plain_rows)
 
 
 @dataclass
@@ -36,9 +37,21 @@ class Block:
 
     layout: Layout
     lines: list[int] = field(default_factory=list)
-    cells: list[list[str]] = field(default_factory=list)
+    cells: list[str] = field(default_factory=list)
+    """Row after row. A list for each row would keep the garbage collector busy."""
     is_open_ended: bool = False
     """Whether the last row has no line end."""
+
+    def column(self, name: str) -> list[str]:
+        return self.cells[self.layout.names.index(name) :: len(self.layout.names)]
+
+    def cut(self, rows: slice) -> "Block":
+        """Take these rows out."""
+        width = len(self.layout.names)
+        start, stop, _ = rows.indices(len(self.lines))
+        taken = Block(self.layout, self.lines[rows], self.cells[start * width : stop * width])
+        del self.lines[rows], self.cells[start * width : stop * width]
+        return taken
 
 
 class Blocks:
@@ -55,33 +68,28 @@ class Blocks:
         self._numbers_above: list[tuple[int, str]] = []
 
     def __iter__(self) -> Iterator[Block]:
-        block, width, separator, size_at, s_at = None, 0, " ", 0, 0
-        for number, line in self._lines:
-            if (  # Nearly every line of a large table.
-                block
-                and len(cells := split(line, separator)) == width
-                and cells[size_at][-1:].isdigit()
-                and cells[s_at][-1:].isdigit()
-                and not _MAY_HOLD_COMMENT.search(line)
-            ):
-                block.lines.append(number)
-                block.cells.append(cells)
-            else:
-                self._take(number, line)
-                yield from self._ready
-                self._ready.clear()
-                if not (block := None if self._gap else self._block):
-                    continue
-                names, separator = block.layout.names, block.layout.separator
-                width, size_at, s_at = len(names), names.index("size"), names.index("s")
-            if len(block.lines) >= 2 * _BLOCK_ROWS:  # Half stays, to judge a last row by.
-                yield Block(block.layout, block.lines[:_BLOCK_ROWS], block.cells[:_BLOCK_ROWS])
-                del block.lines[:_BLOCK_ROWS], block.cells[:_BLOCK_ROWS]
+        while (line := self._lines.take()) is not None:
+            self._take(self._lines.number, line)
+            yield from self._ready
+            self._ready.clear()
+            if self._block and not self._gap:
+                yield from self._take_plain_rows(self._block)
         if not (block := self._block):
             raise self._gap.why_no_rows(bool(self._numbers_above))
         self._close_gap()
-        block.is_open_ended = bool(block.lines) and self._lines.is_open_ended(block.lines[-1])
+        block.is_open_ended = self._lines.is_open_ended and block.lines[-1:] == [self._lines.number]
         yield block
+
+    def _take_plain_rows(self, block: Block) -> Iterator[Block]:
+        pattern = _plain_rows(block.layout, _BLOCK_ROWS)
+        while True:
+            if len(block.lines) >= 2 * _BLOCK_ROWS:  # Half stays, to judge a last row by.
+                yield block.cut(slice(_BLOCK_ROWS))
+            first = self._lines.number + 1
+            if not (rows := self._lines.take_matching(pattern)):
+                return
+            block.lines += range(first, self._lines.number + 1)
+            block.cells += block.layout.plain_cells(rows)
 
     def _take(self, number: int, line: str) -> None:
         if not self._block and number > _LINES_ABOVE_HEADER and not self._gap.headers:
@@ -106,25 +114,21 @@ class Blocks:
 
     def _layout_of(self, number: int, line: str) -> Layout | None:
         """None if the line is no row."""
-
-        def rows() -> list[str]:
-            return self._rows_from(number, line)
-
         if self._block:
-            return self._gap.next_layout(line, self._block.layout, rows)
+            return self._gap.next_layout(line, self._block.layout, lambda: self._rows_from(line))
         headers = self._gap.headers
-        if layout := headers and fit_layout(headers, rows()):
+        if layout := headers and fit_layout(headers, self._rows_from(line)):
             return layout
         if not is_mostly_numbers(line):
             return None
-        if headers and not any(map(is_header, self._lines.ahead(number, 4)[1:])):
+        if headers and not any(map(is_header, self._lines.ahead(3))):
             return nearest_layout(headers, line)
         self._numbers_above.append((number, line))
         return None
 
-    def _rows_from(self, number: int, line: str) -> list[str]:
+    def _rows_from(self, line: str) -> list[str]:
         rows = [line]
-        for later in self._lines.ahead(number, _ROWS_TO_FIT)[1:]:
+        for later in self._lines.ahead(_ROWS_TO_FIT):
             if is_header(later[:LONGEST_LINE]):
                 break
             if not is_comment(later) and re.search(r"\d", later):
@@ -178,11 +182,11 @@ class Blocks:
         if len(cells) != len(layout.names):
             cells = layout.with_empty_r(line, cells)
             if len(cells) != len(layout.names):
-                cause = NO_LINE_END if self._lines.is_open_ended(number) else ""
+                cause = NO_LINE_END if self._lines.is_open_ended else ""
                 raise fault(self._path, number, layout.misfit(line, cause))
             self.short_lines.append(number)
         block.lines.append(number)
-        block.cells.append(cells)
+        block.cells += cells
 
 
 def _joint(line: str, layout: Layout) -> int | None:

@@ -58,11 +58,12 @@ def empty_sizes(valueless: list[tuple[Key, Rows]], found: Found) -> list[str]:
 def mistyped_trees(found: Found) -> list[str]:
     """A mistyped name takes rows away from its tree, so the two never have the same row."""
     trees = sorted({tree for _, tree in found})
+    rows = {tree: _rows(found, tree) for tree in trees}
     warnings = []
-    for pair in combinations(trees, 2):
-        if _are_alike(*pair) and not _share_a_row(found, *pair):
-            rare, usual = sorted(pair, key=lambda tree: sum(len(r.s) for r in _rows(found, tree)))
-            first = _rows(found, rare)[0]
+    for rare, usual in combinations(sorted(trees, key=lambda t: sum(len(r.s) for r in rows[t])), 2):
+        is_stray = len(rows[rare]) == 1 < len(rows[usual])
+        if (is_stray or _are_alike(rare, usual)) and not _share_a_row(found, rare, usual):
+            first = rows[rare][0]
             warnings.append(
                 f"{first.path.name}, line {first.lines.min()}: the tree {quoted(rare)} may be "
                 f"{quoted(usual)} mistyped. Its rows are analysed apart from that tree's"

@@ -11,7 +11,7 @@ _MOST_BATCHES = 2000
 _LEAST_BATCHES = 6
 _SHUFFLES = 200
 _MOST_SIGMAS = 5.0
-"""Independent batches pass this in about one table of 10^4."""
+"""High, since with few batches the statistic has a longer tail than a Gaussian."""
 
 
 def leading_part(curves: Curves, order: NDArray[np.intp]) -> Curves:

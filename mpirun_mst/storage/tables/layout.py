@@ -32,6 +32,26 @@ class Layout:
         cells = self._fitted(data)
         return self._fitted(line) if comment and len(cells) != len(self.names) else cells
 
+    def plain_rows(self, most: int) -> re.Pattern[str]:
+        """Matches a run of rows that need no second look, as nearly all of a large table's are."""
+        mark = r"\s" if self.separator == " " else re.escape(self.separator)
+        number = r"\.?\d[-+\d.eEdD" + ("]*" if self.separator == "," else ",]*")
+        word = rf'[^{mark}\n"#%!/]' + ("+" if self.separator == " " else "*")
+        cells = (number if name in ("size", "s") else word for name in self.names)
+        quotable = [f'(?:{cell}|"{cell}")' for cell in cells]
+        if self.separator == " ":
+            row = r"[ \t]*" + r"[ \t]+".join(quotable) + r"[ \t]*"
+        else:
+            row = mark.join(cell if word in cell else f" *{cell} *" for cell in quotable)
+        return re.compile(rf"(?:{row}\n){{1,{most}}}")
+
+    def plain_cells(self, rows: str) -> list[str]:
+        """Row after row, of text that `plain_rows` has matched."""
+        rows = rows.replace('"', "")
+        if self.separator == " ":
+            return rows.split()
+        return rows.replace("\n", self.separator).split(self.separator)[:-1]
+
     def coordinates(self, cells: list[str]) -> int:
         """How many of size and s are numbers; none if the cells are too many or too few."""
         if len(cells) != len(self.names):
@@ -116,7 +136,8 @@ def _layouts(header: Header, rows: Sequence[str]) -> Iterator[Layout]:
     names = header.reading.names
     separators = dict.fromkeys((header.reading.separator, *SEPARATORS))
     for separator in separators:
-        yield Layout(names, separator, header)
+        spare = split(rows[0], separator)[len(names) :]  # A row may end in separators.
+        yield Layout(names + ("",) * len(spare) * (not "".join(spare).strip()), separator, header)
     for separator in separators:
         if _is_index([(split(row, separator) or [""])[0].strip() for row in rows]):
             yield Layout(("", *names), separator, header)

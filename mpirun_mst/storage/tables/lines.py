@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from copy import copy
 from pathlib import Path
 
 from mpirun_mst.errors import InputError
@@ -12,7 +12,6 @@ SEPARATORS = (",", ";", "\t", "|", " ")
 LONGEST_LINE = 10_000
 COMMENT_MARKS = ("#", "%", "//", "!")
 
-_CHUNK = 2**18
 _WORD = re.compile(r'"(?:[^"]|"")*"|\S+')
 _NUMBER = re.compile(
     r"\s*(?:np\.\w+\()?[-+]?[.,]?\d(?:[-+\d.,'\u2019eEdDqQ*^`/)]| \d{3})*(?<!,)\s*"
@@ -22,34 +21,36 @@ _COMMENT_AT_END = re.compile(r"[ \t](?:#(?![A-Z/0]+[!?]?(?:$|[\s,;|])|\d)|[!%](?
 
 
 class Lines:
-    """Numbered lines, a chunk at a time: a list of all would triple a large table's memory."""
+    """A place in the text. A list of all lines would triple a large table's memory."""
 
     def __init__(self, text: str) -> None:
-        self._text = text
-        self._chunk: list[str] = []
-        self._first, self._next_chunk = 1, 0
+        self.number = 0
+        """Of the line last taken."""
+        self._text, self._at = text, 0
 
-    def __iter__(self) -> Iterator[tuple[int, str]]:
-        while self._next_chunk < len(self._text):
-            self._first += len(self._chunk)
-            self._chunk = self._read(_CHUNK)
-            self._next_chunk += sum(map(len, self._chunk)) + len(self._chunk)
-            yield from enumerate(self._chunk, self._first)
+    @property
+    def is_open_ended(self) -> bool:
+        """Whether the line last taken ends the text, with no line end."""
+        return self._at > len(self._text)
 
-    def ahead(self, number: int, count: int) -> list[str]:
-        """The line being read, and some that follow it."""
-        lines = self._chunk[number - self._first :][:count]
-        return lines if len(lines) == count else (lines + self._read(LONGEST_LINE))[:count]
+    def take(self) -> str | None:
+        if self._at >= len(self._text):
+            return None
+        end = self._text.find("\n", self._at)
+        line = self._text[self._at : None if end < 0 else end]
+        self._at += len(line) + 1
+        self.number += 1
+        return line
 
-    def is_open_ended(self, number: int) -> bool:
-        """Whether this is the last line, and has no line end."""
-        is_last = number == self._first + len(self._chunk) - 1
-        return is_last and self._next_chunk > len(self._text)
+    def take_matching(self, whole_lines: re.Pattern[str]) -> str:
+        taken = match[0] if (match := whole_lines.match(self._text, self._at)) else ""
+        self._at += len(taken)
+        self.number += taken.count("\n")
+        return taken
 
-    def _read(self, characters: int) -> list[str]:
-        end = self._text.find("\n", self._next_chunk + characters)
-        part = self._text[self._next_chunk : None if end < 0 else end + 1]
-        return part.removesuffix("\n").split("\n") if part else []
+    def ahead(self, count: int) -> list[str]:
+        scout = copy(self)
+        return [line for _ in range(count) if (line := scout.take()) is not None]
 
 
 def split(line: str, separator: str) -> list[str]:

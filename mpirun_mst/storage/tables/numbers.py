@@ -25,6 +25,7 @@ _SPELLINGS = (
     (re.compile(r"(?<=[\d.,])(?:[dDqQ]|\*\^|\*10\^)(?=[-+]?\d+$)"), "e"),  # 1.5D+00, 1.5*^-3
     (re.compile(r"^([-+]?\d*[.,]\d+)(?=[-+]\d{3}$)"), r"\1e"),  # Fortran's 1.5-100 has no room
 )
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _FRACTION = re.compile(r"(\d{1,300})/([1-9]\d{0,299})")
 _COULD_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[,.]\d{3}")
 _GROUPED = re.compile(r"([1-9]\d{0,2}([,. '\u2019])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d*)?")
@@ -42,16 +43,21 @@ class Numbers:
 
     def measured(self, cells: Sequence[str], column: str, lines: Sequence[int]) -> "array[float]":
         """Values of r or n, NaN if missing. A lone mark is decimal; `check_marks` confirms it."""
-        if "." in self._first_with:
-            with suppress(ValueError):
-                return array("d", map(float, cells))
-        return array("d", map(self._measured, cells, repeat(column), lines))
+        if "." not in self._first_with:
+            return array("d", map(self._measured, cells, repeat(column), lines))
+        values = array("d")
+        for cell, line in zip(cells, lines, strict=True):  # Plain numbers have no more to teach.
+            try:
+                values.append(float(cell))
+            except ValueError:
+                values.append(self._measured(cell, column, line))
+        return values
 
     def _measured(self, cell: str, column: str, line: int) -> float:
         try:
             value = float(cell)
         except ValueError:
-            cell = cell.strip()
+            cell = (cell if cell.isascii() else cell.translate(_FULL_WIDTH)).strip()
             if _MISSING.fullmatch(cell):
                 return math.nan
             cell = _ungrouped(cell)
@@ -85,7 +91,7 @@ class Numbers:
 
     def coordinate(self, cell: str, column: str, line: int) -> float:
         """A size or path length. Call it last, when the decimal mark is known."""
-        cell = _ungrouped(cell.strip())
+        cell = _ungrouped(cell.translate(_FULL_WIDTH).strip())
         if _COULD_BE_THOUSANDS.fullmatch(cell):
             if not self._first_with and "," in cell:
                 raise self._ambiguous(line, cell)

@@ -17,6 +17,7 @@ from mpirun_mst.histograms import TREES
 from mpirun_mst.storage.tables.blocks import NO_LINE_END, Block, Blocks
 from mpirun_mst.storage.tables.endings import is_cut_short
 from mpirun_mst.storage.tables.lines import fault
+from mpirun_mst.storage.tables.names import COLUMNS
 from mpirun_mst.storage.tables.numbers import Numbers, parse
 from mpirun_mst.text import quoted, read_text
 
@@ -52,9 +53,10 @@ def read_rows(path: Path, warnings: list[str]) -> list[tuple[Key, Rows]]:
     blocks, columns = Blocks(path, text), _Columns(path)
     for block in blocks:
         if block.is_open_ended and is_cut_short(block):
+            last = block.cut(slice(-1, None))
             warnings.append(
-                f"{path.name}, line {block.lines.pop()}: {NO_LINE_END.lower()}, as by a job "
-                f"that was killed, so it is left out: {quoted(' '.join(block.cells.pop()))}"
+                f"{path.name}, line {last.lines[0]}: {NO_LINE_END.lower()}, as by a job that "
+                f"was killed, so it is left out: {quoted(' '.join(last.cells))}"
             )
         columns.add(block)
     headers, strays, short = blocks.header_lines, blocks.stray_lines, blocks.short_lines
@@ -84,7 +86,7 @@ class _Columns:
     def add(self, block: Block) -> None:
         if not (lines := block.lines):
             return
-        cells = dict(zip(block.layout.names, zip(*block.cells, strict=True), strict=True))
+        cells = {name: block.column(name) for name in block.layout.names if name in COLUMNS}
         trees = cells.get("tree") or repeat(UNNAMED_TREE)
         labels = zip(cells["size"], trees, cells["batch"], strict=False)
         self._has_tree |= "tree" in cells
