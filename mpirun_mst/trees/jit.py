@@ -7,6 +7,7 @@ import numba
 import numpy as np
 
 from mpirun_mst.trees.cache import attach_cache
+from mpirun_mst.trees.cache import cpu_features as cpu_features
 
 Word: TypeAlias = Any
 """A uint64 in a kernel. Keep words apart from signed integers: numba makes a float of the two."""

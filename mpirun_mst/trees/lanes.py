@@ -12,7 +12,7 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
-from mpirun_mst.trees.cache import cpu_features
+from mpirun_mst.trees.jit import cpu_features
 
 Lanes: TypeAlias = Any
 intrinsic: Any = extending.intrinsic  # Its stubs miss that callers omit the first argument.

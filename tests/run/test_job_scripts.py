@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 
 import pytest
 from launching import (
@@ -67,7 +68,7 @@ def start(tmp_path):
 
     yield begin
     for job in jobs:
-        if job.poll() is None:
+        with suppress(ProcessLookupError):  # A script may have ended before its launcher.
             os.killpg(job.pid, signal.SIGKILL)
 
 

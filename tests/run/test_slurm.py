@@ -133,13 +133,14 @@ def test_a_cancelled_job_saves_and_is_not_requeued(launcher, tmp_path):
     assert wait_for_end(job.id) == "CANCELLED"
     assert "with everything saved" in job.log and "does not requeue" in job.log
     assert saved_samples(job.folder)[64] >= 2
-    assert "Restarts=0" in ask("scontrol", "show", "job", job.id)
+    # Ranks outlive the shell here, but not where SLURM tracks them by cgroup: so it must wait.
+    assert re.search("(?s)Restarts=0.* ExitCode=75:0", ask("scontrol", "show", "job", job.id))
 
 
 def test_a_preempted_job_saves_and_carries_on_later(tmp_path):
     job = Endless(tmp_path, fault="long_samples")
     ask("srun", "--partition=urgent", "--ntasks=1", "--cpus-per-task=16", "true")
-    assert "with everything saved" in job.log
+    assert re.search("(?s)with everything saved.*does not requeue", job.log)
     job.carries_on_where_it_stopped()
 
 

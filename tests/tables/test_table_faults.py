@@ -40,6 +40,7 @@ FAULTS = {
     GOOD
     + "8,0,2,1.5\n": "line 4: repeats the size, batch and s = 2 of line 3, with the same r: rows",
     GOOD + HEADER + "8,0,2,1.5\n8,0,3,2\n": "its rows are written twice, as after a restart",
+    GOOD + '8,"a\nb",3,2\n': "A quote is left open",
     GOOD + GOOD: "line 5 hold the same batch of size 8",
     GOOD + "8,0,3,*******\n": "the number was too wide for its field",
     "size batch s r\n8 0 1 1\n*** 0 1 1\n": "line 3: size must be a number, not '***'",

@@ -8,7 +8,7 @@ import sys
 import pytest
 from drawing_samples import Drawer
 
-from mpirun_mst.trees.cache import cpu_features
+from mpirun_mst.trees.jit import cpu_features
 
 AVX2_ALONE = pytest.param(
     {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": "+avx2"},

@@ -74,7 +74,9 @@ class Layout:
 
     def misfit(self, line: str, cause: str = "") -> str:
         count, width = len(self.cells(line)), len(self.names)
-        if self.separator == "," and count > width:
+        if line.count('"') % 2 and not cause:
+            cause = "A quote is left open: a cell may not hold a line break"
+        elif self.separator == "," and count > width:
             cause = (
                 "Decimal commas are ambiguous where commas also separate the columns: "
                 "use decimal points, or separate with semicolons or tabs"
