@@ -38,7 +38,7 @@ def make_chords(room: int) -> Chords:
 @inline
 def note_chord(chords: Chords, a: int, b: int) -> None:
     count = uint64(chords.count[0])
-    if count < len(chords.ends):
+    if count < uint64(len(chords.ends)):
         chords.ends[count, 0], chords.ends[count, 1] = a, b
     chords.count[0] += 1
 

@@ -10,18 +10,7 @@ import numpy as np
 
 from mpirun_mst.trees import cycles, frontier, lanes
 from mpirun_mst.trees.jit import Array, Word, inline, int64, uint64
-from mpirun_mst.trees.lanes import Lanes
-from mpirun_mst.trees.lattice import (
-    BORDER,
-    DIRECTION_BITS,
-    DIRECTIONS,
-    EDGE,
-    EDGE_ACROSS,
-    FIELD,
-    STEP,
-    STEP_ACROSS,
-    Lattice,
-)
+from mpirun_mst.trees.lattice import DIRECTION_BITS, Lattice
 from mpirun_mst.trees.tree import (
     DONE,
     FLOOD_WRAPPED,
@@ -30,10 +19,11 @@ from mpirun_mst.trees.tree import (
     MORE_WAVE,
     SLACK,
     TreeArrays,
+    capacity,
 )
-from mpirun_mst.trees.weights import Key, scramble
+from mpirun_mst.trees.waves import Fans, list_onward
+from mpirun_mst.trees.weights import Key
 
-_SITES_AT_ONCE = 4
 _SLOTS_PER_SITE = 16  # Sparse, so that a probe seldom meets another site.
 _FEWEST_SLOT_BITS = 12
 _GOLDEN = uint64(0x9E3779B97F4A7C15)
@@ -50,24 +40,16 @@ class FloodArrays(NamedTuple):
     reached_by: Array
     """By row, a bit for each direction that leads back to an earlier wave."""
     climbs: cycles.Climbs
-    edges: Array
-    """The edges that leave a wave, as (row within the wave) * 16 + direction."""
-    targets: Array
-    weights: Array
     recent: Array
     """An open-addressed table of rows by place. Stale rows count as empty slots."""
     widest_wave: int
 
 
 def make_flood(capacity: int, widest_wave: int) -> FloodArrays:
-    most_edges = widest_wave * DIRECTIONS + SLACK
     slot_bits = max((widest_wave * _SLOTS_PER_SITE).bit_length(), _FEWEST_SLOT_BITS)
     return FloodArrays(
         reached_by=np.empty(capacity + SLACK, np.uint16),
         climbs=cycles.make_climbs(capacity),
-        edges=np.empty(most_edges, np.uint32),
-        targets=np.empty(most_edges, uint64),
-        weights=np.empty(most_edges, uint64),
         recent=np.empty(1 << slot_bits, np.uint32),
         widest_wave=widest_wave,
     )
@@ -76,6 +58,7 @@ def make_flood(capacity: int, widest_wave: int) -> FloodArrays:
 @inline
 def flood(
     lattice: Lattice,
+    fans: Fans,
     key: Key,
     window: Window,
     tree: TreeArrays,
@@ -90,34 +73,35 @@ def flood(
     while start < sites:
         if sites - start > work.widest_wave:
             return MORE_WAVE, sites, queued
-        found = _list_edges(lattice, key, window.cut, tree, work, start, sites)
-        if sites + found > len(tree.parent):
+        end = list_onward(lattice, fans, key, window.cut, tree, work.reached_by, start, sites)
+        if end > capacity(tree):
             return FLOOD_WRAPPED if sites > lattice.sites else MORE_SITES, sites, queued
-        if not frontier.has_room(heap, queued, found):
+        if not frontier.has_room(heap, queued, end - sites):
             return MORE_FRONTIER, sites, queued
         slot_bits = _FEWEST_SLOT_BITS  # No more than this wave needs, to stay in the cache.
         while (sites - start) * _SLOTS_PER_SITE > 1 << slot_bits:
             slot_bits += 1
         # Only a loop of odd length, which must wrap, leads from a wave to itself.
-        stale, next_start = start if lattice.size & 1 else sites - 1, sites
-        for k in range(uint64(found)):
-            target, weight = work.targets[k], work.weights[k]
-            edge = (start << DIRECTION_BITS) + work.edges[k]
-            if weight >= window.level:
-                queued = frontier.push(heap, queued, weight, edge)
-                continue
-            row, direction = edge >> DIRECTION_BITS, edge & DIRECTIONS - 1
-            met = _find_or_claim(lattice, tree, work, slot_bits, stale, target, sites)
-            if met == sites:
-                add_site(tree, work, sites, target, row, direction, weight)
-                sites += 1
-            elif tree.position[met] == target:
-                work.reached_by[met] |= 1 << (direction ^ 1)
-                a, b = cycles.offer_edge(tree, work.climbs, row, met, weight)
+        stale, start = start if lattice.size & 1 else sites - 1, sites
+        while sites < end:  # Each listed row becomes a site, or the last takes its place.
+            row = uint64(sites)
+            weight, target = tree.link[row], tree.position[row]
+            if weight < window.level:
+                met = _find_or_claim(lattice, tree, work, slot_bits, stale, target, row)
+                if met == row:
+                    sites += 1
+                    continue
+                if tree.position[met] != target:
+                    return FLOOD_WRAPPED, sites, queued
+                work.reached_by[met] |= work.reached_by[row]
+                a, b = cycles.offer_edge(tree, work.climbs, tree.parent[row], met, weight)
                 cycles.note_chord(chords, a, b)
             else:
-                return FLOOD_WRAPPED, sites, queued
-        start = next_start
+                direction = lanes.lowest_bit(int64(work.reached_by[row])) ^ 1
+                edge = (int64(tree.parent[row]) << DIRECTION_BITS) + direction
+                queued = frontier.push(heap, queued, weight, edge)
+            end -= 1
+            _move_row(tree, work, uint64(end), row)
     return DONE, sites, queued
 
 
@@ -137,39 +121,9 @@ def add_site(
 
 
 @inline
-def _list_edges(
-    lattice: Lattice, key: Key, cut: Word, tree: TreeArrays, work: FloodArrays, start: int, end: int
-) -> int:
-    """List the wave's onward edges below the cut. Lanes hold four sites' two edges on one axis."""
-    found = 0
-    for row in range(start, end, _SITES_AT_ONCE):
-        position = lanes.repeat(lanes.load(tree.position, row, _SITES_AT_ONCE), 2)
-        place = position & lattice.place_mask
-        lane = lanes.numbered(position)
-        edges = ((lane >> 1) + (row - start)) * DIRECTIONS + (lane & 1)
-        reached_by = lanes.repeat(lanes.load(work.reached_by, row, _SITES_AT_ONCE), 2)
-        barred = lanes.where(lane < 2 * (end - row), lanes.convert(reached_by, np.int32), -1)
-        barred = barred >> (lane & 1)
-        for up in range(0, 2 * lattice.dimension, 2):
-            crosses = place & _both_ways(lattice, FIELD, up) == _both_ways(lattice, BORDER, up)
-            weights = scramble(key, place + _move(lattice, crosses, EDGE_ACROSS, EDGE, up))
-            targets = position + _move(lattice, crosses, STEP_ACROSS, STEP, up)
-            chosen = (weights < cut) & (barred & 1 == 0)
-            lanes.append(work.targets, found, targets, chosen)
-            lanes.append(work.weights, found, weights, chosen)
-            found = lanes.append(work.edges, found, edges, chosen)
-            edges, barred = edges + 2, barred >> 2
-    return found
-
-
-@inline
-def _both_ways(lattice: Lattice, table: int, up: int) -> Lanes:
-    return lanes.tile(lanes.load(lattice.moves, table + up, 2), _SITES_AT_ONCE)
-
-
-@inline
-def _move(lattice: Lattice, crosses: Lanes, across: int, inside: int, up: int) -> Lanes:
-    return lanes.where(crosses, _both_ways(lattice, across, up), _both_ways(lattice, inside, up))
+def _move_row(tree: TreeArrays, work: FloodArrays, source: Word, row: Word) -> None:
+    tree.position[row], tree.link[row] = tree.position[source], tree.link[source]
+    tree.parent[row], work.reached_by[row] = tree.parent[source], work.reached_by[source]
 
 
 @inline
@@ -180,8 +134,8 @@ def _find_or_claim(
     slot_bits: int,
     stale: int,
     target: Word,
-    new_row: int,
-) -> int:
+    new_row: Word,
+) -> Word:
     """The recent row at the target's place, or else `new_row`, which is entered there.
 
     Rows of the wave being built are always found. Those of the wave before, which only a wrapping
@@ -191,7 +145,7 @@ def _find_or_claim(
     place = target & lattice.place_mask
     slot = (place * _GOLDEN) >> uint64(64 - slot_bits)
     while work.recent[slot] > stale:
-        row = int64(work.recent[slot])
+        row = uint64(work.recent[slot])
         if tree.position[row] & lattice.place_mask == place:
             return row
         slot = (slot + uint64(1)) & uint64((1 << slot_bits) - 1)

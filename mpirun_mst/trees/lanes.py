@@ -3,6 +3,7 @@
 Lanes take the usual operators, with each other or with a scalar. A comparison gives a mask.
 """
 
+import functools
 import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -12,11 +13,9 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
-from mpirun_mst.trees.jit import cpu_features
-
 Lanes: TypeAlias = Any
 intrinsic: Any = extending.intrinsic  # Its stubs miss that callers omit the first argument.
-_I32 = ir.IntType(32)
+I32 = ir.IntType(32)
 
 
 class LanesType(types.Type):
@@ -37,16 +36,16 @@ def _spread(context: Any, builder: Any, value: Any, source: Any, lanes: LanesTyp
     if isinstance(source, LanesType):
         return value
     blank = context.get_value_type(lanes)(ir.Undefined)
-    one = builder.insert_element(blank, context.cast(builder, value, source, lanes.dtype), _I32(0))
-    return builder.shuffle_vector(one, blank, ir.VectorType(_I32, lanes.count)(None))
+    one = builder.insert_element(blank, context.cast(builder, value, source, lanes.dtype), I32(0))
+    return builder.shuffle_vector(one, blank, ir.VectorType(I32, lanes.count)(None))
 
 
-def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any, pointee: Any) -> Any:
+def address_of(context: Any, builder: Any, kind: Any, array: Any, index: Any, pointee: Any) -> Any:
     data = context.make_array(kind)(context, builder, array).data
     return builder.bitcast(builder.gep(data, [index]), pointee.as_pointer())
 
 
-def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+def call_llvm(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
     signature = ir.FunctionType(result, [argument.type for argument in arguments])
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), arguments)
 
@@ -62,10 +61,12 @@ def _define(operation: Callable[..., Any], integer: str, real: str = "") -> None
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             a = _spread(context, builder, values[0], left, lanes)
             b = _spread(context, builder, values[1], right, lanes)
+            if compares and isinstance(lanes.dtype, types.Float):
+                return builder.fcmp_ordered(integer, a, b)
             if compares:
                 compare = builder.icmp_signed if lanes.dtype.signed else builder.icmp_unsigned
                 return compare(integer, a, b)
-            return getattr(builder, real if lanes.dtype == types.float32 else integer)(a, b)
+            return getattr(builder, real if isinstance(lanes.dtype, types.Float) else integer)(a, b)
 
         return (LanesType(types.boolean, lanes.count) if compares else lanes)(left, right), generate
 
@@ -79,6 +80,7 @@ def _define(operation: Callable[..., Any], integer: str, real: str = "") -> None
 _define(operator.add, "add", "fadd")
 _define(operator.sub, "sub", "fsub")
 _define(operator.mul, "mul", "fmul")
+_define(operator.truediv, "sdiv", "fdiv")
 _define(operator.and_, "and_")
 _define(operator.xor, "xor")
 _define(operator.rshift, "lshr")
@@ -95,7 +97,7 @@ def load(_: Any, array: Any, start: Any, count: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = context.get_value_type(lanes)
         return builder.load(
-            _address(context, builder, array, values[0], values[1], vector), align=1
+            address_of(context, builder, array, values[0], values[1], vector), align=1
         )
 
     return lanes(array, types.intp, count), generate
@@ -104,7 +106,7 @@ def load(_: Any, array: Any, start: Any, count: Any) -> Any:
 @intrinsic
 def store(_: Any, array: Any, start: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        address = _address(context, builder, array, values[0], values[1], values[2].type)
+        address = address_of(context, builder, array, values[0], values[1], values[2].type)
         builder.store(values[2], address, align=1)
 
     return types.void(array, types.intp, lanes), generate
@@ -115,23 +117,23 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Ask for array[index] in the second-level cache. An index past the end does no harm."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        address = _address(context, builder, array, values[0], values[1], ir.IntType(8))
-        _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, _I32(0), _I32(2), _I32(1))
+        address = address_of(context, builder, array, values[0], values[1], ir.IntType(8))
+        call_llvm(builder, "llvm.prefetch.p0", ir.VoidType(), address, I32(0), I32(2), I32(1))
 
     return types.void(array, types.intp), generate
 
 
 def _shuffled(lanes: Any, times: Any, order: list[int]) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.shuffle_vector(values[0], values[0], ir.VectorType(_I32, len(order))(order))
+        return builder.shuffle_vector(values[0], values[0], ir.VectorType(I32, len(order))(order))
 
     return LanesType(lanes.dtype, len(order))(lanes, times), generate
 
 
 @intrinsic(prefer_literal=True)
-def tile(_: Any, lanes: Any, times: Any) -> Any:
-    """a, b, a, b, ..."""
-    return _shuffled(lanes, times, list(range(lanes.count)) * times.literal_value)
+def every_other(_: Any, lanes: Any, first: Any) -> Any:
+    """lanes[first::2]"""
+    return _shuffled(lanes, first, list(range(first.literal_value, lanes.count, 2)))
 
 
 @intrinsic(prefer_literal=True)
@@ -142,11 +144,14 @@ def repeat(_: Any, lanes: Any, times: Any) -> Any:
 
 @intrinsic
 def convert(_: Any, lanes: Any, kind: Any) -> Any:
-    """Unsigned or float32 lanes as wider integers. Floats lose their fractions."""
+    """Integers to another width (unsigned) or to float32 (signed), or float32 to float64."""
     result = LanesType(kind.instance_type, lanes.count)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        cast = builder.fptosi if lanes.dtype == types.float32 else builder.zext
+        if isinstance(result.dtype, types.Float):
+            cast = builder.fpext if isinstance(lanes.dtype, types.Float) else builder.sitofp
+        else:
+            cast = builder.trunc if result.dtype.bitwidth < lanes.dtype.bitwidth else builder.zext
         return cast(values[0], context.get_value_type(result))
 
     return result(lanes, kind), generate
@@ -155,7 +160,7 @@ def convert(_: Any, lanes: Any, kind: Any) -> Any:
 @intrinsic
 def numbered(_: Any, like: Any) -> Any:
     """0, 1, 2, ... as int32, in as many lanes as `like` has."""
-    vector = ir.VectorType(_I32, like.count)
+    vector = ir.VectorType(I32, like.count)
     return LanesType(types.int32, like.count)(like), lambda *_: vector(list(range(like.count)))
 
 
@@ -168,14 +173,31 @@ def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
     return chosen(mask, chosen, other), generate
 
 
+def _real_function(name: str) -> Any:
+    @intrinsic
+    def apply(_: Any, lanes: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            suffix = f"v{lanes.count}f{lanes.dtype.bitwidth}"
+            return call_llvm(builder, f"llvm.{name}.{suffix}", values[0].type, values[0])
+
+        return lanes(lanes), generate
+
+    return apply
+
+
+sqrt, floor = _real_function("sqrt"), _real_function("floor")
+"""Both are correctly rounded."""
+
+
 @intrinsic
-def sqrt(_: Any, lanes: Any) -> Any:
-    """The correctly rounded square root of float32 lanes."""
+def total(_: Any, lanes: Any) -> Any:
+    """The sum of lanes that hold whole numbers in floating point, as an integer."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _call(builder, f"llvm.sqrt.v{lanes.count}f32", values[0].type, values[0])
+        parts = [builder.extract_element(values[0], I32(k)) for k in range(lanes.count)]
+        return builder.fptosi(functools.reduce(builder.fadd, parts), ir.IntType(64))
 
-    return lanes(lanes), generate
+    return types.int64(lanes), generate
 
 
 @intrinsic
@@ -200,28 +222,10 @@ def bits(_: Any, mask: Any) -> Any:
 
 
 @intrinsic
-def append(_: Any, array: Any, end: Any, lanes: Any, mask: Any) -> Any:
-    """Write the chosen lanes from array[end] on, and give the new end.
-
-    It does not branch, and may scribble on a whole vector's length of the array.
-    """
+def lowest_bit(_: Any, flags: Any) -> Any:
+    """Of an integer that is not zero."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        target, end, vector, chosen = values
-        if "+avx512vl" not in cpu_features():
-            for lane in map(_I32, range(lanes.count)):
-                element = builder.extract_element(vector, lane)
-                builder.store(element, _address(context, builder, array, target, end, element.type))
-                end = builder.add(
-                    end, builder.zext(builder.extract_element(chosen, lane), end.type)
-                )
-            return end
-        width = lanes.dtype.bitwidth
-        vector = builder.bitcast(vector, ir.VectorType(ir.IntType(width), lanes.count))
-        name = f"llvm.x86.avx512.mask.compress.v{lanes.count}i{width}"
-        packed = _call(builder, name, vector.type, vector, vector, chosen)
-        builder.store(packed, _address(context, builder, array, target, end, vector.type), align=1)
-        flags = builder.bitcast(chosen, ir.IntType(lanes.count))
-        return builder.add(end, builder.ctpop(builder.zext(flags, end.type)))
+        return builder.cttz(values[0], ir.IntType(1)(1))
 
-    return types.intp(array, types.intp, lanes, mask), generate
+    return flags(flags), generate

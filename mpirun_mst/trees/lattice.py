@@ -52,20 +52,25 @@ def make_lattice(dimension: int, size: int) -> Lattice:
 
 
 @inline
+def _move(lattice: Lattice, table: int, direction: int) -> Word:
+    return lattice.moves[uint64(table + direction)]  # Unsigned: numba need not allow for a[-1].
+
+
+@inline
 def _crosses(lattice: Lattice, position: Word, direction: int) -> bool:
-    return position & lattice.moves[FIELD + direction] == lattice.moves[BORDER + direction]
+    return position & _move(lattice, FIELD, direction) == _move(lattice, BORDER, direction)
 
 
 @inline
 def neighbour(lattice: Lattice, position: Word, direction: int) -> Word:
-    row = STEP_ACROSS if _crosses(lattice, position, direction) else STEP
-    return position + lattice.moves[row + direction]
+    table = STEP + DIRECTIONS * _crosses(lattice, position, direction)
+    return position + _move(lattice, table, direction)
 
 
 @inline
 def edge_id(lattice: Lattice, position: Word, direction: int) -> Word:
-    row = EDGE_ACROSS if _crosses(lattice, position, direction) else EDGE
-    return (position & lattice.place_mask) + lattice.moves[row + direction]
+    table = EDGE + DIRECTIONS * _crosses(lattice, position, direction)
+    return (position & lattice.place_mask) + _move(lattice, table, direction)
 
 
 @inline

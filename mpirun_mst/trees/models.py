@@ -17,6 +17,7 @@ from mpirun_mst.trees.paths import loop_length
 from mpirun_mst.trees.prim import first_kept_row, grow_until_wrapped
 from mpirun_mst.trees.radii import Survey, measure
 from mpirun_mst.trees.tree import DONE, MORE_CHORDS, OUT_OF_IMAGES, TreeArrays, Wrap
+from mpirun_mst.trees.waves import Fans
 from mpirun_mst.trees.weights import DETOURS, ORIGINS, WALKS, WEIGHTS, sample_key
 from mpirun_mst.trees.wilson import Walks, uniform_tree
 
@@ -28,6 +29,7 @@ class Workspace(NamedTuple):
     """All that the samples of one size need. Arrays that a model does not use are tiny."""
 
     lattice: Lattice
+    fans: Fans
     streams: Array
     window: Window
     tree: TreeArrays
@@ -47,7 +49,14 @@ class Workspace(NamedTuple):
 def _grow(space: Workspace, index: int) -> Wrap:
     key = sample_key(space.streams, WEIGHTS, index)
     return grow_until_wrapped(
-        space.lattice, key, space.window, space.tree, space.flood, space.heap, space.chords
+        space.lattice,
+        space.fans,
+        key,
+        space.window,
+        space.tree,
+        space.flood,
+        space.heap,
+        space.chords,
     )
 
 

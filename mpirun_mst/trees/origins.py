@@ -12,6 +12,7 @@ import numpy as np
 from mpirun_mst.trees import lanes
 from mpirun_mst.trees.jit import Array, Word, inline, int64, stage, uint64
 from mpirun_mst.trees.lattice import Lattice
+from mpirun_mst.trees.packing import append
 from mpirun_mst.trees.weights import Key, scramble
 
 _LANES = 8
@@ -69,7 +70,7 @@ def _draw(
     for start in range(first, end, _LANES):
         lots = scramble(key, lanes.load(positions, start, _LANES) & lattice.place_mask)
         lane = lanes.numbered(lots)
-        count = lanes.append(rows, count, lane + start, (lots <= bar) & (lane < end - start))
+        count = append(rows, count, lane + start, (lots <= bar) & (lane < end - start))
         if count > len(rows) - _LANES:
             break
     return count
@@ -79,16 +80,34 @@ def _draw(
 def _sort_along_curve(lattice: Lattice, positions: Array, own: Candidates, count: int) -> None:
     for k in range(count):
         own.positions[k] = positions[own.rows[k]]
+    top = _bits_in_use(lattice, own.positions, count)
     for k in range(0, count, _LANES):
         packed = lanes.load(own.positions, k, _LANES)
         along = packed & 0
-        for bit in range(lattice.field_bits - 1, -1, -1):
+        for level in range(top, -1, -1):
+            bit = lattice.field_bits - 1 if level == top else level
             for axis in range(lattice.dimension):
                 along = along + along + (packed >> axis * lattice.field_bits + bit & 1)
         lanes.store(own.curve, k, along)
     # Counting beats a sort for so few: it is vectorised, and has no branch to guess.
-    for k in range(count):
-        rank = 0
+    for k in range(0, count, _LANES):
+        along = lanes.load(own.curve, k, _LANES)
+        rank = along & 0
         for other in range(count):
-            rank += own.curve[other] < own.curve[k]
-        own.in_order[rank] = own.rows[k]
+            rank = lanes.where(own.curve[other] < along, rank + 1, rank)
+        lanes.store(own.positions, k, rank)
+    for k in range(count):
+        own.in_order[own.positions[k]] = own.rows[k]
+
+
+@inline
+def _bits_in_use(lattice: Lattice, positions: Array, count: int) -> int:
+    """Above these, the bits of every field only repeat its sign, and so order nothing."""
+    changes = uint64(0)
+    for k in range(count):
+        signed = positions[k] ^ lattice.seed
+        changes |= signed ^ signed >> uint64(1)
+    bits = lattice.field_bits - 1
+    while bits and not changes & lattice.seed >> uint64(lattice.field_bits - bits):
+        bits -= 1
+    return bits

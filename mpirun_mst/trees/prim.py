@@ -5,22 +5,34 @@ before any heavier edge. So such clusters are flooded in any order, and only the
 percolation threshold are sorted. The tree is the same for every window.
 """
 
+import math
+
 from mpirun_mst.trees import frontier, lanes
 from mpirun_mst.trees.cycles import Chords, note_chord
 from mpirun_mst.trees.flood import FloodArrays, Window, add_site, flood
 from mpirun_mst.trees.jit import Array, Word, inline, stage, uint64
 from mpirun_mst.trees.lattice import DIRECTION_BITS, DIRECTIONS, Lattice, edge_id, neighbour
-from mpirun_mst.trees.limits import PERCOLATION
-from mpirun_mst.trees.tree import DONE, FLOOD_WRAPPED, MORE_FRONTIER, MORE_SITES, TreeArrays, Wrap
+from mpirun_mst.trees.limits import PERCOLATION, mean_tree_sites
+from mpirun_mst.trees.tree import (
+    DONE,
+    FLOOD_WRAPPED,
+    MORE_FRONTIER,
+    MORE_SITES,
+    TreeArrays,
+    Wrap,
+    capacity,
+)
+from mpirun_mst.trees.waves import CUT_BITS, Fans
 from mpirun_mst.trees.weights import Key, scramble
-
-# In standard deviations of the wrapping weight, from its mean. Chosen for speed alone.
-_LEVEL_BELOW, _CUT_ABOVE = 1.2, 3.2
 
 
 def make_window(dimension: int, size: int) -> Window:
     known = PERCOLATION[dimension]
-    offsets = known.shift - _LEVEL_BELOW * known.spread, known.shift + _CUT_ABOVE * known.spread
+    # In standard deviations of the wrapping weight, from its mean. Chosen for speed alone: on a
+    # large lattice a flood that wraps costs more than a longer queue.
+    below = min(max(math.log10(mean_tree_sites(dimension, size)) / 2 - 0.5, 1.0), 2.5)
+    above = min(below + 1.5, 3.2)
+    offsets = known.shift - below * known.spread, known.shift + above * known.spread
     bounds = (known.threshold + offset / size**known.inverse_nu for offset in offsets)
     return Window(*(uint64(min(max(int(bound * 2**64), 0), 2**64 - 1)) for bound in bounds))
 
@@ -28,6 +40,7 @@ def make_window(dimension: int, size: int) -> Window:
 @stage
 def grow_until_wrapped(
     lattice: Lattice,
+    fans: Fans,
     key: Key,
     window: Window,
     tree: TreeArrays,
@@ -35,18 +48,20 @@ def grow_until_wrapped(
     heap: Array,
     chords: Chords,
 ) -> Wrap:
-    level = window.level
+    cut = window.cut >> uint64(CUT_BITS) << uint64(CUT_BITS)
+    level = min(window.level, cut)
     while True:
-        wrap = _invade(lattice, key, Window(level, window.cut), tree, work, heap, chords)
+        wrap = _invade(lattice, fans, key, Window(level, cut), tree, work, heap, chords)
         if wrap.status != FLOOD_WRAPPED:
             return wrap
         # The order mattered after all. At level 0 nothing is flooded, so this ends.
-        level -= min(level, (window.cut - level) // uint64(3) + uint64(1))
+        level -= min(level, (cut - level) // uint64(3) + uint64(1))
 
 
 @inline
 def _invade(
     lattice: Lattice,
+    fans: Fans,
     key: Key,
     window: Window,
     tree: TreeArrays,
@@ -60,7 +75,9 @@ def _invade(
     work.reached_by[0] = chords.count[0] = 0
     sites, queued, rescanned = 1, 0, 0
     while True:
-        status, sites, queued = flood(lattice, key, window, tree, work, heap, chords, sites, queued)
+        status, sites, queued = flood(
+            lattice, fans, key, window, tree, work, heap, chords, sites, queued
+        )
         if status != DONE:
             return _stopped(status)
         while True:
@@ -83,7 +100,7 @@ def _invade(
             if tree.position[twin >> DIRECTION_BITS] != target:
                 return Wrap(DONE, sites, row, twin >> DIRECTION_BITS, weight)
             note_chord(chords, row, twin >> DIRECTION_BITS)
-        if sites == len(tree.parent):
+        if sites == capacity(tree):
             return _stopped(MORE_SITES)
         add_site(tree, work, sites, target, row, direction, weight)
         sites += 1

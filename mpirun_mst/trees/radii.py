@@ -14,6 +14,7 @@ from mpirun_mst.trees.jit import Array, inline, int64, stage
 from mpirun_mst.trees.lanes import Lanes
 from mpirun_mst.trees.lattice import Lattice, coordinate
 from mpirun_mst.trees.origins import Candidates, choose_origins, make_candidates
+from mpirun_mst.trees.packing import append
 from mpirun_mst.trees.tree import SLACK, TreeArrays
 from mpirun_mst.trees.weights import Key
 
@@ -21,7 +22,8 @@ _LANES = 16
 _CHUNK = 64  # Sites unpacked at a time: their hits fit the first-level cache.
 _ZERO_BITS = 24 - GRID_BITS
 _DOUBLING = 1 << GRID_BITS - 1
-_SLOTS = 32 * _DOUBLING + 3  # Enough for any int32 s, and odd so that curves share no cache sets.
+_SLOTS = 32 * _DOUBLING  # Enough for any int32 s.
+_CURVES_AT_ONCE = 4
 _SLOT_BIAS = (125 + GRID_BITS) * _DOUBLING  # Makes slot and s agree in the last full doubling.
 _MOST_AXES = 6
 _FEW_ORIGINS = 4  # Up to here lanes hold sites; beyond, origins.
@@ -44,7 +46,11 @@ class Survey(NamedTuple):
     hit_terms: Array
     """For each hit, its distance in fixed point and a one."""
     cells: Array
-    """The sum of r and the count for each origin and slot; all zero between trees."""
+    """Shape (slots, curves, 2): the sum of r and the count; all zero between trees.
+
+    They are whole numbers, and exact in doubles: over 256 origins on the largest lattice, a slot's
+    sum is about 2^50. The root's curve comes first, in a vector of its own.
+    """
 
 
 def make_survey(dimension: int, origins: int) -> Survey:
@@ -59,8 +65,8 @@ def make_survey(dimension: int, origins: int) -> Survey:
         lengths=np.zeros(_CHUNK, np.int32),
         hit_cells=np.zeros(_CHUNK * _LANES + SLACK, np.uint32),
         hit_squares=np.zeros(_CHUNK * _LANES + SLACK, np.float32),
-        hit_terms=np.zeros(2 * (_CHUNK * _LANES + SLACK), int64),
-        cells=np.zeros(2 * (origins + 1) * _SLOTS, int64),
+        hit_terms=np.zeros(2 * (_CHUNK * _LANES + SLACK), np.float32),
+        cells=np.zeros((_SLOTS, (2 + (origins - 1) // _CURVES_AT_ONCE) * _CURVES_AT_ONCE, 2)),
     )
 
 
@@ -90,57 +96,75 @@ def measure(
     while start < sites:
         end = min(start + _CHUNK, first if start < first else sites)
         labels = tree.link[start:end]
-        _unpack(lattice, tree.position[start:end], survey.coordinates)
+        positions = tree.position[start:end]
         if from_root:
-            _from_root(survey, labels)
+            _from_root(lattice, positions, survey, labels)
         if start >= first and origins <= _FEW_ORIGINS:
             for k in range(origins):
-                _from_one_origin(survey, labels, k)
+                _from_one_origin(lattice, positions, survey, labels, k)
         elif start >= first:
+            _unpack(lattice, positions, survey.coordinates)
             for k in range(0, origins, _LANES):
                 _from_many_origins(survey, labels, k)
         start = end
-    for k in range(origins + from_root):
-        _empty_curve(survey.cells, k, sums[len(sums) - 1 if k < origins else 0])
+    if from_root:
+        _empty_curves(survey.cells, 0, _CURVES_AT_ONCE, sums[0])
+    _empty_curves(survey.cells, _CURVES_AT_ONCE, survey.cells.shape[1], sums[len(sums) - 1])
 
 
 @inline
 def _unpack(lattice: Lattice, positions: Array, coordinates: Array) -> None:
     for axis in range(lattice.dimension):
-        for k in range(len(positions)):
-            coordinates[axis, k] = np.int32(coordinate(lattice, positions[k], axis))
+        for k in range(0, len(positions), _LANES):
+            packed = lanes.load(positions, k, _LANES)
+            lanes.store(coordinates[axis], k, _coordinates(lattice, packed, axis))
 
 
 @inline
-def _from_root(survey: Survey, labels: Array) -> None:
+def _coordinates(lattice: Lattice, packed: Lanes, axis: int) -> Lanes:
+    """As `lattice.coordinate`, but in lanes of 32 bits, and as float32."""
+    half = 1 << lattice.field_bits - 1
+    field = lanes.convert(packed >> axis * lattice.field_bits, np.int32) & 2 * half - 1
+    images = (field >> lattice.place_bits) - (half >> lattice.place_bits)
+    places = field & (1 << lattice.place_bits) - 1
+    return lanes.convert(images * lattice.size + places, np.float32)
+
+
+@inline
+def _from_root(lattice: Lattice, positions: Array, survey: Survey, labels: Array) -> None:
     for k in range(len(labels)):
         survey.lengths[k] = paths.depth(labels[k])
-    _record_lengths(survey, len(labels), len(survey.origins))
+    _record_lengths(lattice, positions, survey, len(survey.origins))
 
 
 @inline
-def _from_one_origin(survey: Survey, labels: Array, origin: int) -> None:
+def _from_one_origin(
+    lattice: Lattice, positions: Array, survey: Survey, labels: Array, origin: int
+) -> None:
     own_depth, shared = survey.origin_depth[origin], survey.shared[origin]
     for k in range(len(labels)):
         ancestor = paths.fork(labels[k])
         if len(survey.origins) > 1:  # Else there is one branch, and this loop is vectorised.
             ancestor = min(ancestor, shared[paths.branch(labels[k])])
         survey.lengths[k] = paths.depth(labels[k]) + own_depth - 2 * ancestor
-    _record_lengths(survey, len(labels), origin)
+    _record_lengths(lattice, positions, survey, origin)
 
 
 @inline
-def _record_lengths(survey: Survey, count: int, curve: int) -> None:
+def _record_lengths(lattice: Lattice, positions: Array, survey: Survey, curve: int) -> None:
     """Record one curve's paths to a chunk, a site in each lane. The last curve is the root's."""
-    hits = 0
-    for k in range(0, count, _LANES):
-        squared = lanes.load(survey.coordinates, k, _LANES) * 0
-        for axis in range(len(survey.coordinates)):
-            centre = survey.origin_coordinates[axis, curve] if curve < len(survey.origins) else 0
-            offset = lanes.load(survey.coordinates[axis], k, _LANES) - centre
-            squared = squared + offset * offset
+    hits, column = 0, _CURVES_AT_ONCE + curve if curve < len(survey.origins) else 0
+    for k in range(0, len(positions), _LANES):
         s = lanes.load(survey.lengths, k, _LANES)
-        hits = _note_hits(survey, hits, s, squared, curve * _SLOTS, count - k)
+        if not lanes.bits(_on_grid(s)):  # Far out on a large tree, hits are rare.
+            continue
+        packed = lanes.load(positions, k, _LANES)
+        squared = lanes.convert(s & 0, np.float32)
+        for axis in range(lattice.dimension):
+            centre = survey.origin_coordinates[axis, curve] if curve < len(survey.origins) else 0
+            offset = _coordinates(lattice, packed, axis) - centre
+            squared = squared + offset * offset
+        hits = _note_hits(survey, hits, s, squared, 2 * column, len(positions) - k)
     _add_hits(survey, hits)
 
 
@@ -148,7 +172,7 @@ def _record_lengths(survey: Survey, count: int, curve: int) -> None:
 def _from_many_origins(survey: Survey, labels: Array, first: int) -> None:
     """Record the paths from sixteen origins to a chunk, an origin in each lane."""
     own_depth = lanes.load(survey.origin_depth, first, _LANES)
-    curves = (lanes.numbered(own_depth) + first) * _SLOTS
+    curves = 2 * (lanes.numbered(own_depth) + first + _CURVES_AT_ONCE)
     hits = 0
     for k in range(len(labels)):
         shared = lanes.load(survey.shared[paths.branch(labels[k])], first, _LANES)
@@ -168,39 +192,51 @@ def _from_many_origins(survey: Survey, labels: Array, first: int) -> None:
 
 
 @inline
+def _on_grid(s: Lanes) -> Lanes:
+    return lanes.float_bits(s) & (1 << _ZERO_BITS) - 1 == 0
+
+
+@inline
 def _note_hits(survey: Survey, hits: int, s: Lanes, squared: Lanes, curve: Lanes, used: int) -> int:
     """List the cell and r^2 for those of the first `used` lanes whose s is on the grid."""
-    code = lanes.float_bits(s)
-    on_grid = (code & (1 << _ZERO_BITS) - 1 == 0) & (lanes.numbered(s) < used)
-    slot = lanes.where(s < _DOUBLING, s, (code >> _ZERO_BITS) - _SLOT_BIAS)
-    lanes.append(survey.hit_cells, hits, 2 * (slot + curve), on_grid)
-    return lanes.append(survey.hit_squares, hits, squared, on_grid)
+    stride = 2 * survey.cells.shape[1]
+    if used >= _LANES and lanes.bits(s < 2 * _DOUBLING) == (1 << _LANES) - 1:  # On a small tree.
+        lanes.store(survey.hit_cells, hits, s * stride + curve)
+        lanes.store(survey.hit_squares, hits, squared)
+        return hits + _LANES
+    on_grid = _on_grid(s) & (lanes.numbered(s) < used)
+    slot = lanes.where(s < _DOUBLING, s, (lanes.float_bits(s) >> _ZERO_BITS) - _SLOT_BIAS)
+    append(survey.hit_cells, hits, slot * stride + curve, on_grid)
+    return append(survey.hit_squares, hits, squared, on_grid)
 
 
 @inline
 def _add_hits(survey: Survey, hits: int) -> None:
     for k in range(0, hits, 8):
-        radii = lanes.sqrt(lanes.load(survey.hit_squares, k, 8)) * R_SCALE + 0.5
-        twice = lanes.repeat(lanes.convert(radii, int64), 2)
+        radii = lanes.floor(lanes.sqrt(lanes.load(survey.hit_squares, k, 8)) * R_SCALE + 0.5)
+        twice = lanes.repeat(radii, 2)
         lanes.store(survey.hit_terms, 2 * k, lanes.where(lanes.numbered(twice) & 1 == 0, twice, 1))
     for k in range(hits):
-        cell = survey.hit_cells[k]
-        total = lanes.load(survey.cells, cell, 2) + lanes.load(survey.hit_terms, 2 * k, 2)
+        cell, term = survey.hit_cells[k], lanes.load(survey.hit_terms, 2 * k, 2)
+        total = lanes.load(survey.cells, cell, 2) + lanes.convert(term, np.float64)
         lanes.store(survey.cells, cell, total)
 
 
 @inline
-def _empty_curve(cells: Array, curve: int, sums: Array) -> None:
-    """Move one origin's curve into the sums, in the order of `histograms.SUMS`."""
-    own = cells[2 * curve * _SLOTS :]
-    reached = 0
-    while own[2 * reached + 3]:  # Slot 0 is the origin itself.
-        reached += 1
-    for point in range(min(reached, len(sums) // 4)):
-        total, count = own[2 * point + 2], own[2 * point + 3]
-        sums[4 * point] += int64(total / count + 0.5)
-        sums[4 * point + 1] += 1
-        sums[4 * point + 2] += total
-        sums[4 * point + 3] += count
-    for k in range(2 * reached + 2):
-        own[k] = 0
+def _empty_curves(cells: Array, first: int, end: int, sums: Array) -> None:
+    """Move these curves into the sums, in the order of `histograms.SUMS`."""
+    zero = lanes.load(cells, 0, _CURVES_AT_ONCE) * 0
+    for slot in range(_SLOTS):
+        means = reaching = totals = counts = zero
+        for curve in range(first, end, _CURVES_AT_ONCE):
+            both = lanes.load(cells[slot], 2 * curve, 8)
+            lanes.store(cells[slot], 2 * curve, lanes.repeat(zero, 2))
+            total, count = lanes.every_other(both, 0), lanes.every_other(both, 1)
+            means = means + lanes.where(zero < count, lanes.floor(total / count + 0.5), 0)
+            reaching = reaching + lanes.where(zero < count, zero + 1, 0)
+            totals, counts = totals + total, counts + count
+        if not lanes.total(counts):
+            return
+        if 0 < slot <= len(sums) // 4:  # Slot 0 is the origin itself.
+            for k, values in enumerate((means, reaching, totals, counts)):
+                sums[4 * slot - 4 + k] += lanes.total(values)

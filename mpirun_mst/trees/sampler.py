@@ -14,6 +14,7 @@ from mpirun_mst.trees.lattice import make_lattice
 from mpirun_mst.trees.models import KERNELS, Workspace
 from mpirun_mst.trees.prim import make_window
 from mpirun_mst.trees.radii import make_survey
+from mpirun_mst.trees.waves import make_fans
 from mpirun_mst.trees.weights import make_streams
 from mpirun_mst.trees.wilson import make_walks
 
@@ -51,6 +52,7 @@ class Sampler:
         chords = limits.large_tree_chords(dimension, size) if detours else 0
         self.space = Workspace(
             lattice=lattice,
+            fans=make_fans(lattice),
             streams=make_streams(seed, dimension, size),
             window=make_window(dimension, size),
             tree=tree.make_tree(capacity),
@@ -88,7 +90,7 @@ class Sampler:
 
     def _enlarge(self, status: int, index: int) -> None:
         space = self.space
-        capacity, widest_wave = len(space.tree.parent), space.flood.widest_wave
+        capacity, widest_wave = len(space.tree.parent) - tree.SLACK, space.flood.widest_wave
         if status == tree.MORE_FRONTIER:
             self.space = space._replace(heap=make_frontier(2 * len(space.heap)))
         elif status == tree.MORE_WAVE:

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpirun_mst.trees.jit import Array, Word
+from mpirun_mst.trees.jit import Array, Word, inline
 
 DONE, MORE_SITES, MORE_FRONTIER, MORE_WAVE, MORE_CHORDS, FLOOD_WRAPPED, OUT_OF_IMAGES = range(7)
 """How a kernel ended. After MORE_..., the caller enlarges that buffer and asks again."""
 
-SLACK = 16
-"""Spare elements, so that a vector may reach past an array's last row."""
+SLACK = 64
+"""Spare elements, so that a few vectors may reach past an array's last row."""
 
 
 class TreeArrays(NamedTuple):
@@ -38,7 +38,12 @@ def make_tree(capacity: int) -> TreeArrays:
     # Pages that no tree reaches are never touched, and cost no memory.
     return TreeArrays(
         position=np.empty(capacity + SLACK, np.uint64),
-        parent=np.empty(capacity, np.uint32),
+        parent=np.empty(capacity + SLACK, np.uint32),
         link=np.empty(capacity + SLACK, np.uint64),
-        trail=np.empty(capacity, np.uint32),
+        trail=np.empty(capacity + SLACK, np.uint32),
     )
+
+
+@inline
+def capacity(tree: TreeArrays) -> int:
+    return len(tree.parent) - SLACK

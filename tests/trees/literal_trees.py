@@ -89,7 +89,7 @@ def kruskal(weights):
 
 def scipy_tree(weights):
     """The whole lattice's minimum spanning tree, as a set of pairs of site numbers."""
-    number = np.arange(weights[..., 0].size).reshape(weights.shape[:-1])
+    number = np.arange(weights[..., 0].size, dtype=np.int32).reshape(weights.shape[:-1])
     heads = np.stack([np.roll(number, -1, axis) for axis in range(number.ndim)], axis=-1)
     tails = np.broadcast_to(number[..., None], heads.shape)
     ranks = 1.0 + np.argsort(np.argsort(weights, axis=None))  # A float cannot hold a weight.

@@ -32,7 +32,7 @@ SIGMAS = 4  # False alarms: under 0.1%.
 
 
 def distances(edges, sites, sources):
-    a, b = np.transpose([tuple(edge) for edge in edges])
+    a, b = np.array([tuple(edge) for edge in edges], np.int32).T  # As SciPy 1.12 needs.
     graph = coo_array((np.ones(len(a)), (a, b)), shape=(sites, sites)).tocsr()
     return shortest_path(graph, directed=False, unweighted=True, indices=sources)
 
