@@ -153,8 +153,9 @@ def on_windows():
 
 
 def numba_drops_its_cache_class():
-    from numba.core import caching
+    from numba.core import caching, registry
 
+    registry.cpu_target.target_context.refresh()  # numba's own modules must still find it.
     del caching.FunctionCache
 
 

@@ -66,7 +66,8 @@ def test_plan_foresees_the_size_of_the_files(config, folder, known_costs):
     ],
 )
 def test_a_config_past_a_limit_is_refused(settings, message, config, command, monkeypatch):
-    monkeypatch.setattr(checks, "node_bytes", lambda: 4 * 10**9)
+    for memory in ("node_bytes", "machine_bytes"):
+        monkeypatch.setattr(checks, memory, lambda: 4 * 10**9)
     options = [f"--set={setting}" for setting in settings.split()]
     assert re.match(f"error: {message}", command("plan", config, *options, status=2))
 
