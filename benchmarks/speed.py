@@ -3,14 +3,14 @@
 python benchmarks/speed.py [--quick | --detours]     about ten minutes, and 6 GB, on one idle core
 
 Both programs grow, trim and measure both trees, with one origin. They take turns, each in a process
-of its own, so that a drifting clock speed affects both and peak memory can be read off. The last
-two tables, which --detours prints alone, give what detours add to our time and memory.
+of its own, so that a drifting clock speed affects both and peak memory can be read off. A CPU with
+AVX-512 runs them again with AVX2 alone. The last two tables, which --detours prints alone, give
+what detours add to our time and memory.
 """
 
 import argparse
 import json
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -19,44 +19,29 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
+from timing import PAPER, SMALL, TimedSampler, VectorUnit, peak_bytes, samples_for, vector_units
 
-SMALL = [(2, 64), (3, 16), (4, 8), (5, 6), (6, 8)]
-PAPER = [(2, 2048), (3, 256), (4, 64), (5, 48)]
+MIDDLE = [(2, 64), (3, 16), (4, 8), (5, 6), (6, 8)]
 LARGE = [(2, 8192), (3, 1024), (4, 160), (5, 96)]
 DETOURS = [(2, 64), (3, 32), (4, 12), (5, 8)]
 TURNS = 4
 MOST_SCIPY_EDGES = 7e7
 
 
-def ready(dimension: int, size: int, batches: int, seed: int, origins: int, detours: bool) -> tuple:
-    """A sampler with its kernel loaded, and its sums."""
-    from mpirun_mst.histograms import Histograms
-    from mpirun_mst.trees.sampler import Sampler
-
-    sums = Histograms.empty("mtisc", dimension, size, batches, detours)
-    sampler = Sampler("mtisc", dimension, size, seed, origins, sums.s, detours)
-    sampler.accumulate(range(0), sums.sums, sums.tallies)
-    return sampler, sums
-
-
 def ours(dimension: int, size: int, samples: int, seed: int, origins=1, detours=False) -> dict:
-    sampler, sums = ready(dimension, size, min(samples, 100), seed, origins, bool(detours))
-    idle = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
-    start = time.perf_counter()
-    sampler.accumulate(range(samples), sums.sums, sums.tallies)
-    seconds, sites = time.perf_counter() - start, sums.tallies[:, 1]
+    timed = TimedSampler(dimension, size, min(samples, 100), seed, origins, detours)
+    idle = peak_bytes()
+    seconds, sites = timed.seconds_for(range(samples)), timed.sites
     return {"seconds": seconds, "sites": int(sites.sum()), "most": int(sites.max()), "idle": idle}
 
 
 def detour_time(dimension: int, size: int, origins: int) -> dict:
     """Without and with detours, in many short turns on the same samples."""
-    both = [ready(dimension, size, 100, 1, origins, detours) for detours in (False, True)]
+    both = [TimedSampler(dimension, size, 100, 1, origins, detours) for detours in (False, True)]
     count, seconds = samples_for(dimension, size, 5e5), np.zeros((41, 2))
     for turn, k in np.ndindex(seconds.shape):
-        (sampler, sums), start = both[k], time.perf_counter()
-        sampler.accumulate(range(turn * count, (turn + 1) * count), sums.sums, sums.tallies)
-        seconds[turn, k] = time.perf_counter() - start
-    off, on = np.median(seconds, axis=0) * 1e9 * len(seconds) / sums.tallies[:, 1].sum()
+        seconds[turn, k] = both[k].seconds_for(range(turn * count, (turn + 1) * count))
+    off, on = np.median(seconds, axis=0) * 1e9 * len(seconds) / both[0].sites.sum()
     return {"off": off, "on": on}
 
 
@@ -74,22 +59,16 @@ def scipy_tree(dimension: int, size: int) -> dict:
     return {"seconds": time.perf_counter() - start}
 
 
-def launch(*words: object) -> dict:
+def launch(*words: object, env: dict | None = None) -> dict:
     """A program's line of JSON, with its peak memory."""
-    with subprocess.Popen([str(word) for word in words], stdout=subprocess.PIPE) as child:
+    with subprocess.Popen([str(word) for word in words], stdout=subprocess.PIPE, env=env) as child:
         printed = child.stdout.read()
         usage = os.wait4(child.pid, 0)[2]
     return json.loads(printed) | {"peak": usage.ru_maxrss * 1024}
 
 
-def apart(function: str, *arguments: int) -> dict:
-    return launch(sys.executable, __file__, "--call", function, *arguments)
-
-
-def samples_for(dimension: int, size: int, sites: float) -> int:
-    from mpirun_mst.trees.limits import mean_tree_sites
-
-    return max(1, round(sites / mean_tree_sites(dimension, size)))
+def apart(function: str, *arguments: int, env: dict | None = None) -> dict:
+    return launch(sys.executable, __file__, "--call", function, *arguments, env=env)
 
 
 def nanoseconds(turns: list[dict]) -> float:
@@ -100,12 +79,13 @@ def megabytes(turns: list[dict]) -> float:
     return max(turn["peak"] for turn in turns) / 1e6
 
 
-def compare(textbook: Path, dimension: int, size: int, with_scipy: bool) -> None:
+def compare(textbook: Path, unit: VectorUnit, dimension: int, size: int, with_scipy: bool) -> None:
     theirs, mine = [], []
     for seed in range(1, TURNS + 1):
         turn = launch(textbook, dimension, size, samples_for(dimension, size, 3e6), seed)
         theirs.append(turn | {"sites": turn["prim_sites"][0] * turn["samples"]})
-        mine.append(apart("ours", dimension, size, samples_for(dimension, size, 6e7), seed))
+        samples = samples_for(dimension, size, 6e7)
+        mine.append(apart("ours", dimension, size, samples, seed, env=unit.environment))
     scipy = "-"
     if with_scipy and dimension * size**dimension <= MOST_SCIPY_EDGES:
         seconds = apart("scipy_tree", dimension, size)["seconds"]
@@ -116,6 +96,17 @@ def compare(textbook: Path, dimension: int, size: int, with_scipy: bool) -> None
         f"{megabytes(theirs):12.0f} {megabytes(mine):8.0f}",
         flush=True,
     )
+
+
+def against_textbook(unit: VectorUnit, with_scipy: bool) -> None:
+    apart("ours", 2, 4, 1, 1, env=unit.environment)  # The compiler's memory is not the kernel's.
+    with tempfile.TemporaryDirectory() as folder:
+        textbook, source = Path(folder, "textbook"), Path(__file__).with_name("textbook.cpp")
+        flags = ["-O3", f"-march={unit.march}", "-std=c++17"]
+        subprocess.run(["g++", *flags, source, "-o", textbook], check=True)
+        print(f"\n{unit.name}\nlattice   textbook   ours  ratio   SciPy  textbook MB  ours MB")
+        for lattice in SMALL + MIDDLE + PAPER:
+            compare(textbook, unit, *lattice, with_scipy)
 
 
 def weigh(dimension: int, size: int, samples: int) -> None:
@@ -148,17 +139,11 @@ def main() -> None:
     if args.call:
         print(json.dumps(globals()[args.call[0]](*map(int, args.call[1:]))))
         return
-    apart("ours", 2, 4, 1, 1)  # The compiler's memory is not the kernel's.
     if args.detours:
         detour_costs()
         return
-    with tempfile.TemporaryDirectory() as folder:
-        textbook, source = Path(folder, "textbook"), Path(__file__).with_name("textbook.cpp")
-        flags = ["-O3", "-march=native", "-std=c++17"]
-        subprocess.run(["g++", *flags, source, "-o", textbook], check=True)
-        print("lattice   textbook   ours  ratio   SciPy  textbook MB  ours MB")
-        for lattice in SMALL + PAPER:
-            compare(textbook, *lattice, with_scipy=not args.quick)
+    for k, unit in enumerate(vector_units()):
+        against_textbook(unit, with_scipy=k == 0 and not args.quick)
     if not args.quick:
         print("\nlattice  samples  largest tree  ns/site  peak MB  bytes a site")
         for lattices, samples in ((PAPER, 100), (LARGE, 8)):
