@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mpirun_mst.trees import lanes
 from mpirun_mst.trees.jit import Array, Word, inline, int64, uint64
 from mpirun_mst.trees.tree import SLACK, TreeArrays
 
@@ -14,10 +15,12 @@ _LAST_START = 2**31
 
 
 class Climbs(NamedTuple):
-    """Scratch for finding cycles. A row's `trail` holds the time at which a climb last passed."""
+    """Scratch for finding cycles."""
 
     clock: Array
-    """One even number, later than every time in the trail."""
+    """One even number, later than every time in `passed`."""
+    passed: Array
+    """When a climb last passed a row, counted from the one before the cluster's root."""
     heaviest: Array
     """By step of the current climb, the heaviest weight so far."""
 
@@ -44,17 +47,27 @@ def note_chord(chords: Chords, a: int, b: int) -> None:
 
 
 def make_climbs(capacity: int) -> Climbs:
-    return Climbs(np.array([2], int64), np.empty(2 * capacity + SLACK, uint64))
+    return Climbs(
+        clock=np.array([2], int64),
+        passed=np.zeros(capacity + SLACK, np.uint32),
+        heaviest=np.empty(2 * capacity + SLACK, uint64),
+    )
 
 
 @inline
-def offer_edge(tree: TreeArrays, climbs: Climbs, a: int, b: int, weight: Word) -> tuple[Word, Word]:
-    """Add the edge between rows a and b; drop the heaviest edge of its cycle, and give its rows."""
+def offer_edge(
+    tree: TreeArrays, climbs: Climbs, root: int, a: int, b: int, weight: Word
+) -> tuple[Word, Word]:
+    """Add the edge between rows a and b; drop the heaviest edge of its cycle, and give its rows.
+
+    The cluster is the rows from `root` on.
+    """
     if climbs.clock[0] > _LAST_START:
         climbs.clock[0] = 2
-        for row in range(len(tree.trail)):
-            tree.trail[row] = 0
-    on_a, on_b = _heaviest_on_sides(tree, climbs, uint64(a), uint64(b))
+        for k in range(len(climbs.passed)):
+            if climbs.passed[k]:  # Pages that were never written stay free.
+                climbs.passed[k] = 0
+    on_a, on_b = _heaviest_on_sides(tree, climbs, uint64(root), uint64(a), uint64(b))
     dropped = max(on_a, on_b)
     if dropped < weight:
         return uint64(a), uint64(b)
@@ -69,24 +82,29 @@ def offer_edge(tree: TreeArrays, climbs: Climbs, a: int, b: int, weight: Word) -
 
 
 @inline
-def _heaviest_on_sides(tree: TreeArrays, climbs: Climbs, a: Word, b: Word) -> tuple[Word, Word]:
+def _heaviest_on_sides(
+    tree: TreeArrays, climbs: Climbs, root: Word, a: Word, b: Word
+) -> tuple[Word, Word]:
     """The heaviest weights on the paths from a and from b up to their common ancestor.
 
-    The two climb in turn, a on even steps, until one finds the other's trail.
+    The two climb in turn, a on even steps, until one finds the other's trail. At most one passes
+    the root, so all earlier rows can share one entry of `passed`.
     """
     on_a = on_b = uint64(0)
-    start, step = climbs.clock[0], 0
+    start, step, passed = climbs.clock[0], 0, lanes.numbered_from(climbs.passed, root)
     while True:
-        seen = tree.trail[a] - start
+        at = max(a + uint64(1), root)
+        seen = passed[at] - start
         if seen >= 0 and seen & 1:
             on_b = climbs.heaviest[seen]
             break
-        tree.trail[a], climbs.heaviest[step] = start + step, on_a
-        seen = tree.trail[b] - start
+        passed[at], climbs.heaviest[step] = start + step, on_a
+        at = max(b + uint64(1), root)
+        seen = passed[at] - start
         if seen >= 0 and not seen & 1:
             on_a = climbs.heaviest[seen]
             break
-        tree.trail[b], climbs.heaviest[step + 1] = start + step + 1, on_b
+        passed[at], climbs.heaviest[step + 1] = start + step + 1, on_b
         on_a, a = max(on_a, tree.link[a]), uint64(tree.parent[a])
         on_b, b = max(on_b, tree.link[b]), uint64(tree.parent[b])
         step += 2

@@ -10,7 +10,7 @@ import numpy as np
 
 from mpirun_mst.trees import cycles, frontier, lanes
 from mpirun_mst.trees.jit import Array, Word, inline, int64, uint64
-from mpirun_mst.trees.lattice import DIRECTION_BITS, Lattice
+from mpirun_mst.trees.lattice import DIRECTION_BITS, DIRECTIONS, Lattice
 from mpirun_mst.trees.tree import (
     DONE,
     FLOOD_WRAPPED,
@@ -26,6 +26,7 @@ from mpirun_mst.trees.weights import Key
 
 _SLOTS_PER_SITE = 16  # Sparse, so that a probe seldom meets another site.
 _FEWEST_SLOT_BITS = 12
+_OLD_ROWS = 1024  # That `reached_by` may keep before it starts over, to stay in the cache.
 _GOLDEN = uint64(0x9E3779B97F4A7C15)
 
 
@@ -38,7 +39,7 @@ class Window(NamedTuple):
 
 class FloodArrays(NamedTuple):
     reached_by: Array
-    """By row, a bit for each direction that leads back to an earlier wave."""
+    """For the latest rows, a bit for each direction that leads back to an earlier wave."""
     climbs: cycles.Climbs
     recent: Array
     """An open-addressed table of rows by place. Stale rows count as empty slots."""
@@ -48,7 +49,7 @@ class FloodArrays(NamedTuple):
 def make_flood(capacity: int, widest_wave: int) -> FloodArrays:
     slot_bits = max((widest_wave * _SLOTS_PER_SITE).bit_length(), _FEWEST_SLOT_BITS)
     return FloodArrays(
-        reached_by=np.empty(capacity + SLACK, np.uint16),
+        reached_by=np.empty(_OLD_ROWS + DIRECTIONS * widest_wave + SLACK, np.int32),
         climbs=cycles.make_climbs(capacity),
         recent=np.empty(1 << slot_bits, np.uint32),
         widest_wave=widest_wave,
@@ -69,11 +70,16 @@ def flood(
     queued: int,
 ) -> tuple[int, int, int]:
     """Add the minimal tree of the newest site's cluster; give the status and both new counts."""
-    start = sites - 1
+    root = oldest = start = sites - 1
     while start < sites:
         if sites - start > work.widest_wave:
             return MORE_WAVE, sites, queued
-        end = list_onward(lattice, fans, key, window.cut, tree, work.reached_by, start, sites)
+        if start - oldest > _OLD_ROWS:
+            for k in range(uint64(sites - start)):
+                work.reached_by[k] = work.reached_by[k + uint64(start - oldest)]
+            oldest = start
+        reached_by = lanes.numbered_from(work.reached_by, oldest)
+        end = list_onward(lattice, fans, key, window.cut, tree, reached_by, start, sites)
         if end > capacity(tree):
             return FLOOD_WRAPPED if sites > lattice.sites else MORE_SITES, sites, queued
         if not frontier.has_room(heap, queued, end - sites):
@@ -93,15 +99,15 @@ def flood(
                     continue
                 if tree.position[met] != target:
                     return FLOOD_WRAPPED, sites, queued
-                work.reached_by[met] |= work.reached_by[row]
-                a, b = cycles.offer_edge(tree, work.climbs, tree.parent[row], met, weight)
+                reached_by[met] |= reached_by[row]
+                a, b = cycles.offer_edge(tree, work.climbs, root, tree.parent[row], met, weight)
                 cycles.note_chord(chords, a, b)
             else:
-                direction = lanes.lowest_bit(int64(work.reached_by[row])) ^ 1
+                direction = lanes.lowest_bit(int64(reached_by[row])) ^ 1
                 edge = (int64(tree.parent[row]) << DIRECTION_BITS) + direction
                 queued = frontier.push(heap, queued, weight, edge)
             end -= 1
-            _move_row(tree, work, uint64(end), row)
+            _move_row(tree, reached_by, uint64(end), row)
     return DONE, sites, queued
 
 
@@ -115,15 +121,16 @@ def add_site(
     direction: int,
     weight: Word,
 ) -> None:
+    """Enter the root of the next flood."""
     at = uint64(row)  # Unsigned, so that numba does not allow for a[-1].
     tree.position[at], tree.parent[at], tree.link[at] = position, parent, weight
-    tree.trail[at], work.reached_by[at] = 0, 1 << (direction ^ 1)
+    work.reached_by[0] = 1 << (direction ^ 1)
 
 
 @inline
-def _move_row(tree: TreeArrays, work: FloodArrays, source: Word, row: Word) -> None:
+def _move_row(tree: TreeArrays, reached_by: Array, source: Word, row: Word) -> None:
     tree.position[row], tree.link[row] = tree.position[source], tree.link[source]
-    tree.parent[row], work.reached_by[row] = tree.parent[source], work.reached_by[source]
+    tree.parent[row], reached_by[row] = tree.parent[source], reached_by[source]
 
 
 @inline

@@ -64,7 +64,7 @@ def kruskal_tree(lattice: Lattice, key: Key, forest: Forest, tree: TreeArrays) -
                 place, direction = edge & lattice.place_mask, 2 * int64(edge >> uint64(AXIS_SHIFT))
                 if _closes_wrapping_loop(lattice, forest, place, direction):
                     sites, head = _copy_cluster(lattice, forest, tree, place, direction)
-                    return Wrap(DONE, sites, 0, head, scramble(key, edge))
+                    return Wrap(DONE, sites, 0, 0, head, scramble(key, edge))
                 entry = forest.next_edge[entry]
         low += width + uint64(1)
 

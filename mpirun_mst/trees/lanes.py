@@ -82,6 +82,7 @@ _define(operator.sub, "sub", "fsub")
 _define(operator.mul, "mul", "fmul")
 _define(operator.truediv, "sdiv", "fdiv")
 _define(operator.and_, "and_")
+_define(operator.or_, "or_")
 _define(operator.xor, "xor")
 _define(operator.rshift, "lshr")
 _define(operator.eq, "==")
@@ -121,6 +122,20 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
         call_llvm(builder, "llvm.prefetch.p0", ir.VoidType(), address, I32(0), I32(2), I32(1))
 
     return types.void(array, types.intp), generate
+
+
+@intrinsic
+def numbered_from(_: Any, array: Any, first: Any) -> Any:
+    """A view in which array[0] has the index `first`. No lower index may be used."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        view = context.make_array(array)(context, builder, values[0])
+        view.data = builder.gep(view.data, [builder.neg(values[1])])
+        view.nitems = builder.add(view.nitems, values[1])
+        view.shape = cgutils.pack_array(builder, [view.nitems])
+        return view._getvalue()
+
+    return array(array, types.intp), generate
 
 
 def _shuffled(lanes: Any, times: Any, order: list[int]) -> Any:

@@ -102,6 +102,12 @@ def next_place(lattice: Lattice, place: Word) -> Word:
     return place
 
 
+@inline
+def safe_sites(lattice: Lattice) -> int:
+    """Not even a straight line of so few sites reaches image 0, or passes the last image."""
+    return lattice.size * ((1 << lattice.field_bits - 1 - lattice.place_bits) - 1)
+
+
 @stage
 def images_overflow(lattice: Lattice, positions: Array, count: int) -> bool:
     """Whether a tree reaches image 0 of some field, which it must pass to overflow either way."""

@@ -12,9 +12,9 @@ from mpirun_mst.trees.detours import DetourArrays, measure_detours
 from mpirun_mst.trees.flood import FloodArrays, Window
 from mpirun_mst.trees.jit import Array, Word, inline, int64, kernel, uint64
 from mpirun_mst.trees.kruskal import Forest, kruskal_tree
-from mpirun_mst.trees.lattice import Lattice, images_overflow
+from mpirun_mst.trees.lattice import Lattice, images_overflow, safe_sites
 from mpirun_mst.trees.paths import loop_length
-from mpirun_mst.trees.prim import first_kept_row, grow_until_wrapped
+from mpirun_mst.trees.prim import grow_until_wrapped
 from mpirun_mst.trees.radii import Survey, measure
 from mpirun_mst.trees.tree import DONE, MORE_CHORDS, OUT_OF_IMAGES, TreeArrays, Wrap
 from mpirun_mst.trees.waves import Fans
@@ -62,7 +62,9 @@ def _grow(space: Workspace, index: int) -> Wrap:
 
 @inline
 def _measured(space: Workspace, index: int, first: int, sites: int, sums: Array) -> bool:
-    if images_overflow(space.lattice, space.tree.position, sites):
+    if sites > safe_sites(space.lattice) and images_overflow(
+        space.lattice, space.tree.position, sites
+    ):
         return False
     key = sample_key(space.streams, ORIGINS, index)
     measure(space.lattice, key, space.tree, first, sites, space.survey, sums[index % len(sums)])
@@ -92,7 +94,7 @@ def sample_mtisc(
             return wrap.status, done
         if space.measures_detours and space.chords.count[0] > len(space.chords.ends):
             return MORE_CHORDS, done
-        first = first_kept_row(space.tree, wrap)
+        first = wrap.first
         if not _measured(space, index, first, wrap.sites, sums):
             return OUT_OF_IMAGES, done
         loop = loop_length(space.tree, wrap.tail, wrap.head)
@@ -116,7 +118,7 @@ def sample_kruskal(
         grown = _grow(space, index)
         if grown.status != DONE:
             return grown.status, done
-        two_step_sites = grown.sites - first_kept_row(space.tree, grown)
+        two_step_sites = grown.sites - grown.first
         key = sample_key(space.streams, WEIGHTS, index)
         wrap = kruskal_tree(space.lattice, key, space.forest, space.tree)
         if not _measured(space, index, int64(0), wrap.sites, sums):

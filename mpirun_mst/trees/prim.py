@@ -7,10 +7,10 @@ percolation threshold are sorted. The tree is the same for every window.
 
 import math
 
-from mpirun_mst.trees import frontier, lanes
+from mpirun_mst.trees import frontier
 from mpirun_mst.trees.cycles import Chords, note_chord
 from mpirun_mst.trees.flood import FloodArrays, Window, add_site, flood
-from mpirun_mst.trees.jit import Array, Word, inline, stage, uint64
+from mpirun_mst.trees.jit import Array, Word, inline, int64, stage, uint64
 from mpirun_mst.trees.lattice import DIRECTION_BITS, DIRECTIONS, Lattice, edge_id, neighbour
 from mpirun_mst.trees.limits import PERCOLATION, mean_tree_sites
 from mpirun_mst.trees.tree import (
@@ -73,8 +73,9 @@ def _invade(
         work.recent[slot] = 0
     add_site(tree, work, 0, lattice.seed, 0, 0, uint64(0))
     work.reached_by[0] = chords.count[0] = 0
-    sites, queued, rescanned = 1, 0, 0
+    sites, queued, rescanned, floods = 1, 0, 0, 0
     while True:
+        tree.trail[uint64(floods)], floods = sites - 1, floods + 1
         status, sites, queued = flood(
             lattice, fans, key, window, tree, work, heap, chords, sites, queued
         )
@@ -85,9 +86,7 @@ def _invade(
                 if not frontier.has_room(heap, queued, 2 * lattice.dimension * (sites - rescanned)):
                     return _stopped(MORE_FRONTIER)
                 for row in range(rescanned, sites):
-                    queued = _queue_heavy_edges(
-                        lattice, key, window.cut, tree, work, heap, queued, row
-                    )
+                    queued = _queue_heavy_edges(lattice, key, window.cut, tree, heap, queued, row)
                 rescanned = sites
             weight = frontier.lightest(heap)
             edge, queued = frontier.pop(heap, queued)
@@ -98,7 +97,8 @@ def _invade(
                 break
             twin, queued = frontier.pop(heap, queued)
             if tree.position[twin >> DIRECTION_BITS] != target:
-                return Wrap(DONE, sites, row, twin >> DIRECTION_BITS, weight)
+                first = _first_kept_row(tree, floods, weight)
+                return Wrap(DONE, sites, first, row, twin >> DIRECTION_BITS, weight)
             note_chord(chords, row, twin >> DIRECTION_BITS)
         if sites == capacity(tree):
             return _stopped(MORE_SITES)
@@ -108,38 +108,29 @@ def _invade(
 
 @inline
 def _stopped(status: int) -> Wrap:
-    return Wrap(status + 0, 0, 0, 0, uint64(0))
+    return Wrap(status + 0, 0, 0, 0, 0, uint64(0))
 
 
 @inline
 def _queue_heavy_edges(
-    lattice: Lattice,
-    key: Key,
-    cut: Word,
-    tree: TreeArrays,
-    work: FloodArrays,
-    heap: Array,
-    queued: int,
-    row: int,
+    lattice: Lattice, key: Key, cut: Word, tree: TreeArrays, heap: Array, queued: int, row: int
 ) -> int:
-    """Queue the edges of one row that the flood left out."""
+    """Queue the edges of one row that the flood left out, but not the one that led to it."""
     for direction in range(2 * lattice.dimension):
         weight = scramble(key, edge_id(lattice, tree.position[row], direction))
-        if weight >= cut and not work.reached_by[row] >> direction & 1:
+        if weight >= cut and weight != tree.link[row]:
             queued = frontier.push(heap, queued, weight, (row << DIRECTION_BITS) + direction)
     return queued
 
 
 @inline
-def first_kept_row(tree: TreeArrays, wrap: Wrap) -> int:
+def _first_kept_row(tree: TreeArrays, floods: int, wrap_weight: Word) -> int:
     """The root of the two-step tree, which is all rows from there on.
 
     Kruskal's algorithm on the Prim tree stops at the wrapping edge's weight, so it keeps what was
-    invaded since the last heavier edge.
+    invaded since the last heavier edge. That one leads to a flood's root: `trail` lists those.
     """
-    row = wrap.sites - 1
-    while row >= 8 and lanes.bits(lanes.load(tree.link, row - 7, 8) < wrap.weight) == 0xFF:
-        row -= 8
-    while row > 0 and tree.link[row] < wrap.weight:
-        row -= 1
-    return row
+    last = floods - 1
+    while last > 0 and tree.link[tree.trail[last]] < wrap_weight:
+        last -= 1
+    return int64(tree.trail[last])

@@ -9,7 +9,7 @@ from mpirun_mst.trees.jit import Array, Word, inline
 DONE, MORE_SITES, MORE_FRONTIER, MORE_WAVE, MORE_CHORDS, FLOOD_WRAPPED, OUT_OF_IMAGES = range(7)
 """How a kernel ended. After MORE_..., the caller enlarges that buffer and asks again."""
 
-SLACK = 64
+SLACK = 192
 """Spare elements, so that a few vectors may reach past an array's last row."""
 
 
@@ -21,7 +21,7 @@ class TreeArrays(NamedTuple):
     link: Array
     """While the tree grows, the weight of the edge to the parent; then a label (see `paths`)."""
     trail: Array
-    """Scratch for walks towards the root (see `cycles`, `paths` and `shortest_paths`)."""
+    """Scratch for lists of rows, and for marks (see `prim`, `paths` and `shortest_paths`)."""
 
 
 class Wrap(NamedTuple):
@@ -29,6 +29,8 @@ class Wrap(NamedTuple):
 
     status: int
     sites: int
+    first: int
+    """The rows from here on are those that the trim keeps."""
     tail: int
     head: int
     weight: Word

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import mpirun_mst
 from mpirun_mst.trees.flood import Window, make_flood
 from mpirun_mst.trees.frontier import make_frontier
-from mpirun_mst.trees.lattice import images_overflow, make_lattice
+from mpirun_mst.trees.lattice import images_overflow, make_lattice, neighbour, safe_sites
 from mpirun_mst.trees.tree import make_tree
 
 SAMPLES = {
@@ -120,6 +120,33 @@ def test_the_cycle_clock_may_run_out():
     late.sampler.space.flood.climbs.clock[0] = 2**31 - 1000
     assert np.array_equal(late.add(range(5)).sums, Drawer(2, 64).add(range(5)).sums)
     assert late.sampler.space.flood.climbs.clock[0] < 2**20
+
+
+@pytest.mark.parametrize(("dimension", "size"), [(2, 150), (3, 33), (4, 20), (5, 16), (6, 14)])
+def test_the_shortcut_for_inner_sites_changes_nothing(dimension, size):
+    found = []
+    for roomy in (False, True):
+        drawer = Drawer(dimension, size, detours=True)
+        space = drawer.sampler.space
+        drawer.sampler.space = space._replace(fans=space.fans._replace(roomy=roomy))
+        found.append(drawer.add(range(40)))
+    assert np.array_equal(found[0].sums, found[1].sums)
+    assert np.array_equal(found[0].tallies, found[1].tallies)
+
+
+@numba.njit
+def straight_line_overflows(lattice, direction, extra_sites):
+    path = np.full(safe_sites(lattice) + extra_sites, lattice.seed)
+    for k in range(1, len(path)):
+        path[k] = neighbour(lattice, path[k - 1], direction)
+    return images_overflow(lattice, path, len(path))
+
+
+@pytest.mark.parametrize(("dimension", "size"), [(6, 64), (6, 5), (5, 48), (4, 3)])
+def test_a_tree_too_small_to_be_checked_cannot_overflow(dimension, size):
+    lattice = make_lattice(dimension, size)
+    assert not any(straight_line_overflows(lattice, way, 0) for way in range(2 * dimension))
+    assert straight_line_overflows(lattice, 1, 2)
 
 
 @pytest.mark.parametrize("step", [0, 1])
