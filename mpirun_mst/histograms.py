@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpirun_mst.curves import Curves, Detours, SizeData
+from mpirun_mst.models import MODELS
 
 Integers = NDArray[np.int64]
 
@@ -23,13 +24,6 @@ GRID_BITS = 6
 SUMS = ("r_trees", "trees", "r_paths", "paths")
 """The last axis of `Histograms.sums`: r_i(s), trees that reach s, r over all paths, and paths."""
 
-TREES = {"mtisc": ("prim", "two_step"), "kruskal": ("kruskal",), "ust": ("ust",)}
-TALLIES = {
-    "mtisc": ("samples", "prim_sites", "two_step_sites", "wrap_weight", "loop_length"),
-    "kruskal": ("samples", "kruskal_sites", "wrap_weight", "loop_length", "two_step_differs"),
-    "ust": ("samples",),
-}
-"""What every sample of a model adds to. Any other tally comes with a count of its own."""
 DETOUR_TALLIES = (
     "detour_samples",
     "shortest_loop",
@@ -43,7 +37,7 @@ DETOUR_TALLIES = (
 
 def tally_names(model: str, detours: bool) -> tuple[str, ...]:
     """The tallies that a sampler adds to, in its order."""
-    return TALLIES[model] + (DETOUR_TALLIES if detours and model == "mtisc" else ())
+    return MODELS[model].tallies + DETOUR_TALLIES * (detours and MODELS[model].has_detours)
 
 
 def path_lengths(dimension: int, size: int) -> Integers:
@@ -56,10 +50,9 @@ def path_lengths(dimension: int, size: int) -> Integers:
 def batch_capacity(model: str, dimension: int, size: int) -> int:
     """The most samples times origins that one batch may hold before a 64-bit sum could overflow.
 
-    The largest sum is r over all paths. Its mean per tree, n(s) r(s), stays below 4 L^(1 + d/2),
-    or 4 L^(1 + 0.6 d) for a tree that fills the lattice.
+    The largest sum is r over all paths, whose mean per tree is n(s) r(s).
     """
-    exponent = 1 + dimension * (0.6 if model == "ust" else 0.5)
+    exponent = 1 + dimension * MODELS[model].sum_exponent
     return min(2**63 // WEIGHT_SCALE - 1, int(2**63 / (R_SCALE * 4 * size**exponent)))
 
 
@@ -72,21 +65,21 @@ class Histograms:
     s: Integers
     """Shape (points,)."""
     sums: Integers
-    """Shape (batches, trees, points, 4), in the order of `TREES[model]` and `SUMS`."""
+    """Shape (batches, trees, points, 4), in the order of the model's trees and `SUMS`."""
     tallies: Integers
     """Shape (batches, names), in the order of `names`."""
     names: tuple[str, ...] = ()
-    """Those of `TALLIES[model]`, then any others."""
+    """The model's tallies, then any others."""
 
     def __post_init__(self) -> None:
-        self.names = self.names or TALLIES[self.model]
+        self.names = self.names or MODELS[self.model].tallies
 
     @classmethod
     def empty(
         cls, model: str, dimension: int, size: int, batches: int, detours: bool = False
     ) -> "Histograms":
         s, names = path_lengths(dimension, size), tally_names(model, detours)
-        sums = np.zeros((batches, len(TREES[model]), len(s), len(SUMS)), np.int64)
+        sums = np.zeros((batches, len(MODELS[model].trees), len(s), len(SUMS)), np.int64)
         return cls(model, size, s, sums, np.zeros((batches, len(names)), np.int64), names)
 
     @property
@@ -112,12 +105,12 @@ class Histograms:
         samples = self.tallies[filled, 0].astype(float)
         by_products = {
             name: self.tallies[filled, k] / samples / (WEIGHT_SCALE if name == "wrap_weight" else 1)
-            for k, name in enumerate(TALLIES[self.model])
+            for k, name in enumerate(MODELS[self.model].tallies)
             if name != "samples"
         }
         curves = {
             name: self._curves(self.sums[:, k], filled, average)
-            for k, name in enumerate(TREES[self.model])
+            for k, name in enumerate(MODELS[self.model].trees)
         }
         return SizeData(self.size, curves, samples, by_products, cpu_seconds, self._detours())
 

@@ -15,6 +15,7 @@ from pydantic import (
 )
 
 from mpirun_mst.config.values import parse_count, parse_duration, parse_number, parse_switch
+from mpirun_mst.models import MAIN_MODEL, MODELS
 from mpirun_mst.text import quoted
 
 MOST_SIZES = 64
@@ -40,6 +41,13 @@ def _positive(value: object) -> float:
 
 def _word(value: object) -> object:
     return value.strip().lower() if isinstance(value, str) else value
+
+
+def _model(value: object) -> object:
+    if (name := _word(value)) not in list(MODELS):
+        *others, last = map(repr, MODELS)
+        raise ValueError(f"must be {', '.join(others)} or {last}, not {quoted(value)}")
+    return name
 
 
 def _cut(value: object) -> float | str:
@@ -119,7 +127,7 @@ class Config(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    model: Annotated[Literal["mtisc", "kruskal", "ust"], BeforeValidator(_word)] = "mtisc"
+    model: Annotated[str, BeforeValidator(_model)] = MAIN_MODEL
     dimension: Annotated[int, _between(2, 6)]
     sizes: Sizes
     samples: dict[_Size, _Samples]
@@ -127,7 +135,7 @@ class Config(BaseModel):
     batches: Annotated[int, _between(2, 100_000)] = 400
     origins: Annotated[int, _between(1, 2**31)] = 1
     detours: Annotated[bool, BeforeValidator(parse_switch)] = True
-    """Whether model `mtisc` measures them. Other models have none."""
+    """Whether a model that has them measures them."""
     seed: Annotated[int, _between(0, 2**63 - 1)] = 1
     output: Annotated[Path, BeforeValidator(_folder)]
     checkpoint: _Duration = 300.0

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from mpirun_mst.analysis.results import Analysis
 from mpirun_mst.errors import Failure
+from mpirun_mst.models import TREE_TITLES
 from mpirun_mst.report import correlation_figures, detour_figures, fit_figures
 from mpirun_mst.report.answer import main_tree_first
 from mpirun_mst.report.style import house_style, save
@@ -26,13 +27,7 @@ FIGURES = (
     correlation_figures.correlation_length,
 )
 DETOUR_FIGURES = (detour_figures.fit, detour_figures.slopes)
-_TITLES = {
-    "two_step": "two-step tree",
-    "prim": "Prim tree",
-    "kruskal": "Kruskal tree",
-    "ust": "uniform spanning tree",
-    "data": "",
-}
+_TITLES = {**TREE_TITLES, "data": ""}
 
 
 @dataclass(frozen=True)

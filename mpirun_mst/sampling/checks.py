@@ -2,7 +2,8 @@
 
 from mpirun_mst.config import Config
 from mpirun_mst.errors import InputError
-from mpirun_mst.histograms import SUMS, TREES, batch_capacity, path_lengths
+from mpirun_mst.histograms import SUMS, batch_capacity, path_lengths
+from mpirun_mst.models import MODELS
 from mpirun_mst.sampling.memory import machine_bytes, node_bytes
 from mpirun_mst.trees.limits import MAX_ORIGINS, largest_size, memory_bytes
 
@@ -51,7 +52,7 @@ def _check_memory(config: Config, ranks_on_node: int) -> None:
 
 def histogram_bytes(config: Config, size: int) -> int:
     points = len(path_lengths(config.dimension, size))
-    return 8 * config.batches * len(TREES[config.model]) * points * len(SUMS)
+    return 8 * config.batches * len(MODELS[config.model].trees) * points * len(SUMS)
 
 
 def rank_bytes(config: Config) -> int:

@@ -18,12 +18,11 @@ from mpirun_mst.histograms import (
     LOG_SCALE,
     R_SCALE,
     SUMS,
-    TALLIES,
-    TREES,
     WEIGHT_SCALE,
     Histograms,
     Integers,
 )
+from mpirun_mst.models import MODELS
 from mpirun_mst.storage.checksums import (
     batch_digests,
     content_checksum,
@@ -90,7 +89,7 @@ def batch_datasets(histograms: Histograms) -> dict[str, Integers]:
     """Views of the histograms by dataset name. The first axis of each is the batch."""
     sums = {
         f"{tree}/{name}": histograms.sums[:, t, :, k]
-        for t, tree in enumerate(TREES[histograms.model])
+        for t, tree in enumerate(MODELS[histograms.model].trees)
         for k, name in enumerate(SUMS)
     }
     tallies = zip(histograms.names, histograms.tallies.T, strict=True)
@@ -198,6 +197,8 @@ def decode(content: bytes) -> StoredSize:
         attrs = file.attrs
         numbers = {key: int(attrs[key]) for key in ("dimension", "batches", "origins", "mapping")}
         physics = Physics(attrs["model"], **numbers)
+        if physics.model not in MODELS:
+            raise InputError(f"this run has model {physics.model!r}, which this version lacks")
         histograms = zero_histograms(physics, int(attrs["size"]), file["s"][()])
         histograms.make_room(file["tallies"])
         for name, values in batch_datasets(histograms).items():
@@ -209,8 +210,9 @@ def decode(content: bytes) -> StoredSize:
 
 
 def zero_histograms(physics: Physics, size: int, s: Integers) -> Histograms:
-    sums = np.zeros((physics.batches, len(TREES[physics.model]), len(s), len(SUMS)), np.int64)
-    tallies = np.zeros((physics.batches, len(TALLIES[physics.model])), np.int64)
+    model = MODELS[physics.model]
+    sums = np.zeros((physics.batches, len(model.trees), len(s), len(SUMS)), np.int64)
+    tallies = np.zeros((physics.batches, len(model.tallies)), np.int64)
     return Histograms(physics.model, size, s, sums, tallies)
 
 

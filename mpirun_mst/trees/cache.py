@@ -19,6 +19,8 @@ import llvmlite.binding
 import numba
 
 _config: Any = numba.config  # numba's stubs leave out some settings.
+_FROZEN_IN = ("histograms.py", "models.py")
+"""Files outside this folder whose constants the kernels hold."""
 
 
 def attach_cache(dispatcher: Any) -> None:
@@ -123,6 +125,6 @@ def _fingerprint() -> str:
     cpu = _config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
     compiler = (numba.__version__, llvmlite.__version__, _config.BOUNDSCHECK)
     digest = hashlib.sha256(repr((compiler, cpu, cpu_features())).encode())
-    for source in [*sorted(here.glob("*.py")), here.parent / "histograms.py"]:
+    for source in [*sorted(here.rglob("*.py")), *map(here.with_name, _FROZEN_IN)]:
         digest.update(source.read_bytes())
     return digest.hexdigest()[:20]

@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 
 from mpirun_mst.errors import InputError
 from mpirun_mst.histograms import Histograms, Integers
+from mpirun_mst.models import MAIN_MODEL
 from mpirun_mst.trees.jit import Array, kernel
 from mpirun_mst.trees.lattice import Lattice, coordinate, edge_id, make_lattice, next_place
-from mpirun_mst.trees.models import Workspace
 from mpirun_mst.trees.paths import depth
 from mpirun_mst.trees.sampler import Sampler, check_lattice
 from mpirun_mst.trees.shortest_paths import LENGTH_BITS
 from mpirun_mst.trees.weights import WEIGHTS, make_streams, sample_key, scramble
+from mpirun_mst.trees.workspace import Workspace
 
 _MOST_WEIGHTS = 2**31
 
@@ -67,8 +68,8 @@ class Sample:
 def grow(dimension: int, size: int, seed: int = 1, index: int = 0) -> Sample:
     """Sample `index` of a run with this seed."""
     dimension, size, seed, index = _checked(dimension, size, seed, index)
-    scratch = Histograms.empty("mtisc", dimension, size, batches=1, detours=True)
-    sampler = Sampler("mtisc", dimension, size, seed, 1, scratch.s, detours=True)
+    scratch = Histograms.empty(MAIN_MODEL, dimension, size, batches=1, detours=True)
+    sampler = Sampler(MAIN_MODEL, dimension, size, seed, 1, scratch.s, detours=True)
     sampler.accumulate(range(index, index + 1), scratch.sums, scratch.tallies)
     return last_sample(sampler)
 
@@ -113,7 +114,7 @@ def edge_weights(dimension: int, size: int, seed: int = 1, index: int = 0) -> ND
 
 def _checked(*arguments: int) -> tuple[int, ...]:
     dimension, size, seed, index = map(operator.index, arguments)
-    check_lattice("mtisc", dimension, size)
+    check_lattice(MAIN_MODEL, dimension, size)
     if not 0 <= index < 2**63:
         raise InputError(f"index must be from 0 to 2^63 - 1, not {index}")
     return dimension, size, seed, index

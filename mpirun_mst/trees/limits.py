@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from mpirun_mst.models import MODELS
+
 MAPPING = 1
 """Version of the map from (seed, dimension, size, index) to weights, origins and sums."""
 
@@ -37,7 +39,7 @@ _LARGEST_WHOLE = {2: 16384, 3: 645, 4: 128, 5: 48, 6: 25}  # 2^28 sites
 
 def largest_size(model: str, dimension: int) -> int:
     """The largest L whose trees fit the kernels' 32-bit rows and packed coordinates."""
-    return (_LARGEST_GROWN if model == "mtisc" else _LARGEST_WHOLE)[dimension]
+    return (_LARGEST_WHOLE if MODELS[model].lattice_bytes else _LARGEST_GROWN)[dimension]
 
 
 def mean_tree_sites(dimension: int, size: int) -> float:
@@ -58,6 +60,6 @@ def large_tree_chords(dimension: int, size: int) -> int:
 def memory_bytes(model: str, dimension: int, size: int, detours: bool = False) -> int:
     """A generous estimate of the kernel's peak memory on one rank."""
     per_tree_site = 30
-    if model == "mtisc":
-        return 2**24 + (per_tree_site + 30 * detours) * large_tree_sites(dimension, size)
-    return 2**24 + (per_tree_site + (40 if model == "kruskal" else 5)) * size**dimension
+    if scratch := MODELS[model].lattice_bytes:
+        return 2**24 + (per_tree_site + scratch) * size**dimension
+    return 2**24 + (per_tree_site + 30 * detours) * large_tree_sites(dimension, size)

@@ -1,22 +1,23 @@
 """The Python face of the kernels: it owns their buffers, and enlarges them on demand."""
 
+from importlib import import_module
+
 import numpy as np
 
 from mpirun_mst.errors import Failure, InputError
-from mpirun_mst.histograms import SUMS, TREES, Integers, tally_names
+from mpirun_mst.histograms import SUMS, Integers, tally_names
+from mpirun_mst.models import MODELS
 from mpirun_mst.trees import limits, tree
 from mpirun_mst.trees.cycles import make_chords
 from mpirun_mst.trees.detours import make_detours
 from mpirun_mst.trees.flood import make_flood
 from mpirun_mst.trees.frontier import make_frontier
-from mpirun_mst.trees.kruskal import make_forest
 from mpirun_mst.trees.lattice import make_lattice
-from mpirun_mst.trees.models import KERNELS, Workspace
 from mpirun_mst.trees.prim import make_window
 from mpirun_mst.trees.radii import make_survey
 from mpirun_mst.trees.waves import make_fans
 from mpirun_mst.trees.weights import make_streams
-from mpirun_mst.trees.wilson import make_walks
+from mpirun_mst.trees.workspace import Workspace
 
 
 def check_lattice(model: str, dimension: int, size: int) -> None:
@@ -45,10 +46,13 @@ class Sampler:
             raise InputError(f"origins must be from 1 to {limits.MAX_ORIGINS}, not {origins}")
         self._model, self._points = model, len(s)
         self._tallies = len(tally_names(model, detours))
-        detours = detours and model == "mtisc"
+        kind = MODELS[model]
+        module = import_module(kind.kernel)
+        self._kernel = module.sample
+        detours = detours and kind.has_detours
         lattice = make_lattice(dimension, size)
-        grown = limits.large_tree_sites(dimension, size) if model != "ust" else 1
-        capacity = grown if model == "mtisc" else lattice.sites
+        grown = limits.large_tree_sites(dimension, size) if kind.grows else 1
+        capacity = lattice.sites if kind.lattice_bytes else grown
         chords = limits.large_tree_chords(dimension, size) if detours else 0
         self.space = Workspace(
             lattice=lattice,
@@ -62,20 +66,19 @@ class Sampler:
             measures_detours=detours,
             chords=make_chords(chords),
             detours=make_detours(capacity if detours else 0, chords),
-            forest=make_forest(lattice.sites if model == "kruskal" else 1),
-            walks=make_walks(dimension, size if model == "ust" else 1),
+            scratch=module.make_scratch(dimension, size),
             last=np.zeros(4, np.int64),
         )
 
     def accumulate(self, indices: range, sums: Integers, tallies: Integers) -> None:
         """Add the samples to their batches, in arrays shaped as those of `Histograms`."""
-        shape = (len(tallies), len(TREES[self._model]), self._points, len(SUMS))
+        shape = (len(tallies), len(MODELS[self._model].trees), self._points, len(SUMS))
         if sums.shape != shape or tallies.shape[1] < self._tallies:
             raise ValueError(f"these are not the histograms of this {self._model} sampler")
         rows = sums.view()
         rows.shape = (*shape[:2], -1)  # Raises, where a reshape might quietly copy.
         while True:
-            status, done = KERNELS[self._model](
+            status, done = self._kernel(
                 self.space, indices.start, indices.step, len(indices), rows, tallies
             )
             if status == tree.DONE:

@@ -15,7 +15,8 @@ from scipy.sparse.csgraph import shortest_path
 from scipy.stats import chisquare
 
 import mpirun_mst
-from mpirun_mst.histograms import DETOUR_TALLIES, LOG_SCALE, TALLIES
+from mpirun_mst.histograms import DETOUR_TALLIES, LOG_SCALE
+from mpirun_mst.models import MODELS
 from mpirun_mst.trees.cycles import make_chords
 from mpirun_mst.trees.detours import TABULATED, log_ratio, make_detours
 from mpirun_mst.trees.flood import Window, make_flood
@@ -149,7 +150,7 @@ def test_neither_window_nor_buffers_nor_origins_change_a_detour(dimension, size)
 def test_detours_change_no_other_sum(dimension, size):
     off, on = (Drawer(dimension, size, origins=3, detours=x).add(range(100)) for x in (False, True))
     assert np.array_equal(off.sums, on.sums)
-    assert np.array_equal(off.tallies, on.tallies_named(TALLIES["mtisc"]))
+    assert np.array_equal(off.tallies, on.tallies_named(MODELS["mtisc"].tallies))
 
 
 def test_the_table_of_logarithms_is_the_same_with_any_libm():

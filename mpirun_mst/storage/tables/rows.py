@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from mpirun_mst.curves import Floats
 from mpirun_mst.errors import InputError
-from mpirun_mst.histograms import TREES
+from mpirun_mst.models import TREE_TITLES
 from mpirun_mst.storage.tables.blocks import NO_LINE_END, Block, Blocks
 from mpirun_mst.storage.tables.endings import is_cut_short
 from mpirun_mst.storage.tables.lines import fault
@@ -24,7 +24,6 @@ from mpirun_mst.text import quoted, read_text
 MOST_MEBIBYTES = 1024
 UNNAMED_TREE = "data"
 _LONGEST_NAME = 100
-_OUR_TREES = {name for names in TREES.values() for name in names}
 
 Batch = tuple[float, str]
 """A batch's label, in a form that sorts numbers by value and before words."""
@@ -156,7 +155,7 @@ def _key(label: tuple[str, str, str], line: int, path: Path, numbers: Numbers) -
                 line,
                 f"{column} {quoted(name)} must be at most {_LONGEST_NAME} printable characters",
             )
-    if tree.lower() in _OUR_TREES:
+    if tree.lower() in TREE_TITLES:
         tree = tree.lower()
     return numbers.coordinate(size, "size", line), tree, _batch(batch)
 

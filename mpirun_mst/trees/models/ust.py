@@ -1,0 +1,25 @@
+"""Uniform spanning trees, whose d_s is known."""
+
+from mpirun_mst.trees.jit import Array, int64, kernel
+from mpirun_mst.trees.tree import DONE, OUT_OF_IMAGES
+from mpirun_mst.trees.weights import WALKS, sample_key
+from mpirun_mst.trees.wilson import Walks, make_walks, uniform_tree
+from mpirun_mst.trees.workspace import Workspace, measured, tally
+
+
+def make_scratch(dimension: int, size: int) -> Walks:
+    return make_walks(dimension, size)
+
+
+@kernel
+def sample(
+    space: Workspace, start: int, step: int, count: int, sums: Array, tallies: Array
+) -> tuple[int, int]:
+    for done in range(count):
+        index = start + done * step
+        key = sample_key(space.streams, WALKS, index)
+        uniform_tree(space.lattice, key, space.scratch, space.tree)
+        if not measured(space, index, int64(0), space.lattice.sites, sums):
+            return OUT_OF_IMAGES, done
+        tally(tallies, index, (1,))
+    return DONE, count
