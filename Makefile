@@ -23,6 +23,7 @@ lint: .venv/installed-tools
 	"$(BIN)/ruff" check
 	"$(BIN)/ruff" format --check
 	"$(BIN)/mypy"
+	"$(BIN)/lint-imports" --no-cache
 
 bench: .venv/installed
 	"$(BIN)/python" benchmarks/speed.py

@@ -17,16 +17,19 @@ time_limit=${MST_TIME_LIMIT:-23:50:00}  # a little under the walltime: PBS sends
 python=${MST_PYTHON:-python}
 launcher=${MST_LAUNCHER:-mpirun}
 qsub=${MST_QSUB:-qsub}  # as the compute nodes know it; the site must let them submit jobs
+# With no CONFIG, the job runs the one at this absolute path, in its folder.
+default_config=
 # -----------------------------------------------------------------------------------------
 
 set -u
-export CONFIG=${1:-${CONFIG:-}}
+export CONFIG=${1:-${CONFIG:-$default_config}}
 if [[ -z $CONFIG || -z ${PBS_NODEFILE:-} ]]; then
     echo "usage: qsub -v CONFIG=FILE pbs.sh" >&2
     exit 2
 fi
 script=$(realpath -- "$0")
 cd "${PBS_O_WORKDIR:-.}" || exit 1
+if [[ $CONFIG == "$default_config" ]]; then cd -- "${CONFIG%/*}/" || exit 1; fi
 
 ended=0
 trap 'ended=1' TERM  # qdel, preemption, or the walltime itself.

@@ -14,9 +14,15 @@
 python=${MST_PYTHON:-python}
 launcher=${MST_LAUNCHER:-mpirun}  # or "srun --mpi=pmix" (Open MPI), "srun --mpi=pmi2" (MPICH)
 # With Open MPI on several nodes, use srun: on scancel, mpirun's helpers kill their ranks unsaved.
+# With no CONFIG, the job runs the one at this absolute path, in its folder.
+default_config=
 # ----------------------------------------------------------------------------
 
 set -u
+if [[ -n $default_config && ${1:--} == -* ]]; then
+    cd -- "${default_config%/*}/" || exit 1
+    set -- "$default_config" "$@"
+fi
 if [[ $# -lt 1 || -z ${SLURM_JOB_ID:-} ]]; then
     echo "usage: sbatch slurm.sh CONFIG [options of run]" >&2
     exit 2

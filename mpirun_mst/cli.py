@@ -12,7 +12,18 @@ from pathlib import Path
 
 from mpirun_mst.errors import Failure, InputError
 
-COMMANDS = ("run", "plan", "status", "stop", "analyze", "merge", "export", "summary", "draw")
+COMMANDS = (
+    "init",
+    "plan",
+    "run",
+    "status",
+    "stop",
+    "analyze",
+    "merge",
+    "export",
+    "summary",
+    "draw",
+)
 _THREAD_COUNTS = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
@@ -53,6 +64,8 @@ def _dispatch(words: list[str]) -> int:
 
         print(describe())
         return 0
+    if words[:1] == ["help"] and not Path("help").is_file():  # A config may have any name.
+        words = [*_topic(words[1:]), "--help"]
     if words and words[0] not in (*COMMANDS, "-h", "--help"):
         _refuse_misspelt_command(words[0])
         words.insert(0, "run")
@@ -62,6 +75,16 @@ def _dispatch(words: list[str]) -> int:
         return _run_quietly(words)
     args = _parser(names).parse_args(words)
     return args.execute(args)
+
+
+def _topic(words: list[str]) -> list[str]:
+    if not words or words[0] in ("help", "-h", "--help"):
+        return []
+    if words[0] not in COMMANDS:
+        close = get_close_matches(words[0].lower(), COMMANDS, n=1)
+        hint = f"Did you mean {close[0]}?" if close else f"The commands: {', '.join(COMMANDS)}."
+        raise InputError(f"there is no command {words[0]!r}. {hint}")
+    return words[:1]
 
 
 def _is_later_rank() -> bool:
@@ -80,7 +103,7 @@ def _run_quietly(words: list[str]) -> int:
 
 def _refuse_misspelt_command(word: str) -> None:
     if word.isalpha() and not Path(word).exists():
-        for meant in get_close_matches(word.lower(), COMMANDS, n=1):
+        for meant in get_close_matches(word.lower(), (*COMMANDS, "help"), n=1):
             raise InputError(f"{word!r} is neither a command nor a file. Did you mean {meant}?")
 
 
@@ -88,7 +111,8 @@ def _parser(names: Sequence[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="mpirun-mst",
         description="Measure d_s, the fractal dimension of paths on minimal spanning trees at the "
-        "percolation threshold. `mpirun-mst CONFIG` is short for `mpirun-mst run CONFIG`.",
+        "percolation threshold. `mpirun-mst CONFIG` is short for `mpirun-mst run CONFIG`. "
+        "Begin with `init`; `help COMMAND` lists a command's flags.",
         epilog="Exit status: 0 done; 75 stopped early with everything saved (run the same command "
         "again); 2 bad input; 1 anything else.",
     )

@@ -1,6 +1,7 @@
 """What the analysis reads: batch curves r(s) and per-batch by-products, from any source."""
 
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,47 @@ class Curves:
     n: Floats | None = None
     """Mean number of paths per tree and origin; shape (batches, points)."""
 
+    def __repr__(self) -> str:
+        return f"<Curves of {len(self.r)} batches at {len(self.s)} path lengths>"
+
+    def pooled(self) -> "MeanCurve":
+        """The mean over the batches, wherever two or more reach s."""
+        keep = self.present.sum(axis=0) >= 2
+        mean, deviations = pooled_mean(*self.filled(keep))
+        return MeanCurve(self.s[keep], mean, mean * np.linalg.norm(deviations, axis=0))
+
+    @property
+    def present(self) -> NDArray[np.bool_]:
+        """Which batches reach which s."""
+        present = np.isfinite(self.r) & (self.r > 0)
+        return present if self.weight is None else present & (self.weight > 0)
+
+    def filled(self, points: NDArray[Any]) -> tuple[Floats, Floats]:
+        """r and its weight at these points, both 0 where a batch is absent."""
+        weight = 1.0 if self.weight is None else self.weight[:, points]
+        present = self.present[:, points]
+        return np.where(present, self.r[:, points], 0.0), np.where(present, weight, 0.0)
+
+
+class MeanCurve(NamedTuple):
+    """r(s) of one size, in the order of Matplotlib's `errorbar`. Each has shape (points,)."""
+
+    s: Floats
+    r: Floats
+    error: Floats
+    """One sigma, from the batches. Neighbouring points are strongly correlated."""
+
+    def __repr__(self) -> str:
+        return f"<MeanCurve: s, r and error at {len(self.s)} path lengths>"
+
+
+def pooled_mean(r: Floats, weight: Floats) -> tuple[Floats, Floats]:
+    """The weighted mean over batches, and each batch's share in its relative error."""
+    mean = (weight * r).sum(axis=0) / weight.sum(axis=0)
+    reached = np.count_nonzero(weight, axis=0)
+    bessel = np.sqrt(reached / np.maximum(reached - 1, 1))
+    return mean, bessel * weight * (r / mean - 1) / weight.sum(axis=0)
+
 
 @dataclass(frozen=True)
 class Detours:
@@ -39,6 +81,9 @@ class Detours:
     def samples(self) -> int:
         return int(self.batch_samples.sum())
 
+    def __repr__(self) -> str:
+        return f"<Detours of {self.samples} samples>"
+
 
 @dataclass(frozen=True)
 class SizeData:
@@ -53,3 +98,6 @@ class SizeData:
     """Batch means by name, such as `loop_length`; each of shape (batches,)."""
     cpu_seconds: float | None = None
     detours: Detours | None = None
+
+    def __repr__(self) -> str:
+        return f"<SizeData at L = {self.size:g}: {', '.join(self.curves)}>"

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpirun_mst.curves import Curves, Detours, SizeData
+from mpirun_mst.errors import InputError
 from mpirun_mst.models import MODELS
 
 Integers = NDArray[np.int64]
@@ -101,6 +102,8 @@ class Histograms:
 
     def means(self, average: str = "trees", cpu_seconds: float | None = None) -> SizeData:
         """Batch means, of r over the `trees` that reach each s or over all `paths`."""
+        if average not in ("trees", "paths"):
+            raise InputError(f"average must be 'trees' or 'paths', not {average!r}")
         filled = self.tallies[:, 0] > 0
         samples = self.tallies[filled, 0].astype(float)
         by_products = {

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mpirun_mst.analysis.cutoffs import POOR_FIT
+from mpirun_mst.analysis.notes import about_poor_fit
 from mpirun_mst.analysis.results import DetourFit, DetourPicture, Estimate
 from mpirun_mst.analysis.series import fit_series, sizes_fault
 from mpirun_mst.curves import Detours, Floats, SizeData
@@ -13,7 +14,7 @@ NAMES = ("detour", "loop_detour")
 """The two estimates, in the order of `Detours.means`."""
 FEWEST_SAMPLES = 100
 """Detours are skewed, and fewer would understate their own scatter."""
-_LADDER = (3, 4, 5, 6, 8, 10, 12, 16)
+LADDER = (3, 4, 5, 6, 8, 10, 12, 16)
 """Enough for the fit by itself, and cheap in any dimension."""
 
 
@@ -39,7 +40,7 @@ def fit_detours(data: Sequence[SizeData], warnings: list[str]) -> DetourFit | No
         advice = f"no d_s from detours: {fault}"
         present = [entry.size for entry in data]
         if sizes_fault(np.array(present)):
-            advice += f". Add sizes {listed([size for size in _LADDER if size not in present])}"
+            advice += f". Add sizes {listed([size for size in LADDER if size not in present])}"
         warnings.append(advice)
         return None
 
@@ -47,16 +48,15 @@ def fit_detours(data: Sequence[SizeData], warnings: list[str]) -> DetourFit | No
     covariances = np.array([each.covariance for each in usable.values()])
     joint = fit_series(sizes, means, covariances)
     if joint.p_value < POOR_FIT:
-        warnings.append(
-            f"the detours' fit is poor (chi-squared {joint.chi2:.0f} for {joint.dof:.0f} degrees "
-            "of freedom), and its systematic error is widened for that"
-        )
+        goodness = f"chi-squared {joint.chi2:.0f} for {joint.dof:.0f} degrees of freedom"
+        warnings.append(about_poor_fit(f"the detours' fit is poor ({goodness})", joint.p_value))
     alone = {
         name: fit_series(sizes, means[:, [k]], covariances[:, [k]][:, :, [k]]).slope
         for k, name in enumerate(NAMES)
     }
     errors = np.sqrt(covariances.diagonal(axis1=1, axis2=2))
-    picture = DetourPicture(means, errors, joint.at)
+    counts = np.array([each.samples for each in usable.values()])
+    picture = DetourPicture(means, errors, joint.at, covariances * counts[:, None, None])
     return DetourFit(joint.slope, alone, sizes, joint.chi2, joint.dof, joint.p_value, picture)
 
 

@@ -14,6 +14,7 @@ from mpirun_mst.analysis.extrapolation import (
     fit_limit,
     p_value,
 )
+from mpirun_mst.analysis.notes import Note
 from mpirun_mst.analysis.pairs import PairFits
 from mpirun_mst.analysis.results import Extrapolation, Pair
 from mpirun_mst.analysis.variants import added_variance, excess_variance
@@ -46,12 +47,15 @@ def fit_limits(fits: PairFits, exponent: float, notes: list[str]) -> Limits:
     try:
         free = _with_systematic(extrapolate_free(series), series, pairs)
     except NoFit as reason:
-        notes.append(f"no extrapolation with lambda free: {reason}")
+        notes.append(Note(f"no extrapolation with lambda free: {reason}"))
     for fit, name in ((fixed, f"= {exponent:g}"), (free, "free")):
         if fit and p_value(fit) < POOR_FIT:
             notes.append(
-                f"the extrapolation with lambda {name} fits poorly (chi-squared {fit.chi2:.1f} "
-                f"for {fit.dof} degrees of freedom), and its systematic error is widened for that"
+                Note(
+                    f"the extrapolation with lambda {name} fits poorly (chi-squared {fit.chi2:.1f}"
+                    f" for {fit.dof} degrees of freedom), and its systematic error is widened "
+                    "for that"
+                )
             )
     return Limits(fixed, free, _per_batch(pairs, exponent))
 

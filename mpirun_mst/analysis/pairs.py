@@ -8,6 +8,7 @@ import numpy as np
 
 from mpirun_mst.analysis.collapse import CollapseFit, Cuts, NoFit, fit_collapse
 from mpirun_mst.analysis.cutoffs import POOR_FIT, choose_s_min, ladder, scan_omega_max, scan_s_min
+from mpirun_mst.analysis.notes import Note
 from mpirun_mst.analysis.pooling import Pooled, bootstrap_counts
 from mpirun_mst.analysis.results import Estimate, Pair, PairPicture, Scan
 from mpirun_mst.curves import Floats
@@ -60,16 +61,21 @@ def fit_pairs(
     cut = f"omega_min = {cuts.omega_min:g}" if cuts.omega_min else f"s_min = {cuts.s_min:.4g}"
     for why, sizes in left_out.items():
         verb = "is left out" if len(sizes) == 1 else "are each left out"
-        notes.append(f"{_names(sizes)} {verb} at {cut}: {why}")
+        remark = f"{_names(sizes)} {verb} at {cut}: {why}"
+        notes.append(Note(remark) if auto else remark)
     if poor := [pair.sizes for pair in pairs if pair.p_value < POOR_FIT]:
         notes.append(
-            f"the collapse is poor (p < {POOR_FIT}) for {_names(poor)}: corrections to scaling "
-            "exceed the noise there, so a pair's d_s is only an effective exponent"
+            Note(
+                f"the collapse is poor (p < {POOR_FIT}) for {_names(poor)}: corrections to scaling "
+                "exceed the noise there, so a pair's d_s is only an effective exponent"
+            )
         )
     if failed := [pair.sizes for pair in pairs if pair.d_s_per_batch is None]:
         notes.append(
-            f"no per-batch d_s for {_names(failed)}: single batches are too noisy over the "
-            "fitted range, and their minima lie on a bound of the search"
+            Note(
+                f"no per-batch d_s for {_names(failed)}: single batches are too noisy over the "
+                "fitted range, and their minima lie on a bound of the search"
+            )
         )
     return PairFits(cuts.s_min, pairs, np.reshape(resampled, (len(pairs), replicas)))
 

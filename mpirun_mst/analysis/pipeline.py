@@ -8,6 +8,7 @@ import numpy as np
 
 from mpirun_mst.analysis.by_products import growth_exponent, mean_of, shortest_loops, threshold
 from mpirun_mst.analysis.detours import NAMES, detour_means, fit_detours, listed
+from mpirun_mst.analysis.notes import Note, reworded
 from mpirun_mst.analysis.options import Options
 from mpirun_mst.analysis.pooling import MIN_POINTS, Pooled, pool
 from mpirun_mst.analysis.results import Analysis, SizeResult
@@ -31,7 +32,9 @@ def analyze_sizes(data: Sequence[SizeData], options: Options) -> Analysis:
     }
     loop = checks["loop"].limit if checks["loop"] else None
     if loop is None and any("loop_length" in entry.by_products for entry in data):
-        warnings.append("no d_s from the loop length, and no d_f: each needs two pairs of sizes")
+        warnings.append(
+            Note("no d_s from the loop length, and no d_f: each needs two pairs of sizes")
+        )
 
     trees = {}
     for name in dict.fromkeys(name for entry in data for name in entry.curves):
@@ -42,11 +45,11 @@ def analyze_sizes(data: Sequence[SizeData], options: Options) -> Analysis:
             estimates={"extrapolated": None, "global": None, **tree.estimates, "loop": loop},
             d_f=growth_exponent(data, f"{name}_sites"),
         )
-        warnings += [f"{name}: {note}" for note in notes]
+        warnings += [reworded(note, f"{name}: {note}") for note in notes]
     if not trees:
         warnings.append("no d_s: there are no curves")
     found = {name: check for name, check in checks.items() if check}
-    return Analysis(sizes, trees, found, [f"{warning}." for warning in warnings], detour)
+    return Analysis(sizes, trees, found, [reworded(each, f"{each}.") for each in warnings], detour)
 
 
 def _pool_all(data: Sequence[SizeData], tree: str, notes: list[str]) -> list[Pooled]:
@@ -104,7 +107,10 @@ def _batch_warnings(sizes: Sequence[SizeResult]) -> list[str]:
         )
     if small:
         warnings.append(
-            f"small batches (under {_FEW_SAMPLES_PER_BATCH} samples each) at size "
-            f"{listed(small)}: the per-batch d_s may be biased; the pooled fits are not affected"
+            Note(
+                f"small batches (under {_FEW_SAMPLES_PER_BATCH} samples each) at size "
+                f"{listed(small)}: the per-batch d_s may be biased; "
+                "the pooled fits are not affected"
+            )
         )
     return warnings

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from mpirun_mst.analysis.notes import HOPELESS_FIT
 from mpirun_mst.analysis.results import TreeResult
 
 _LEAST_D_S = 0.97
 """A path is no shorter than its span, so d_s >= 1. This leaves room for corrections to scaling."""
 _FAR_MISFIT = 4.0
 """Chi-squared over its expectation."""
-_HOPELESS_FIT = 1e-3
 
 
 def doubts_of(tree: TreeResult) -> list[str]:
@@ -31,7 +31,7 @@ def doubts_of(tree: TreeResult) -> list[str]:
 
 def _misfit_at_every_cut(tree: TreeResult) -> float | None:
     """Corrections to scaling fade as the cut rises, and the global fit allows for them."""
-    if tree.global_fit and tree.global_fit.p_value > _HOPELESS_FIT:
+    if tree.global_fit and tree.global_fit.p_value > HOPELESS_FIT:
         return None
     scans = [pair.s_min_scan.chi2_ratio for pair in tree.pairs]
     at_high_cuts = [ratio for scan in scans for ratio in scan[len(scan) // 2 :]]

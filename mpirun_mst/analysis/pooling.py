@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpirun_mst.analysis.results import ScaledCurve
-from mpirun_mst.curves import Curves, Floats
+from mpirun_mst.curves import Curves, Floats, pooled_mean
 
 MIN_POINTS = 4
 _POINTS_PER_DOUBLING = 16
@@ -57,9 +57,7 @@ class Pooled:
 
 def pool(size: float, curves: Curves) -> Pooled | None:
     """Pool the points that at least half the batches reach. None if too few are left."""
-    present = np.isfinite(curves.r) & (curves.r > 0)
-    if curves.weight is not None:
-        present &= curves.weight > 0
+    present = curves.present
     batches = int(present.any(axis=1).sum())
     needed = max(batches / 2, min(batches, 2), 1)
     points = np.flatnonzero((present.sum(axis=0) >= needed) & (curves.s > 0))
@@ -67,13 +65,8 @@ def pool(size: float, curves: Curves) -> Pooled | None:
     if len(points) < MIN_POINTS:
         return None
 
-    present = present[:, points]
-    r = np.where(present, curves.r[:, points], 0.0)
-    weight = np.where(present, 1.0 if curves.weight is None else curves.weight[:, points], 0.0)
-    mean = (weight * r).sum(axis=0) / weight.sum(axis=0)
-    reached = present.sum(axis=0)
-    bessel = np.sqrt(reached / np.maximum(reached - 1, 1))
-    deviations = bessel * weight * (r / mean - 1) / weight.sum(axis=0)
+    r, weight = curves.filled(points)
+    mean, deviations = pooled_mean(r, weight)
 
     # On a lattice r(1) is exactly 1: a point with no scatter would get infinite weight.
     keep = np.linalg.norm(deviations, axis=0) > _ROUNDING_NOISE

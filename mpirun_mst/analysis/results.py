@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from mpirun_mst.analysis.notes import Note
 from mpirun_mst.curves import Floats
 
 _FIGURE_ONLY = {"json": False}
@@ -248,6 +249,8 @@ class DetourPicture:
     errors: Floats
     fitted: Callable[[Floats], Floats]
     """The joint fit at any sizes."""
+    scatter: Floats
+    """The covariance of one sample; shape (sizes, 2, 2)."""
 
 
 @dataclass(frozen=True)
@@ -300,10 +303,11 @@ class Analysis:
     cross_checks: dict[str, CrossCheck]
     """`loop` (d_s), `d_min` and `p_c`, where the by-products were given."""
     warnings: list[str]
+    """With the notes among them."""
     detour: DetourFit | None = None
 
     def as_json(self) -> dict[str, Any]:
-        """The `sizes`, `trees`, `cross_checks`, `warnings` and `detour` of results.json."""
+        """Its part of results.json."""
         sizes = {
             str(_plain(entry.size, whole=True)): {
                 "samples": entry.samples,
@@ -314,7 +318,9 @@ class Analysis:
             }
             for entry in self.sizes
         }
-        return dict(_plain({**vars(self), "sizes": sizes}))
+        warnings = [remark for remark in self.warnings if not isinstance(remark, Note)]
+        notes = [str(remark) for remark in self.warnings if isinstance(remark, Note)]
+        return dict(_plain({**vars(self), "sizes": sizes, "warnings": warnings, "notes": notes}))
 
 
 def _plain(item: Any, whole: bool = False) -> Any:

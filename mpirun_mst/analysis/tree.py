@@ -10,6 +10,7 @@ from mpirun_mst.analysis.collapse import Cuts, NoFit
 from mpirun_mst.analysis.correlations import measure_correlations
 from mpirun_mst.analysis.cutoffs import POOR_FIT
 from mpirun_mst.analysis.global_fit import fit_global
+from mpirun_mst.analysis.notes import Note, about_poor_fit
 from mpirun_mst.analysis.options import Options
 from mpirun_mst.analysis.pair_limits import fit_limits
 from mpirun_mst.analysis.pairs import fit_pairs
@@ -24,7 +25,7 @@ from mpirun_mst.analysis.results import (
 )
 
 _UNBIASED_BATCHES = 50
-_MOST_SIGMAS = 2
+MOST_SIGMAS_APART = 2
 """Between the two methods. They share their data, so honest totals seldom lie further apart."""
 
 
@@ -87,10 +88,8 @@ def _global_fit(
         notes.append(f"no global fit: {reason}")
         return None
     if fit.p_value < POOR_FIT:
-        notes.append(
-            f"the global fit is poor (chi-squared {fit.chi2:.0f} for {fit.dof} "
-            "degrees of freedom), and its systematic error is widened for that"
-        )
+        goodness = f"chi-squared {fit.chi2:.0f} for {fit.dof} degrees of freedom"
+        notes.append(about_poor_fit(f"the global fit is poor ({goodness})", fit.p_value))
     batches = [curve.batches for curve in curves if curve.size in fit.sizes]
     if np.median(batches) < _UNBIASED_BATCHES:
         notes.append(
@@ -112,7 +111,7 @@ def choose_headline(
         found.append(Headline(limit.value, limit.error, pairs.systematic, "extrapolated"))
     if fit and pairs:
         sigmas = abs(fit.d_s.value - pairs.limit.value) / math.hypot(fit.total, pairs.total)
-        if sigmas > _MOST_SIGMAS:
+        if sigmas > MOST_SIGMAS_APART:
             notes.append(
                 f"the global fit ({fit.d_s.value:.5g} +- {fit.total:.2g}) and the extrapolated "
                 f"pairs ({pairs.limit.value:.5g} +- {pairs.total:.2g}) disagree by {sigmas:.1f} "
@@ -120,7 +119,9 @@ def choose_headline(
             )
     best = min(found, key=lambda estimate: estimate.total, default=None)
     if best and best.method == "extrapolated":
-        notes.append("d_s is the extrapolation of the pairs, which assumes the correction exponent")
+        notes.append(
+            Note("d_s is the extrapolation of the pairs, which assumes the correction exponent")
+        )
     return best
 
 

@@ -13,7 +13,7 @@ from mpirun_mst.errors import Failure, InputError
 
 if TYPE_CHECKING:
     from mpirun_mst.analysis.results import Analysis
-    from mpirun_mst.config import AnalysisConfig
+    from mpirun_mst.config import AnalysisConfig, Overrides
     from mpirun_mst.curves import SizeData
     from mpirun_mst.storage.runs import Run
 
@@ -50,15 +50,18 @@ def execute(args: argparse.Namespace) -> int:
 def analyze(
     sources: PathLike | Sequence[PathLike],
     output: PathLike | None = None,
-    overrides: Sequence[str] = (),
+    overrides: Overrides = (),
     report: bool = True,
 ) -> dict[str, Any]:
     """Analyse one run's folder or some curve tables; print, write and return the results.
 
-    `overrides` are strings such as "analysis.s_min=100". The value returned is the content of
-    results.json. With `report`, the figures and report.html are written too.
+    `overrides` are a dict such as {"s_min": 100}, or strings such as "s_min=100". The value
+    returned is the content of results.json. With `report`, the figures and report.html are
+    written too.
     """
     from mpirun_mst.report.tables import results_text
+    from mpirun_mst.report.verdict import verdict_text
+    from mpirun_mst.storage.earlier import keep_replaced
     from mpirun_mst.storage.outputs import prepare_folder, write_json
     from mpirun_mst.storage.runs import load_run
 
@@ -71,23 +74,30 @@ def analyze(
     folder = prepare_folder(Path(output))
 
     analysis, results = compute(data, options, run, doubts)
+    kept = None
     try:
+        kept = keep_replaced(folder, results)
         write_json(folder / "results.json", results)
     finally:
-        print(results_text(results), flush=True)
-    if report:
-        _write_report(folder, analysis, results, paths, run)
-    written = "results.json, report.html and figures/" if report else "results.json"
-    print(f"\nWrote {written} in {folder}", flush=True)
-    if not report and (folder / "report.html").exists():
-        print("report.html and figures/ there are from an earlier analysis", flush=True)
+        print(results_text(results), end="\n\n", flush=True)
+        if kept:
+            print(f"The results that these replace are kept in {kept}", flush=True)
+    try:
+        if report:
+            _write_report(folder, analysis, results, paths, run)
+        written = "results.json, report.html and figures/" if report else "results.json"
+        print(f"Wrote {written} in {folder}")
+        if not report and (folder / "report.html").exists():
+            print("report.html and figures/ there are from an earlier analysis")
+    finally:
+        print(f"\n{verdict_text(results)}", flush=True)
     return results
 
 
 def read_curves(
     paths: Sequence[Path],
     run: Run | None,
-    overrides: Sequence[str],
+    overrides: Overrides,
     doubts: list[str] | None = None,
 ) -> tuple[AnalysisConfig, list[SizeData]]:
     from mpirun_mst.config import load_analysis
@@ -107,6 +117,7 @@ def compute(
     """The analysis and the content of results.json, which names no host and no path."""
     from mpirun_mst.analysis import analyze_sizes
     from mpirun_mst.analysis.plausibility import doubts_of
+    from mpirun_mst.planning.advice import advice_for
     from mpirun_mst.report.answer import with_answer
     from mpirun_mst.storage.outputs import RESULTS_VERSION
 
@@ -126,7 +137,8 @@ def compute(
         "analysis": options.model_dump(),
         **analysis.as_json(),
     }
-    return analysis, with_answer(results)
+    results = with_answer(results)
+    return analysis, {**results, "advice": advice_for(results, analysis.detour)}
 
 
 def _folder_beside(table: Path) -> Path:

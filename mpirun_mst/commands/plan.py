@@ -1,42 +1,86 @@
-"""Check a config and predict its cost from a few seconds of sampling. Writes nothing."""
+"""Check a config, and predict its cost and its error from a few seconds of sampling."""
 
 import argparse
+import json
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
 
 from mpirun_mst.commands.run import add_config_arguments, read_config
 from mpirun_mst.errors import InputError
+
+if TYPE_CHECKING:
+    from mpirun_mst.config import Config
+    from mpirun_mst.histograms import Histograms
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_config_arguments(parser)
     parser.add_argument("--ranks", type=int, default=1, metavar="N", help="for the wall time")
+    parser.add_argument("--json", action="store_true", help="print one JSON object instead")
 
 
 def execute(args: argparse.Namespace) -> int:
-    from mpirun_mst.sampling.checks import PROCESS_BYTES, check_limits, in_units, rank_bytes
-    from mpirun_mst.sampling.progress import duration
+    from mpirun_mst.sampling.checks import PROCESS_BYTES, check_limits, rank_bytes
     from mpirun_mst.sampling.resuming import saved_sizes
 
     if args.ranks < 1:
         raise InputError(f"--ranks: must be at least 1, not {args.ranks}")
     config = read_config(args.config, args.output, args.set)
     check_limits(config, ranks_on_node=1)
-    saved = {size: stored.histograms.samples for size, stored in saved_sizes(config).items()}
+    saved = {size: stored.histograms for size, stored in saved_sizes(config).items()}
 
+    from mpirun_mst.planning.outlook import outlook
     from mpirun_mst.sampling.forecast import forecast
 
-    costs = forecast(config, saved)
-    print(f"{'size':>6} {'to sample':>12} {'timed':>9} {'s/sample':>10} {'core-hours':>11}")
-    for size, cost in costs.items():
-        print(
-            f"{size:>6} {cost.samples:>12} {cost.timed:>9} {cost.seconds_each:>10.3g} "
-            f"{cost.seconds / 3600:>11.3g}"
-        )
+    costs = forecast(config, {size: each.samples for size, each in saved.items()})
+    ahead = outlook(config, _detours_when_done(config, saved))
     seconds = sum(cost.seconds for cost in costs.values())
-    longest = max(cost.seconds_each for cost in costs.values() if cost.samples) if seconds else 0
-    wall = duration(max(seconds / args.ranks, longest))
-    print(f"core-hours:      {seconds / 3600:.3g}")
-    ranks = f"{args.ranks} rank{'s' * (args.ranks > 1)}"
-    print(f"wall time:       {wall} on {ranks}, plus start-up and analysis")
-    print(f"memory per rank: up to {in_units(PROCESS_BYTES + rank_bytes(config))}")
-    print(f"disk:            {in_units(sum(cost.file_bytes for cost in costs.values()))}")
+    longest = max((cost.seconds_each for cost in costs.values() if cost.samples), default=0)
+    plan = {
+        "core_hours": seconds / 3600,
+        **asdict(ahead),
+        "ranks": args.ranks,
+        "wall_seconds": max(seconds / args.ranks, longest),
+        "rank_bytes": PROCESS_BYTES + rank_bytes(config),
+        "disk_bytes": int(sum(cost.file_bytes for cost in costs.values())),
+        "sizes": {
+            str(size): {
+                "samples": cost.samples,
+                "timed": cost.timed,
+                "seconds_each": cost.seconds_each,
+                "core_hours": cost.seconds / 3600,
+            }
+            for size, cost in costs.items()
+        },
+    }
+    print(json.dumps(plan, indent=1) if args.json else "\n".join(_lines(plan) + ahead.lines()))
     return 0
+
+
+def _detours_when_done(config: "Config", saved: dict[int, "Histograms"]) -> dict[int, int]:
+    """The analysis takes every size in the folder, and old samples may have no detours."""
+    counts = {size: int(h.tallies_named(["detour_samples"]).sum()) for size, h in saved.items()}
+    if config.detours:
+        for size, target in config.targets.items():
+            done = saved[size].samples if size in saved else 0
+            counts[size] = counts.get(size, 0) + max(target - done, 0)
+    return counts
+
+
+def _lines(plan: dict[str, Any]) -> list[str]:
+    from mpirun_mst.sampling.checks import in_units
+    from mpirun_mst.sampling.progress import duration
+
+    ranks = f"{plan['ranks']} rank{'s' * (plan['ranks'] > 1)}"
+    return [
+        f"{'size':>6} {'to sample':>12} {'timed':>9} {'s/sample':>10} {'core-hours':>11}",
+        *(
+            f"{size:>6} {cost['samples']:>12} {cost['timed']:>9} {cost['seconds_each']:>10.3g} "
+            f"{cost['core_hours']:>11.3g}"
+            for size, cost in plan["sizes"].items()
+        ),
+        f"core-hours:      {plan['core_hours']:.3g}",
+        f"wall time:       {duration(plan['wall_seconds'])} on {ranks}, plus start-up and analysis",
+        f"memory per rank: up to {in_units(plan['rank_bytes'])}",
+        f"disk:            {in_units(plan['disk_bytes'])}",
+    ]

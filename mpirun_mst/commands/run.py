@@ -5,7 +5,7 @@ import logging
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,7 +15,7 @@ from mpirun_mst.sampling.stopping import Stop
 from mpirun_mst.sampling.world import World
 
 if TYPE_CHECKING:
-    from mpirun_mst.config import Config
+    from mpirun_mst.config import Config, Overrides
 
 PathLike = str | os.PathLike[str]
 
@@ -64,14 +64,15 @@ def execute(args: argparse.Namespace) -> int:
 
 
 def run(
-    config: PathLike,
+    config: PathLike | Mapping[str, Any],
     output: PathLike | None = None,
-    overrides: Sequence[str] = (),
+    overrides: "Overrides" = (),
     analysis: bool = True,
     report: bool = True,
 ) -> dict[str, Any] | None:
     """Do what the `run` command does, on all the ranks that Python was launched on.
 
+    `config` is a file, or a dict with the same keys.
     Returns the content of results.json on rank 0, and None on other ranks or with no analysis.
     Raises `Stopped` if a signal or a time limit ends the run early.
     """
@@ -80,7 +81,10 @@ def run(
 
 
 def read_config(
-    path: PathLike, output: PathLike | None, overrides: Sequence[str], time_limit: str | None = None
+    source: PathLike | Mapping[str, Any],
+    output: PathLike | None,
+    overrides: "Overrides",
+    time_limit: str | None = None,
 ) -> "Config":
     from mpirun_mst.config import load_config, parse_duration
 
@@ -94,7 +98,7 @@ def read_config(
             changes["time_limit"] = parse_duration(time_limit)
         except ValueError as error:
             raise InputError(f"--time-limit: {error}") from None
-    return load_config(Path(path), overrides).model_copy(update=changes)
+    return load_config(source, overrides).model_copy(update=changes)
 
 
 def _run(

@@ -1,12 +1,13 @@
 """The YAML config, checked, as typed values."""
 
-from mpirun_mst.config.loading import load_analysis, load_config
+from mpirun_mst.config.loading import Overrides, load_analysis, load_config
 from mpirun_mst.config.schema import AnalysisConfig, Config
 from mpirun_mst.config.values import parse_count, parse_duration
 
 __all__ = [
     "AnalysisConfig",
     "Config",
+    "Overrides",
     "load_analysis",
     "load_config",
     "parse_count",

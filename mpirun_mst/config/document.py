@@ -1,9 +1,10 @@
 """YAML as nested text values that remember where they were written."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -53,6 +54,27 @@ def parse_yaml(text: str, place_of: Callable[[int], str]) -> Document:
         raise InputError(f"{place_of(line)}: a second YAML document begins; keep one")
     builder = _Builder(place_of)
     return Document(builder.build(roots[0], ()) if roots else None, builder.places)
+
+
+def from_python(value: Any, place: str) -> Document:
+    """Python's values as the text that a file would hold, so that one set of rules reads both."""
+    places: dict[Keys, str] = {(): place}
+
+    def plain(item: Any, keys: Keys, depth: int) -> Any:
+        _check_limits(depth, len(item) if isinstance(item, list | range) else 0, place)
+        places[keys] = place
+        if hasattr(item, "tolist"):  # NumPy's arrays and scalars.
+            item = item.tolist()
+        if isinstance(item, Mapping):
+            named = {normal_key(str(key)): each for key, each in item.items()}
+            if len(named) < len(item):
+                raise InputError(f"{place}: a key is repeated among {quoted(list(item))}")
+            return {key: plain(each, (*keys, key), depth + 1) for key, each in named.items()}
+        if isinstance(item, list | tuple | range | set):
+            return [plain(each, keys, depth + 1) for each in item]
+        return item if item is None or isinstance(item, Path) else str(item)
+
+    return Document(plain(value, (), 0), places)
 
 
 def normal_key(key: str) -> str:

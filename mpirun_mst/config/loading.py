@@ -1,17 +1,21 @@
 """From a file and `--set` overrides to a checked config, or to a message with key and line."""
 
 import difflib
-from collections.abc import Mapping, Sequence
+import os
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from mpirun_mst.config.document import Document, Keys, normal_key, parse_yaml
+from mpirun_mst.config.document import Document, Keys, from_python, normal_key, parse_yaml
 from mpirun_mst.config.schema import AnalysisConfig, Config, Sizes
 from mpirun_mst.errors import InputError
 from mpirun_mst.text import quoted, read_text
+
+Overrides = Mapping[str, Any] | Sequence[str]
+"""A dict, or strings of the form `dotted.key=YAML value`."""
 
 MOST_MEBIBYTES = 1
 _MOST_FAULTS_SHOWN = 10
@@ -32,30 +36,43 @@ _PAPER_SYMBOLS = {
 }
 
 
-def load_config(path: str | Path, overrides: Sequence[str] = ()) -> Config:
-    """Read a config file, then apply overrides of the form `dotted.key=YAML value`."""
-    path = Path(path)
+def load_config(
+    source: str | os.PathLike[str] | Mapping[str, Any], overrides: Overrides = ()
+) -> Config:
+    """Read a config file or dict, then apply the overrides in order."""
+    if isinstance(source, Mapping):
+        name, stem, document = "the config", None, from_python(source, "the config")
+    else:
+        path = Path(source)
+        name, stem, document = str(path), path.stem, _read(path)
+    for keys, new in _changes(overrides):
+        _apply(document, keys, new)
+    has_output = document.value.get("output") is not None
+    if not has_output:
+        document.value["output"] = Path("runs", stem or "")
+    try:
+        config = Config.model_validate(document.value)
+    except ValidationError as error:
+        raise _explain(error, document, name) from None
+    if has_output or stem:
+        return config
+    return config.model_copy(update={"output": Path("runs", f"{config.model}-d{config.dimension}")})
+
+
+def _read(path: Path) -> Document:
     document = parse_yaml(read_text(path, MOST_MEBIBYTES), lambda line: f"{path}, line {line}")
     if not isinstance(document.value, dict):
         fault = "is empty" if document.value is None else "is not a config"
         raise InputError(
             f"{path} {fault}: it needs a line 'key: value' for each of dimension, sizes and samples"
         )
-    for override in overrides:
-        _apply(document, *_parse_override(override))
-    if document.value.get("output") is None:
-        document.value["output"] = Path("runs") / path.stem
-    try:
-        return Config.model_validate(document.value)
-    except ValidationError as error:
-        raise _explain(error, document, str(path)) from None
+    return document
 
 
-def load_analysis(settings: Mapping[str, Any], overrides: Sequence[str] = ()) -> AnalysisConfig:
+def load_analysis(settings: Mapping[str, Any], overrides: Overrides = ()) -> AnalysisConfig:
     """Analysis settings with overrides, whose keys may leave out the leading `analysis.`."""
     document = Document({"analysis": dict(settings)})
-    for override in overrides:
-        keys, new = _parse_override(override)
+    for keys, new in _changes(overrides):
         if keys[0] != "analysis":
             if keys[0] in Config.model_fields:
                 raise InputError(
@@ -68,6 +85,26 @@ def load_analysis(settings: Mapping[str, Any], overrides: Sequence[str] = ()) ->
         return AnalysisConfig.model_validate(document.value["analysis"] or {})
     except ValidationError as error:
         raise _explain(error, document, "the run's settings", ("analysis",)) from None
+
+
+def _changes(overrides: Overrides | None) -> Iterator[tuple[Keys, Document]]:
+    if isinstance(overrides, Mapping):
+        yield from _entries(overrides, ())
+        return
+    for override in [overrides] if isinstance(overrides, str) else overrides or ():
+        if not isinstance(override, str):
+            raise InputError(f"overrides must be a dict or strings, not {quoted(override)}")
+        yield _parse_override(override)
+
+
+def _entries(overrides: Mapping[Any, Any], above: Keys) -> Iterator[tuple[Keys, Document]]:
+    """A nested dict changes the keys that it names, and leaves their neighbours alone."""
+    for name, value in overrides.items():
+        keys = (*above, *map(normal_key, name.split(".") if isinstance(name, str) else [str(name)]))
+        if isinstance(value, Mapping):
+            yield from _entries(value, keys)
+        else:
+            yield keys, from_python(value, f"the override {quoted('.'.join(keys))}")
 
 
 def _parse_override(override: str) -> tuple[Keys, Document]:

@@ -4,49 +4,69 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from mpirun_mst.models import MAIN_TREE, MODELS
 from mpirun_mst.report import published
-from mpirun_mst.report.notation import estimate_text, total_error
+from mpirun_mst.report.checks import checks_of, disagreement
+from mpirun_mst.report.notation import total_error
 
 Results = Mapping[str, Any]
 
-MOST_SIGMAS = 3
-_MAIN_TREE = "two_step"
-
 
 def main_tree_first(trees: Mapping[str, Any]) -> list[str]:
-    return sorted(trees, key=lambda name: name != _MAIN_TREE)
+    return sorted(trees, key=lambda name: name != MAIN_TREE)
 
 
 def curves_estimate(results: Results) -> dict[str, Any] | None:
     """d_s from r(s) alone, of the two-step tree or else the first."""
-    trees = results["trees"]
-    return trees[main_tree_first(trees)[0]]["d_s"] if trees else None
+    return _main_tree(results).get("d_s")
 
 
 def with_answer(results: Results) -> dict[str, Any]:
-    """The results led by their `answer`, and with the d_s that their detours give."""
-    curves, detour, warnings = curves_estimate(results), results.get("detour"), []
+    """The results led by their `answer`, with its checks and the d_s that their detours give."""
+    curves, detour, model = curves_estimate(results), results.get("detour"), results["model"]
     # At its upper critical dimension a model's corrections are logarithms, which no fit here has.
-    effective = results["dimension"] == (4 if results["model"] == "ust" else 6)
+    effective = bool(model) and results["dimension"] == MODELS[model].upper_critical_dimension
     if detour:
-        d_min = None if effective else published.d_min(results["dimension"])
+        d_min = None if effective else published.estimate("d_min", results["dimension"])
         detour = {"delta": detour["delta"], **_on_top_of(d_min, detour["delta"], curves), **detour}
     candidates = [curves] if curves else []
     if detour and detour["d_s"]:
         candidates.append({**detour["d_s"], "method": "detour"})
-    if detour and (detour["sigmas_from_curves"] or 0) > MOST_SIGMAS:
-        warnings.append(
-            f"the detours give d_s = {estimate_text(detour['d_s'])} and the curves "
-            f"{estimate_text(curves)}, {detour['sigmas_from_curves']:.1f} sigmas apart: one of "
-            "the errors is too small. Quote both, and add larger sizes."
-        )
     best = min(candidates, key=total_error, default=None)
-    return {
+    whole = {
         "answer": best and {**best, "total": total_error(best), "effective": effective},
         **{key: value for key, value in results.items() if key != "answer"},
         "detour": detour,
-        "warnings": [*warnings, *(results.get("warnings") or ())],
     }
+    whole["checks"] = checks_of(whole, _main_tree(whole)) if best else {}
+    return {**whole, **_remarks(whole)}
+
+
+def _main_tree(results: Results) -> Results:
+    trees = results["trees"]
+    return trees[main_tree_first(trees)[0]] if trees else {}
+
+
+def _remarks(results: Results) -> dict[str, list[str]]:
+    """Failed checks are warnings. What does not touch a run's answer is only a note."""
+    warnings = [
+        disagreement(name, check)
+        for name, check in results["checks"].items()
+        if not check["agrees"] and name != "fits"  # The analysis has warned of that one.
+    ]
+    notes = list(results.get("notes") or ())
+    for remark in results.get("warnings") or ():
+        (notes if _is_aside(remark, results) else warnings).append(remark)
+    return {"warnings": warnings, "notes": notes}
+
+
+def _is_aside(remark: str, results: Results) -> bool:
+    answer = results["answer"]
+    if not (answer and results["model"] and curves_estimate(results)):
+        return False
+    trees = main_tree_first(results["trees"])
+    unused = trees if answer["method"] == "detour" else trees[1:]
+    return remark.partition(": ")[0] in unused or (answer["effective"] and "detours" in remark)
 
 
 def _on_top_of(d_min: Results | None, delta: Results, curves: Results | None) -> dict[str, Any]:
@@ -58,7 +78,5 @@ def _on_top_of(d_min: Results | None, delta: Results, curves: Results | None) ->
         "systematic": math.hypot(delta["systematic"], d_min["error"]),
     }
     d_s["total"] = total_error(d_s)
-    sigmas = None
-    if curves:
-        sigmas = abs(d_s["value"] - curves["value"]) / math.hypot(d_s["total"], total_error(curves))
+    sigmas = abs(published.sigmas_between(d_s, curves) or 0.0) if curves else None
     return {"d_min": d_min, "d_s": d_s, "sigmas_from_curves": sigmas}

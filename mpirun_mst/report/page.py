@@ -9,7 +9,8 @@ from mpirun_mst.report import tables
 from mpirun_mst.report.answer import main_tree_first
 from mpirun_mst.report.figures import Picture
 from mpirun_mst.report.notation import errors_apart, estimate_text
-from mpirun_mst.report.tables import METHODS, Results, Table
+from mpirun_mst.report.tables import Results, Table
+from mpirun_mst.report.verdict import METHODS, answer_lines, citations, closing_lines
 
 _CSS = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff;
@@ -21,6 +22,7 @@ sub { line-height: 0; }
 .answer { flex: 1 1 16rem; background: #eef4f9; border-radius: .4rem; padding: .8rem 1.2rem; }
 .answer.lead { flex-basis: 100%; background: #dcebf7; }
 .answer p { margin: 0; }
+.lead p + p { margin-top: .25rem; }
 .value { font-size: 2rem; font-weight: 600; }
 .note, figcaption { color: #4a5565; font-size: .9rem; }
 .warnings { background: #fff6e0; border-left: 4px solid #e69f00; padding: .7rem 1rem .7rem 2rem; }
@@ -42,9 +44,10 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 def page(
     results: Results, pictures: Sequence[Picture], warnings: Sequence[str], origin: Sequence[Table]
 ) -> str:
-    """The answer, warnings, figures, numbers, and the tables of `origin` as provenance."""
+    """The verdict first, and the tables of `origin` last, as provenance."""
     title = escape(f"Fractal dimension of paths: {tables.subject(results)}")
     numbers = [
+        tables.checks_table(results),
         tables.detours_table(results),
         tables.methods_table(results),
         tables.pairs_table(results),
@@ -59,10 +62,13 @@ def page(
             f"<title>{title}</title>\n<style>{_CSS}</style>\n</head>\n<body>\n<h1>{title}</h1>",
             *_answers(results),
             "<h2>Warnings</h2>",
-            _warnings(warnings),
+            _list(warnings, "warnings") if warnings else "<p>None.</p>",
+            "<h2>What to cite</h2>",
+            _list(citations(results), "citations"),
             *_figures(pictures),
             "<h2>Numbers</h2>",
             *(_table(table) for table in numbers if table.rows),
+            *(["<h2>Notes</h2>", _list(results["notes"], "note")] if results["notes"] else []),
             "<h2>Provenance</h2>",
             *map(_table, origin),
             "</body>\n</html>\n",
@@ -74,13 +80,14 @@ def _answers(results: Results) -> Iterator[str]:
     yield '<div class="answers">'
     if answer := results["answer"]:
         lead = _symbols(f"d_s = {estimate_text(answer)}")
-        lines = "".join(f"<p>{_symbols(line)}</p>" for line in tables.answer_lines(results))
+        verdict = [*answer_lines(results), *closing_lines(results)]
+        lines = "".join(f"<p>{_symbols(line)}</p>" for line in verdict)
         yield (
             f'<div class="answer lead"><p>answer</p><p class="value">{lead}</p>'
             f'<p class="note">{errors_apart(answer)}</p>{lines}</div>'
         )
     for name in main_tree_first(results["trees"]):
-        value, note = "no estimate", "The warnings say why."
+        value, note = "no estimate", "The warnings or the notes say why."
         if d_s := results["trees"][name]["d_s"]:
             value = f"d_s = {estimate_text(d_s)}"
             note = f"{errors_apart(d_s)}, {METHODS[d_s['method']]}"
@@ -96,11 +103,9 @@ def _answers(results: Results) -> Iterator[str]:
     )
 
 
-def _warnings(warnings: Sequence[str]) -> str:
-    if not warnings:
-        return "<p>None.</p>"
-    items = "".join(f"<li>{escape(warning)}</li>" for warning in warnings)
-    return f'<ul class="warnings">{items}</ul>'
+def _list(sentences: Sequence[str], kind: str) -> str:
+    items = "".join(f"<li>{escape(sentence)}</li>" for sentence in sentences)
+    return f'<ul class="{kind}">{items}</ul>'
 
 
 def _figures(pictures: Sequence[Picture]) -> Iterator[str]:
@@ -131,5 +136,5 @@ def _table(table: Table) -> str:
 
 def _symbols(text: str) -> str:
     """Our own wording with its symbols typeset. Users' text only goes through `escape`."""
-    text = re.sub(r"\bd_(s|min)\b", r"<i>d</i><sub>\1</sub>", escape(text))
+    text = re.sub(r"\bd_(s|min|f)\b", r"<i>d</i><sub>\1</sub>", escape(text))
     return re.sub(r"\b(lambda|delta)\b", r"&\1;", text.replace("chi2", "&chi;&sup2;"))

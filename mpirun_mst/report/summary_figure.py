@@ -28,7 +28,9 @@ def epsilon_figure(summary: Summary) -> Figure:
         left.plot(epsilon, 2 + a * epsilon + b * epsilon**2, linestyle, color=colour)
         right.plot(epsilon, a + b * epsilon, linestyle, color=colour, label=label)
 
-    paper = {d: published.as_estimate(row["two_step"]) for d, row in published.PAPER.items()}
+    paper = {
+        d: published.as_estimate(each.text) for d, each in published.VALUES["two_step"].items()
+    }
     ours = {int(d): row["answer"] for d, row in summary["dimensions"].items() if row["answer"]}
     _plot(left, right, paper, "Sweeney and Middleton", fmt="s", color=RED, mfc="none", ms=5.5)
     _plot(left, right, ours, "this work", fmt="o", color="black", ms=3, capsize=2)

@@ -1,30 +1,46 @@
-"""The content of summary.json as text and as LaTeX."""
+"""The content of summary.json as tables. The docs show these same ones."""
 
 import textwrap
 from collections.abc import Mapping
 from typing import Any
 
+from mpirun_mst.analysis.epsilon import JACKSON_READ_SLOPE
 from mpirun_mst.report import published
 from mpirun_mst.report.notation import NOTHING, errors_apart, estimate_text, number_text
+from mpirun_mst.report.summary import TREES
 from mpirun_mst.report.tables import Table
 
 Summary = Mapping[str, Any]
 
-TREES = ("two_step", "prim")
+
+def summary_tables(summary: Summary) -> dict[str, Table]:
+    """By name, those that have a row."""
+    layouts = (answers, detour_fits, curves, methods, comparisons, cross_checks, epsilon)
+    tables = {layout.__name__: layout(summary) for layout in layouts}
+    return {name: table for name, table in tables.items() if table.rows}
 
 
 def summary_text(summary: Summary) -> str:
-    tables = (_answers(summary), _exponents(summary), _differences(summary), _epsilon_fits(summary))
-    parts = [table.as_text() for table in tables if table.rows]
+    parts = [table.as_text() for table in summary_tables(summary).values()]
     if summary["warnings"]:
         parts.append("\n".join(f"warning: {warning}" for warning in summary["warnings"]))
     return "\n\n".join(parts) + "\n"
 
 
+def summary_markdown(summary: Summary) -> str:
+    tables = summary_tables(summary).values()
+    return "\n".join(f"## {table.title}\n\n{table.as_markdown()}\n" for table in tables)
+
+
+def sigmas_text(ours: Summary | None, known: str | None) -> str:
+    sigmas = published.comparison(ours, known)["sigmas"] if known else None
+    return number_text(sigmas, "+.1f").replace("-0.0", "+0.0")
+
+
 def summary_latex(summary: Summary) -> str:
     """Two tables that need no package. No cell holds a user's text, so nothing needs escaping."""
     dimensions = summary["dimensions"].items()
-    answers = _latex_table(
+    first = _latex_table(
         "answer",
         r"The path dimension $d_s$, with all errors in quadrature. From detours it is the measured "
         r"$\delta$ plus the published $d_\mathrm{min}$. The last columns give the estimate from "
@@ -32,7 +48,7 @@ def summary_latex(summary: Summary) -> str:
         [r"$d$ & $d_s$ & Method & $\delta$ & $d_\mathrm{min}$ & Curves & Distance"],
         [[dimension, *_answer_cells(entry)] for dimension, entry in dimensions],
     )
-    curves = _latex_table(
+    second = _latex_table(
         "ds",
         r"The path dimension $d_s$ from the curves $r(s)$, with statistical and systematic errors "
         r"in quadrature, beside the values of Sweeney and Middleton (SM).",
@@ -42,7 +58,7 @@ def summary_latex(summary: Summary) -> str:
         ],
         [[dimension, *_beside_paper(dimension, entry)] for dimension, entry in dimensions],
     )
-    return f"{answers}\n{curves}"
+    return f"{first}\n{second}"
 
 
 def _latex_table(label: str, caption: str, header: list[str], rows: list[list[str]]) -> str:
@@ -77,33 +93,77 @@ def _answer_cells(entry: Summary) -> list[str]:
     ]
 
 
-def _answers(summary: Summary) -> Table:
+def _hours(entry: Summary) -> str:
+    return f"{entry['cpu_seconds'] / 3600:.3g}"
+
+
+def answers(summary: Summary) -> Table:
     rows = []
     for dimension, entry in summary["dimensions"].items():
         d_min = entry["detour"] and entry["detour"]["d_min"]
-        rows.append([dimension, *_answer_cells(entry), d_min["source"] if d_min else NOTHING])
+        paper = published.text_of("two_step", int(dimension)) or NOTHING
+        source = d_min["source"] if d_min else NOTHING
+        rows.append([dimension, *_answer_cells(entry), source, paper, _hours(entry)])
     header = ["d", "d_s", "method", "delta", "d_min", "curves", "sigmas apart", "source of d_min"]
-    return Table("The answer, with all errors in quadrature", header, rows)
+    title = "The answer, with all errors in quadrature"
+    return Table(title, [*header, "paper", "core-hours"], rows)
+
+
+def detour_fits(summary: Summary) -> Table:
+    rows = [
+        [
+            dimension,
+            *map(estimate_text, fit["estimates"].values()),
+            errors_apart(fit["delta"]),
+            f"{fit['chi2']:.1f}/{fit['dof']:.1f}",
+        ]
+        for dimension, entry in summary["dimensions"].items()
+        if (fit := entry["detour"])
+    ]
+    header = ["d", "delta from all paths", "from the loop", "from both (stat)(sys)", "chi2/dof"]
+    return Table("The detours' fits", header, rows)
 
 
 def _beside_paper(dimension: str, entry: Summary) -> list[str]:
-    paper = published.PAPER.get(int(dimension), {})
-    return [cell for t in TREES for cell in (estimate_text(entry[t]), paper.get(t, NOTHING))]
+    return [
+        cell
+        for tree in TREES
+        for cell in (estimate_text(entry[tree]), published.text_of(tree, int(dimension)) or NOTHING)
+    ]
 
 
-def _exponents(summary: Summary) -> Table:
+def curves(summary: Summary) -> Table:
     rows = [
-        [dimension, *_beside_paper(dimension, entry), f"{entry['cpu_seconds'] / 3600:.3g}"]
+        [dimension, *_beside_paper(dimension, entry), _hours(entry)]
         for dimension, entry in summary["dimensions"].items()
     ]
-    header = ["d", "two_step", "paper", "prim", "paper", "core-hours"]
+    header = ["d", *(name for tree in TREES for name in (tree, "paper")), "core-hours"]
     return Table("d_s from the curves r(s), beside the paper's", header, rows)
 
 
-def _differences(summary: Summary) -> Table:
+def methods(summary: Summary) -> Table:
     rows = []
     for dimension, entry in summary["dimensions"].items():
-        for tree in filter(entry.get, ("answer", *TREES)):
+        found = entry["methods"]
+        if not (pair := found["largest_pair"]):
+            continue
+        row = [dimension, f"{estimate_text(pair)} at {pair['sizes'][0]}, {pair['sizes'][1]}"]
+        row += [estimate_text(found[key]) for key in ("extrapolation", "extrapolation_free")]
+        details = [NOTHING] * 3
+        if fit := found["global_fit"]:
+            goodness = f"{fit['chi2']:.0f}/{fit['dof']:.0f}"
+            details = [estimate_text(fit["correction_exponent"]), f"{fit['s_min']:g}", goodness]
+        rows.append([*row, estimate_text(fit), *details])
+    header = ["d", "largest pair", "pairs, lambda fixed", "pairs, lambda free", "global fit"]
+    header += ["its lambda", "its s_min", "its chi2/dof"]
+    return Table("The two-step tree by each method, with statistical errors only", header, rows)
+
+
+def comparisons(summary: Summary) -> Table:
+    rows = []
+    for dimension, entry in summary["dimensions"].items():
+        is_new = entry["answer"] and entry["answer"]["method"] == "detour"
+        for tree in filter(entry.get, ["answer"] * bool(is_new) + TREES):
             row = [dimension, tree, errors_apart(entry[tree]), entry[tree]["method"]]
             for name, text in published.references(int(dimension), tree).items():
                 other = entry["comparisons"][tree][name]
@@ -115,13 +175,30 @@ def _differences(summary: Summary) -> Table:
     return Table("Differences from published values, in sigmas", header, rows)
 
 
-def _epsilon_fits(summary: Summary) -> Table:
+def cross_checks(summary: Summary) -> Table:
+    entries = {int(d): e["cross_checks"] for d, e in summary["dimensions"].items()}
+    entries = {dimension: found for dimension, found in entries.items() if any(found.values())}
+    names = [name for name in ("d_min", "d_f", "p_c") if any(e[name] for e in entries.values())]
+    rows = []
+    for dimension, found in entries.items():
+        row = [str(dimension), estimate_text(found["loop"])]
+        for name in names:
+            known = published.text_of(name, dimension)
+            row += [estimate_text(found[name]), known or NOTHING, sigmas_text(found[name], known)]
+        rows.append(row)
+    header = ["d", "d_s from the loop", *(x for name in names for x in (name, "known", "sigmas"))]
+    return Table("Cross-checks, which use no r(s)", header, rows)
+
+
+def epsilon(summary: Summary) -> Table:
     rows = []
     for name, fit in summary["epsilon_fits"].items():
         if fit:
-            a = estimate_text(fit["a"]) if name == "free" else "-1/7"
-            goodness = f"{fit['chi2']:.2f}/{fit['dof']}"
-            rows.append([f"a {name}", a, estimate_text(fit["b"]), goodness])
-            rows.append(["  paper", *published.PAPER_FITS[name].values()])
+            a = ["-1/7", NOTHING]
+            if name == "free":
+                a = [estimate_text(fit["a"]), sigmas_text(fit["a"], str(JACKSON_READ_SLOPE))]
+            goodness, paper = f"{fit['chi2']:.2f}/{fit['dof']}", published.PAPER_FITS[name]
+            rows.append([f"a {name}", *a, estimate_text(fit["b"]), goodness])
+            rows.append([f"paper, a {name}", paper["a"], NOTHING, paper["b"], paper["chi2"]])
     title = "Fits of d_s = 2 + a eps + b eps^2 to the answers, with eps = 6 - d > 0"
-    return Table(title, ["fit", "a", "b", "chi2/dof"], rows)
+    return Table(title, ["fit", "a", "sigmas from -1/7", "b", "chi2/dof"], rows)

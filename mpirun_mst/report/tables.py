@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from mpirun_mst.report.answer import curves_estimate, main_tree_first
+from mpirun_mst.report.answer import main_tree_first
+from mpirun_mst.report.checks import SUBJECTS, sides
 from mpirun_mst.report.notation import (
     NOTHING,
     check_limit,
@@ -13,15 +14,10 @@ from mpirun_mst.report.notation import (
     number_text,
     with_error,
 )
+from mpirun_mst.report.verdict import METHODS, answer_lines, basis
 
 Results = Mapping[str, Any]
 
-METHODS = {
-    "detour": "detours",
-    "global": "global fit",
-    "extrapolated": "extrapolated pairs",
-    "pair": "largest pair, not extrapolated",
-}
 _EXTRAPOLATIONS = {
     "extrapolation": METHODS["extrapolated"],
     "extrapolation_free": METHODS["extrapolated"],
@@ -43,6 +39,12 @@ class Table:
         body = ("  " + "  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
         return "\n".join([self.title, *body])
 
+    def as_markdown(self) -> str:
+        """Without the title. No cell may hold a user's text."""
+        lines = [self.header, ["---"] * len(self.header), *self.rows]
+        text = "\n".join(f"| {' | '.join(line)} |" for line in lines)
+        return text.replace("delta", "δ").replace("lambda", "λ").replace("chi2", "χ²")
+
 
 def subject(results: Results) -> str:
     if results["model"] is None:
@@ -51,7 +53,7 @@ def subject(results: Results) -> str:
 
 
 def results_text(results: Results) -> str:
-    """What `analyze` prints. The answer leads, and recurs where the eye lands in a log: last."""
+    """What `analyze` prints before its verdict."""
     shown = [
         detours_table(results),
         pairs_table(results),
@@ -64,54 +66,35 @@ def results_text(results: Results) -> str:
     return "\n\n".join([*parts, headline_table(results).as_text()])
 
 
-def answer_lines(results: Results) -> list[str]:
-    """The number to quote, what it rests on, and how the other method compares."""
-    answer, detour = results["answer"], results["detour"]
-    if not answer:
-        return ["No estimate of d_s: the warnings say why."]
-    lines = [f"d_s = {estimate_text(answer)}, from {_basis(results)}."]
-    if answer["effective"]:
-        lines.append("It is an effective exponent: the corrections here are logarithms.")
-    if detour and detour["sigmas_from_curves"] is not None:
-        is_detour = answer["method"] == "detour"
-        name, other = (
-            ("curves r(s)", curves_estimate(results)) if is_detour else ("detours", detour["d_s"])
-        )
-        lines.append(
-            f"The {name} give {estimate_text(other)}, "
-            f"{detour['sigmas_from_curves']:.1f} sigmas away."
-        )
-    if results["model"] == "mtisc" and not any(
-        e["detour_samples"] for e in results["sizes"].values()
-    ):
-        lines.append("No detours were measured. More samples with `detours: true` would add them.")
-    return lines
-
-
-def _basis(results: Results) -> str:
-    if (method := results["answer"]["method"]) != "detour":
-        return f"the curves r(s): {METHODS[method]}"
-    delta, d_min = results["detour"]["delta"], results["detour"]["d_min"]
-    return (
-        f"detours: delta = {estimate_text(delta)} plus d_min = {estimate_text(d_min)} "
-        f"of {d_min['source']}"
-    )
-
-
 def headline_table(results: Results) -> Table:
     rows = []
     if answer := results["answer"]:
-        basis = _basis(results) + " (effective)" * answer["effective"]
-        rows.append(["answer", estimate_text(answer), errors_apart(answer), basis])
+        source = basis(results) + " (effective)" * answer["effective"]
+        rows.append(["answer", estimate_text(answer), errors_apart(answer), source])
     for name, tree in _trees(results):
         if d_s := tree["d_s"]:
             rows.append([name, estimate_text(d_s), errors_apart(d_s), METHODS[d_s["method"]]])
         else:
-            rows.append([name, NOTHING, NOTHING, "no estimate: see the warnings"])
+            rows.append([name, NOTHING, NOTHING, "no estimate"])
     detour = results["detour"]
     if detour and detour["sigmas_from_curves"] is not None:
         rows[1][-1] += f", {detour['sigmas_from_curves']:.1f} sigmas from the detours"
     return Table(f"Result for {subject(results)}", ["", "d_s", "(stat)(sys)", "from"], rows)
+
+
+def checks_table(results: Results) -> Table:
+    rows = [
+        [
+            *(
+                f"{subject}: {side}"
+                for subject, side in zip(SUBJECTS[name], sides(check), strict=True)
+            ),
+            f"{check['sigmas']:.1f}",
+            "yes" if check["agrees"] else "NO",
+        ]
+        for name, check in results["checks"].items()
+    ]
+    return Table("Checks", ["of", "against", "sigmas", "agrees"], rows)
 
 
 def detours_table(results: Results) -> Table:

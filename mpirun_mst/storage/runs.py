@@ -7,8 +7,9 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from mpirun_mst.curves import SizeData
+from mpirun_mst.curves import MeanCurve, SizeData
 from mpirun_mst.errors import InputError
+from mpirun_mst.models import MAIN_TREE
 from mpirun_mst.storage.files import replacing
 from mpirun_mst.storage.sizes import (
     FORMAT_VERSION,
@@ -43,6 +44,26 @@ class Run:
     """In increasing order of size; each has at least one sample."""
     analysis: dict[str, Any]
     """The analysis settings last given to `run`."""
+
+    def __repr__(self) -> str:
+        sizes, samples = list(self.sizes), sum(e.histograms.samples for e in self.sizes.values())
+        span = (
+            f"{len(sizes)} sizes from {sizes[0]} to {sizes[-1]}"
+            if sizes[1:]
+            else f"size {sizes[0]}"
+        )
+        return f"<Run of {self.model} in d = {self.dimension}: {span}, {samples:,} samples>"
+
+    def curve(self, size: int, tree: str | None = None, average: str = "trees") -> MeanCurve:
+        """r(s) of all the samples, with its errors. The tree is `two_step`, or the model's only."""
+        if size not in self.sizes:
+            raise InputError(f"the run has no size {size!r}, only {list(self.sizes)}")
+        curves = self.sizes[size].histograms.means(average).curves
+        if tree is None:
+            tree = MAIN_TREE if MAIN_TREE in curves else next(iter(curves))
+        if tree not in curves:
+            raise InputError(f"the run has no tree {tree!r}, only {list(curves)}")
+        return curves[tree].pooled()
 
     def size_data(self, average: str = "trees") -> list[SizeData]:
         """Each size's batch curves, averaged over `trees` or `paths`."""

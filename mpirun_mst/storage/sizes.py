@@ -68,6 +68,9 @@ class StoredSize:
     provenance: dict[str, Any]
     """`writer`, `program_version`, `written`, `host`, `ranks` and `merged_from`."""
 
+    def __repr__(self) -> str:
+        return f"<StoredSize at L = {self.histograms.size}: {self.histograms.samples:,} samples>"
+
 
 def size_path(folder: Path, size: int) -> Path:
     return folder / f"L{size}.h5"

@@ -27,6 +27,9 @@ class Tree:
     parents: Integers
     """Rows; shape (sites,). The root is row 0, with parent -1, and parents precede children."""
 
+    def __repr__(self) -> str:
+        return f"<Tree of {len(self.parents)} sites in d = {self.positions.shape[1]}>"
+
 
 @dataclass(frozen=True)
 class Cluster:
@@ -40,6 +43,9 @@ class Cluster:
     shortest_lengths: Integers
     """The same, with the chords allowed too."""
 
+    def __repr__(self) -> str:
+        return f"<Cluster of {len(self.tree_lengths)} sites, with {len(self.chords)} chords>"
+
 
 @dataclass(frozen=True)
 class Sample:
@@ -49,6 +55,12 @@ class Sample:
     wrapping_edge: tuple[int, int]
     """Two rows of `prim`."""
     cluster: Cluster | None = None
+
+    def __repr__(self) -> str:
+        sites, dimension = self.prim.positions.shape
+        return (
+            f"<Sample in d = {dimension}: {sites} sites grown, {len(self.two_step.parents)} kept>"
+        )
 
     @property
     def trimmed(self) -> Integers:

@@ -14,7 +14,7 @@ from mpirun_mst.cli import main
 from mpirun_mst.report import published
 from mpirun_mst.report.answer import with_answer
 from mpirun_mst.report.notation import estimate_text
-from mpirun_mst.report.tables import answer_lines
+from mpirun_mst.report.verdict import answer_lines
 
 CONFIG = """\
 dimension: 3
@@ -125,7 +125,7 @@ def test_every_systematic_error_has_its_total(results):
 def test_the_answer_leads_and_another_d_min_moves_nothing_else(
     detour_run, results, tmp_path, capsys, monkeypatch
 ):
-    monkeypatch.setitem(published.D_MIN, 3, "1.4756(3)")
+    monkeypatch.setitem(published.VALUES["d_min"], 3, published.Value("1.4756(3)", published.WANG))
     moved = analyze(detour_run, tmp_path, report=False)
     assert moved["answer"]["value"] == pytest.approx(results["answer"]["value"] + 0.1)
     assert moved["detour"]["delta"] == results["detour"]["delta"]

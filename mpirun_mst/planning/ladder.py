@@ -1,0 +1,34 @@
+"""The sizes that runs are built from, and how time is shared among them."""
+
+from collections.abc import Mapping
+
+from mpirun_mst.models import MAIN_MODEL
+from mpirun_mst.trees.limits import largest_size
+
+_SIZES = (3, 4, 5, 6, 8, 10, 12, 16, 20, *(step << k for k in range(11) for step in (24, 32)))
+"""About 1.3 apart for the series fit, and in pairs L and 2L for the curves."""
+_TIME_EXPONENT = 0.75
+"""A size's time goes as L to this power; docs/detours.md compares others."""
+FEWEST_SAMPLES = 1000
+"""At the largest size: ten in each of a hundred batches, so that the curves remain a check."""
+
+
+def ladder(dimension: int) -> list[int]:
+    return [size for size in _SIZES if size <= largest_size(MAIN_MODEL, dimension)]
+
+
+def share(budget: float, costs: Mapping[int, float]) -> dict[int, float]:
+    """The samples that a budget buys at each size, given the cost of one."""
+    whole = sum(size**_TIME_EXPONENT for size in costs)
+    return {size: budget * size**_TIME_EXPONENT / whole / cost for size, cost in costs.items()}
+
+
+def rounded(count: float) -> int:
+    """To two digits."""
+    return max(int(float(f"{count:.1e}")), 1)
+
+
+def count_text(count: int) -> str:
+    """4.3e5, as in a config."""
+    short = f"{count:.1e}".replace("e+0", "e").replace("e+", "e").replace(".0e", "e")
+    return short if count >= 10_000 and float(short) == count else str(count)

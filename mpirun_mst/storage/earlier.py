@@ -1,0 +1,67 @@
+"""Results that a new analysis would replace are moved to `earlier/1`, `earlier/2` and so on."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from mpirun_mst.errors import InputError
+from mpirun_mst.storage.files import write_failure
+from mpirun_mst.storage.outputs import read_results
+
+_SAME_ANALYSIS = (
+    "program_version",
+    "model",
+    "dimension",
+    "batches",
+    "origins",
+    "seeds",
+    "analysis",
+)
+
+
+def keep_replaced(folder: Path, results: dict[str, Any]) -> Path | None:
+    """Make way for `results`. Gives the place of the old ones, if they were worth keeping."""
+    saved = folder / "results.json"
+    if not saved.is_file() or _is_superseded(saved, results):
+        return None
+    try:
+        place = _new_place(folder / "earlier")
+        for name in [*_report_files(folder), saved.name]:
+            (place / name).parent.mkdir(exist_ok=True)
+            (folder / name).rename(place / name)
+    except OSError as error:
+        raise write_failure(folder / "earlier", error) from error
+    return place
+
+
+def _is_superseded(path: Path, new: dict[str, Any]) -> bool:
+    """Whether the old results are the same, or the same analysis of a run that has since grown."""
+    with suppress(InputError, KeyError, TypeError, AttributeError):
+        old = read_results(path)
+        if old == new:
+            return True
+        if new["model"] is None or any(old[key] != new[key] for key in _SAME_ANALYSIS):
+            return False
+        return all(
+            e["samples"] <= new["sizes"][size]["samples"] for size, e in old["sizes"].items()
+        )
+    return False
+
+
+def _new_place(parent: Path) -> Path:
+    parent.mkdir(exist_ok=True)
+    taken = [int(path.name) for path in parent.iterdir() if path.name.isdecimal()]
+    place = parent / str(max(taken, default=0) + 1)
+    place.mkdir()
+    return place
+
+
+def _report_files(folder: Path) -> list[str]:
+    """The page and the figures that it names: `figures/` may also hold the user's own."""
+    page = folder / "report.html"
+    if not page.is_file():
+        return []
+    stems = re.findall(rb'title="(figures/\w+)\.pdf"', page.read_bytes())
+    figures = [stem.decode() + suffix for stem in stems for suffix in (".png", ".pdf")]
+    return [*(name for name in figures if (folder / name).is_file()), page.name]
