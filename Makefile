@@ -11,19 +11,24 @@ $(AS_ROOT) apt-get update -q && \
 $(AS_ROOT) env DEBIAN_FRONTEND=noninteractive apt-get install -qy --no-install-recommends $(1)
 endef
 
-.PHONY: demo test lint bench reproduce reproduce-detours reproduce-curves test-install test-parallel test-slurm test-hosts
+.PHONY: demo test test-slow lint bench reproduce reproduce-detours reproduce-curves
+.PHONY: test-install test-parallel test-slurm test-hosts
 
 demo: .venv/installed
 	"$(BIN)/mpirun" -n 2 "$(BIN)/python" -m mpirun_mst configs/quick.yaml
 
 test: .venv/installed-tools
-	"$(BIN)/python" -m pytest
+	"$(BIN)/python" -m pytest -n 2 --dist worksteal
+
+# Long studies, and tests that start many jobs or compile the kernel anew.
+test-slow: .venv/installed-tools
+	"$(BIN)/python" -m pytest -n 2 --dist loadfile -m slow
 
 lint: .venv/installed-tools
 	"$(BIN)/ruff" check
 	"$(BIN)/ruff" format --check
 	"$(BIN)/mypy"
-	"$(BIN)/lint-imports" --no-cache
+	"$(BIN)/lint-imports" --no-cache --no-logo
 
 bench: .venv/installed
 	"$(BIN)/python" benchmarks/speed.py
@@ -66,7 +71,7 @@ test-install: .venv/installed-tools
 # Debian's Open MPI and parallel HDF5. Needs root or sudo if they are missing.
 test-parallel: .venv-parallel/installed
 	EXPECTED_WRITER=mpio "$(PARALLEL_BIN)/python" -m pytest tests/run \
-		--ignore tests/run/test_kernel_cache.py
+		-m 'not install and not slurm and not hosts' --ignore tests/run/test_kernel_cache.py
 
 # A throw-away SLURM, in a network namespace that has only loopback. Needs root or sudo.
 test-slurm: .venv/installed-tools

@@ -17,7 +17,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        target: [lint, test, test-studies, test-install, test-parallel, test-slurm, test-hosts]
+        target: [lint, test, test-slow, test-install, test-parallel, test-slurm, test-hosts]
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5

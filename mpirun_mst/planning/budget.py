@@ -17,8 +17,8 @@ from mpirun_mst.sampling.memory import node_bytes
 _SAMPLING_SHARE = 0.9
 """The rest is for start-up, saves and the analysis, and for ranks that slow each other."""
 _LEAST_TOP = 16
-_MOST_RANK_BYTES = 10**9
-"""Most clusters have 2 GB a core, or more."""
+_MOST_RANK_BYTES = 1.8e9
+"""With the process itself, 2 GB: what most clusters have for a core."""
 _AS_GOOD = 1.03
 """The best largest size is a flat optimum, and a smaller one needs less memory."""
 _SAMPLES_FOR_CURVES = 20_000

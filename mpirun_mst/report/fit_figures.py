@@ -34,7 +34,10 @@ def collapse(tree: TreeResult) -> Captioned:
         _plot_curve(axes, tree, curve, points=32, faint_below=tree.s_min or 0)
     axes.set(xlabel=OMEGA, ylabel=_RHO)
     log_scale(axes, "x")
-    legend(axes, loc="lower left", ncols=1 + len(tree.collapse.curves) // 9)
+    if (count := len(tree.collapse.curves)) > 8:  # Too many for the empty corner.
+        legend(axes, room=min(0.06 + 0.02 * count, 0.5), ncols=3, fontsize=7)
+    else:
+        legend(axes, loc="lower left")
     return figure, (
         f"Scaling collapse of all sizes, with d_s = {tree.collapse.d_s:.4f}."
         + (f" Faint points lie below the pairs' cut, s = {tree.s_min:.0f}." if tree.s_min else "")

@@ -34,7 +34,7 @@ img { width: 100%; }
 table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; }
 caption { text-align: left; font-weight: 600; white-space: nowrap; }
 th, td { text-align: left; padding: .2rem 1.2rem .2rem 0; border-bottom: 1px solid #e3e7ec;
-         overflow-wrap: normal; }
+         white-space: nowrap; }
 th { color: #4a5565; font-weight: 500; }
 @media (max-width: 40rem) { .figures { grid-template-columns: 1fr; } }
 """
@@ -59,7 +59,8 @@ def page(
             '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
-            f"<title>{title}</title>\n<style>{_CSS}</style>\n</head>\n<body>\n<h1>{title}</h1>",
+            f"<title>{title}</title>\n<style>{_CSS}</style>\n</head>\n<body>",
+            f"<h1>{title.replace(' = ', '&nbsp;=&nbsp;')}</h1>",
             *_answers(results),
             "<h2>Warnings</h2>",
             _list(warnings, "warnings") if warnings else "<p>None.</p>",

@@ -16,6 +16,8 @@ from mpirun_mst.analysis.scaling import Block, fit_scaling
 from mpirun_mst.analysis.setups import Setup
 from mpirun_mst.curves import Curves
 
+pytestmark = pytest.mark.slow
+
 SIGMAS = 3.5
 
 

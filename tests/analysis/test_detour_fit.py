@@ -7,8 +7,11 @@ import pytest
 from planted_series import DESIGNS, SLOPE, Design, planted_means, planted_pair
 
 from mpirun_mst.analysis import analyze_sizes
+from mpirun_mst.analysis.precision import delta_total
 from mpirun_mst.config import AnalysisConfig
 from mpirun_mst.curves import Detours, SizeData
+from mpirun_mst.planning.advice import advice_for
+from mpirun_mst.report.answer import with_answer
 
 DESIGN = DESIGNS["d = 3, minutes"]
 D_MIN, D_LOOP = 1.3, 1.5
@@ -85,3 +88,28 @@ def test_a_size_that_is_off_is_a_poor_fit():
     wrong = data[6].detours
     data[6] = replace(data[6], detours=replace(wrong, means=wrong.means + np.array([0.003, 0])))
     assert "the detours' fit is poor" in analyzed(data)[1]
+
+
+def test_the_forecast_of_other_counts_is_what_a_run_with_them_gives():
+    small = Design.of(3, DESIGN.sizes[:9], 1e8)
+    trial, actual = (
+        analyze_sizes(planted_sizes(d), AnalysisConfig()).detour for d in (small, DESIGN)
+    )
+    foreseen = delta_total(trial, dict(zip(DESIGN.sizes, DESIGN.samples, strict=True)))
+    assert foreseen == pytest.approx(actual.delta.total, rel=0.35)
+    assert trial.delta.total > 2 * foreseen
+
+
+@pytest.mark.parametrize(
+    ("dimension", "largest", "sites", "advice"),
+    [
+        (3, 64, 1e8, "4 times the samples at every size"),
+        (2, 12, 1e10, "add the sizes and samples {16: "),
+        (5, 16, 1e12, "only a better d_min"),
+    ],
+)
+def test_the_advice_follows_what_limits_the_answer(dimension, largest, sites, advice):
+    sizes = [size for size in DESIGN.sizes if size <= largest]
+    analysis = analyze_sizes(planted_sizes(Design.of(dimension, sizes, sites)), AnalysisConfig())
+    results = with_answer(analysis.as_json() | {"model": "mtisc", "dimension": dimension})
+    assert advice in advice_for(results | {"checks": {}}, analysis.detour)

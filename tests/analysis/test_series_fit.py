@@ -80,12 +80,14 @@ def pulls(name, second, **settings):
 
 
 @pytest.mark.parametrize("name", PLANTED)
+@pytest.mark.slow
 def test_the_total_covers_each_planted_correction(name):
     assert 0.2 < rms(pulls(name, "same", quantities=1)) < 1.3
     assert 0.2 < rms([pulls(name, second) for second in SECOND]) < 1.3
 
 
 @pytest.mark.parametrize("name", ["two cancel, slow", "three cancel"])
+@pytest.mark.slow
 def test_without_its_floor_the_prior_misses_corrections_that_cancel(name):
     assert rms(pulls(name, "same", prior=NO_FLOOR)) > 2
 

@@ -26,6 +26,7 @@ def test_the_analysis_repeats_exactly_and_prints_its_answer(finished_run, tmp_pa
     assert [path.name for path in tmp_path.iterdir()] == ["results.json"]
     assert (results["model"], results["dimension"]) == ("mtisc", 2)
     answer = capsys.readouterr().out.partition("Result for model mtisc, d = 2")[2]
+    assert answer.endswith(f"To improve it: {results['advice']}\n")
     assert f"two_step  {estimate_text(results['trees']['two_step']['d_s'])}" in answer
 
 

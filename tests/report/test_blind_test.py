@@ -4,7 +4,11 @@ import json
 import subprocess
 import sys
 
+import pytest
+
 from mpirun_mst.cli import main
+
+pytestmark = pytest.mark.slow
 
 CONFIG = """\
 model: ust

@@ -44,6 +44,10 @@ def test_the_results_are_of_the_configs(name):
 def test_the_summary_is_of_the_results(tmp_path):
     assert main(["summary", *map(str, RESULTS.glob("d?")), "--output", str(tmp_path)]) == 0
     assert (tmp_path / "summary.tex").read_text() == (RESULTS / "summary.tex").read_text()
+    tables = re.findall(r"(?m)(?:^\|.*\n)+", (tmp_path / "summary.md").read_text("utf-8"))
+    page = (RESULTS / "README.md").read_text("utf-8")
+    assert len(tables) == 6
+    assert all(table in page for table in tables[1:])  # With no detours, the first adds nothing.
     published = read(RESULTS / "summary.json")["dimensions"]
     for dimension, entry in read(tmp_path / "summary.json")["dimensions"].items():
         assert entry["two_step"] == published[dimension]["two_step"]

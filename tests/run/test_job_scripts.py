@@ -72,6 +72,7 @@ def start(tmp_path):
             os.killpg(job.pid, signal.SIGKILL)
 
 
+@pytest.mark.slow
 def test_the_pbs_script_resubmits_itself_until_done(tmp_path, start, reference):
     script(tmp_path / "bin/qsub", RECORDS)
     submitted = tmp_path / "submitted"
@@ -87,6 +88,7 @@ def test_the_pbs_script_resubmits_itself_until_done(tmp_path, start, reference):
 
 
 @pytest.mark.parametrize("known_by", ["PBS_O_PATH", "MST_QSUB", "pbs.conf"])
+@pytest.mark.slow
 def test_qsub_is_found_off_the_path(known_by, tmp_path, start):
     (home := tmp_path / "opt pbs/bin").mkdir(parents=True)
     places = {"PBS_O_PATH": home, "MST_QSUB": script(home / "qsub", RECORDS)}
@@ -121,6 +123,7 @@ def sampling(tmp_path, start, path, fault, **variables):
 
 @pytest.mark.parametrize("path", [PBS, SLURM], ids=["pbs", "slurm"])
 @pytest.mark.parametrize("ending", ["the shell's SIGTERM", "everyone's SIGTERM", "stop"])
+@pytest.mark.slow
 def test_a_job_that_is_ended_saves_and_does_not_come_back(path, ending, tmp_path, start, command):
     fault = "long_samples" if ending == "everyone's SIGTERM" else "says_when_sampling"
     job = sampling(tmp_path, start, path, fault)

@@ -54,16 +54,19 @@ def warm(first_start, tmp_path):
     return environment | {"MPIRUN_MST_CACHE": str(shutil.copytree(private, tmp_path / "cache"))}
 
 
+@pytest.mark.slow
 def test_a_read_only_install_with_no_home_compiles_on_rank_0_alone(first_start, reference):
     place, _, job = first_start
     assert compiled(job) == [True, False, False]
     assert_same_bits(place / "run", reference)
 
 
+@pytest.mark.slow
 def test_a_second_start_compiles_nothing(warm, folder):
     assert compiled(run(folder, "--set", "samples=10", env=warm, **PROBE)) == [False]
 
 
+@pytest.mark.slow
 def test_a_truncated_cache_is_made_again(warm, folder, tmp_path, reference):
     for path in (tmp_path / "cache").rglob("*.nb?"):
         os.truncate(path, path.stat().st_size // 2)
@@ -71,6 +74,7 @@ def test_a_truncated_cache_is_made_again(warm, folder, tmp_path, reference):
     assert_same_bits(folder, reference)
 
 
+@pytest.mark.slow
 def test_a_change_in_another_file_reaches_the_kernel(first_start, warm, folder, reference):
     """numba freezes this constant into the kernel, and would not notice that it has changed."""
     path = first_start[0] / "site/mpirun_mst/histograms.py"
@@ -99,6 +103,7 @@ def test_each_cpu_and_each_kernel_source_has_a_cache_of_its_own(tmp_path):
     assert len(folders | {cache_folder()}) == 3
 
 
+@pytest.mark.slow
 def test_with_no_safe_place_for_a_cache_the_run_does_without(tmp_path, folder, reference):
     environment = install(tmp_path) | {"HOME": os.devnull}
     open_to_all = tmp_path / f"tmp/mpirun-mst-{os.getuid()}"
@@ -109,6 +114,7 @@ def test_with_no_safe_place_for_a_cache_the_run_does_without(tmp_path, folder, r
     assert not list(tmp_path.rglob("*.nb?"))
 
 
+@pytest.mark.slow
 def test_without_numbas_cache_class_the_run_says_so_once_and_does_without(folder, reference):
     job = run(folder, ranks=2, fault="numba_drops_its_cache_class")
     assert job.log.count("running without a kernel cache") == 1

@@ -9,7 +9,7 @@ from launching import WRITER, Job, assert_same_bits, attributes, datasets, run
 import mpirun_mst
 
 
-@pytest.mark.parametrize("ranks", [1, 2, 3, 11])
+@pytest.mark.parametrize("ranks", [1, 2, 3, pytest.param(11, marks=pytest.mark.slow)])
 def test_any_rank_count_gives_the_same_bits(ranks, folder, reference):
     """The 7 batches divide neither sample count, and 4 of 11 ranks own no batch."""
     job = run(folder, ranks=ranks)

@@ -19,6 +19,7 @@ def drafts(folder):
     return set(folder.glob(".L*.draft"))
 
 
+@pytest.mark.slow
 def test_a_run_killed_at_random_moments_ends_with_the_bits_of_an_unbroken_one(tmp_path, folder):
     """Every second kill waits for a write. KILLS=50 in the environment gives the long version."""
     chance = random.Random(1)

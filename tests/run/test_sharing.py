@@ -21,6 +21,7 @@ from mpirun_mst.storage.lock import FolderLock, Heartbeat, read_heartbeat
 from mpirun_mst.storage.sizes import read_size
 
 
+@pytest.mark.slow
 def test_readers_and_a_second_job_do_not_disturb_a_running_job(tmp_path, folder, command):
     options = ("--set", "samples=1e9", "--set", "checkpoint=0.05")
     with Job(folder, *options, ranks=2, fault="slow") as job:

@@ -229,3 +229,14 @@ def test_srun_without_mpi_is_refused(tmp_path):
     job = srun(tmp_path, "--ntasks=2", "--mpi=none")
     assert job.returncode == 2
     assert "launcher does not match" in job.stderr
+
+
+def test_the_script_of_init_finishes_a_run(tmp_path, command):
+    folder = tmp_path / 'Ann\'s "first" $run'
+    options = ("--dimension=3", "--core-hours=0.004", "--ranks=2", "--seed=1")
+    command("init", folder, "--scheduler=slurm", *options)
+    plain = {"MST_PYTHON": "", "PATH": "/usr/bin:/bin"}  # The script must find its Python and MPI.
+    job = ask("sbatch", "--parsable", folder / "d3-slurm.sh", cwd=tmp_path, **plain)
+    assert wait_for_end(job) == "COMPLETED", (tmp_path / f"slurm-{job}.out").read_text()
+    assert attributes(folder / "runs/d3/L16.h5")["ranks"] == 2
+    assert "from detours" in (tmp_path / f"slurm-{job}.out").read_text().partition("Verdict")[2]

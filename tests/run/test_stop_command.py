@@ -4,6 +4,7 @@ import json
 import time
 from dataclasses import asdict
 
+import pytest
 from launching import ENDLESS, Job, assert_same_bits, contents, run, saved_samples
 
 from mpirun_mst.storage import lock
@@ -23,6 +24,7 @@ def test_stop_saves_a_prefix_and_the_next_job_carries_on(tmp_path, folder, comma
     assert not (folder / STOP_NAME).exists()
 
 
+@pytest.mark.slow
 def test_a_request_to_a_killed_job_does_not_stop_the_next(folder, reference, command, monkeypatch):
     monkeypatch.setattr(lock, "SILENCE_SECONDS", 0.2)
     with Job(folder, *ENDLESS, fault="says_when_sampling") as job:

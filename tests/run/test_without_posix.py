@@ -6,9 +6,12 @@ import sys
 import pytest
 from launching import FAULTY, PATIENCE
 
+pytestmark = pytest.mark.slow
+
 COMMANDS = {
     "--help": "usage:",
     "--version": "HDF5",
+    "init new --dimension 3 --core-hours 1": "Wrote new/d3.yaml",
     "status run": "complete",
     "stop run": "No job is running",
     "analyze run --set bootstrap=10": "Wrote results.json, report.html",

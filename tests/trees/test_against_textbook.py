@@ -44,6 +44,7 @@ def test_weighting_by_paths_disagrees():
 
 
 @pytest.mark.skipif(not shutil.which("g++"), reason="needs g++")
+@pytest.mark.slow
 def test_means_agree_with_a_fresh_build(tmp_path):
     program = tmp_path / "textbook"
     subprocess.run(["g++", "-O2", "-std=c++17", SOURCE, "-o", program], check=True)

@@ -55,6 +55,7 @@ def test_the_3x3_torus_by_enumeration():
     assert pull(weights <= 0.5, 0.690473725) > SIGMAS
 
 
+@pytest.mark.slow
 def test_pinsons_wrapping_probability():
     """The finite-size shift falls as 1/L^2, and is far below the noise here."""
     weights = wrapping_weights(32, 40_000)
@@ -71,6 +72,7 @@ def test_pinsons_wrapping_probability():
         (5, 6, 3000, 0.164, 0.008),
     ],
 )
+@pytest.mark.slow
 def test_mismatch_rates_measured_independently(dimension, size, samples, rate, error):
     data = Drawer(dimension, size, "kruskal", batches=100).add(range(samples)).means()
     ours, our_error = mean_and_error(data.by_products["two_step_differs"])

@@ -10,6 +10,8 @@ from drawing_samples import Drawer
 
 from mpirun_mst.trees.jit import cpu_features
 
+pytestmark = pytest.mark.slow
+
 AVX2_ALONE = pytest.param(
     {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": "+avx2"},
     marks=pytest.mark.skipif("+avx512f" not in cpu_features(), reason="this CPU has no AVX-512"),

@@ -17,6 +17,7 @@ def test_the_tree_spans_the_lattice(dimension, size):
     assert np.all(np.abs(tree.positions[1:] - tree.positions[tree.parents[1:]]).sum(axis=1) == 1)
 
 
+@pytest.mark.slow
 def test_every_tree_of_the_3x3_torus_is_equally_likely():
     """False alarms: 0.1%. The control repeats one sample in ten."""
     drawer, names = Drawer(2, 3, "ust"), []

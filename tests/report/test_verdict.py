@@ -1,0 +1,94 @@
+"""What a run's last lines say, and which remarks are warnings."""
+
+import copy
+import json
+from pathlib import Path
+
+import pytest
+
+from mpirun_mst.planning.advice import advice_for
+from mpirun_mst.report.answer import with_answer
+from mpirun_mst.report.verdict import citations, verdict_text
+
+PUBLISHED = Path(__file__).parents[2] / "docs" / "results"
+
+
+def published(name):
+    results = json.loads((PUBLISHED / name / "results.json").read_text("utf-8"))
+    if detour := results.get("detour"):
+        for derived in ("d_min", "d_s", "sigmas_from_curves"):
+            del detour[derived]
+    return results | {"warnings": []}
+
+
+def test_the_published_run_passes_every_check():
+    results = with_answer(published("detours/d3"))
+    assert list(results["checks"]) == ["curves", "deltas", "loop", "d_min", "d_f"]
+    assert "All 5 checks agree" in verdict_text(results)
+    assert not results["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("check", "keys"),
+    [
+        ("curves", "trees two_step d_s"),
+        ("deltas", "detour estimates loop_detour"),
+        ("loop", "cross_checks loop limit"),
+        ("d_min", "cross_checks d_min limit"),
+        ("d_f", "trees two_step d_f limit"),
+    ],
+)
+def test_each_check_can_fail(check, keys):
+    estimate = results = published("detours/d3")
+    for key in keys.split():
+        estimate = estimate[key]
+    estimate["value"] += 0.1
+    results = with_answer(results)
+    assert [name for name, each in results["checks"].items() if not each["agrees"]] == [check]
+    (warning,) = results["warnings"]
+    assert "sigmas apart" in warning
+    assert "The checks disagree, 1 of 5" in verdict_text(results)
+    assert "failed check" in advice_for(results, None)
+
+
+def test_only_what_touches_the_answer_is_a_warning():
+    remarks = ["two_step: no global fit.", "prim: no global fit.", "too few batches."]
+
+    def warnings(results):
+        found = with_answer(results | {"warnings": remarks})
+        assert sorted(found["warnings"] + found["notes"]) == sorted(remarks)
+        return found["warnings"]
+
+    assert warnings(published("detours/d3")) == remarks[2:]
+    assert warnings(published("d3")) == remarks[::2]
+    assert warnings(published("d3") | {"model": None, "dimension": None}) == remarks
+
+
+def test_d6_says_that_it_is_effective():
+    results = with_answer(published("d6"))
+    assert "effective exponent" in verdict_text(results)
+    assert "logarithms" in advice_for(results, None)
+    assert "effective" not in verdict_text(with_answer(published("d5")))
+
+
+def test_a_known_d_s_is_a_check():
+    results = published("ust2")
+    wrong = copy.deepcopy(results)
+    wrong["trees"]["ust"]["d_s"]["value"] = 1.2168
+    assert [with_answer(each)["checks"]["known"]["agrees"] for each in (results, wrong)] == [1, 0]
+
+
+def test_advice_for_curves():
+    assert "add sizes 3, 4, 5, 6, with `detours: true`" in advice_for(
+        with_answer(published("d3")), None
+    )
+    results = with_answer(published("blind2"))
+    assert "add a larger size, such as 512" in advice_for(results, None)
+    results["answer"]["error"] = 1
+    assert "4 times the samples" in advice_for(results, None)
+
+
+def test_what_to_cite_follows_the_answer():
+    cited = " ".join(citations(with_answer(published("detours/d4"))))
+    assert "arXiv:1307.0043" in cited and "arXiv:2004.11289" in cited
+    assert "arXiv:2004.11289" not in " ".join(citations(with_answer(published("d4"))))

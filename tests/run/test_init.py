@@ -1,0 +1,174 @@
+"""`init` turns a budget into a config and a job script, and `plan` foresees their error."""
+
+import json
+import os
+import subprocess
+import sys
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from launching import ENVIRONMENT, PATIENCE, ROOT, Job, script
+
+from mpirun_mst.analysis.precision import delta_total
+from mpirun_mst.config import load_config, parse_count
+from mpirun_mst.planning import survey as surveying
+from mpirun_mst.planning.budget import core_hours_of, design
+from mpirun_mst.planning.ladder import count_text, rounded
+from mpirun_mst.planning.outlook import outlook
+from mpirun_mst.sampling import forecast
+from mpirun_mst.sampling.checks import check_limits
+from mpirun_mst.trees.limits import mean_tree_sites
+
+SECONDS_A_SITE = 1e-7
+AWKWARD = 'my "runs" it\'s $(touch hacked) `touch hacked` \\1 é\npython=x'
+real_survey = surveying.survey
+
+
+@cache
+def trial(dimension, origins=1):
+    """A real survey's detours, on a machine of known speed."""
+    found = real_survey(dimension, origins)
+    return replace(found, seconds_a_site=dict.fromkeys(found.seconds_a_site, SECONDS_A_SITE))
+
+
+@pytest.fixture(autouse=True)
+def known_machine(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(surveying, "survey", trial)
+    monkeypatch.setattr("mpirun_mst.planning.outlook.survey", trial)
+    monkeypatch.setattr(forecast, "_TRIAL_SECONDS", 0.05)
+
+
+@pytest.mark.parametrize(("dimension", "budget"), [(3, 0.05), (3, 500), (5, 2), (6, 2)])
+def test_the_config_spends_its_budget(dimension, budget, command):
+    printed = command("init", "--dimension", dimension, "--core-hours", budget)
+    config = load_config(f"d{dimension}.yaml")
+    sites = sum(n * mean_tree_sites(dimension, size) for size, n in config.targets.items())
+    assert 0.85 * budget < sites * SECONDS_A_SITE / 3600 < budget
+    assert config.sizes[:8] == (3, 4, 5, 6, 8, 10, 12, 16)
+    assert ("d_min is the limit" in printed) == ((dimension, budget) in [(3, 500), (5, 2)])
+    assert ("effective" in Path(f"d{dimension}.yaml").read_text()) == (dimension == 6)
+    assert os.listdir() == [f"d{dimension}.yaml"]  # noqa: PTH208
+
+
+@settings(max_examples=12)
+@given(st.floats(-2, 7))
+def test_any_budget_gives_a_config_that_can_run(exponent):
+    config = design(trial(3), 10**exponent, 1, Path("run"))
+    check_limits(config, ranks_on_node=1)
+    assert core_hours_of(config, trial(3)) < 10**exponent
+    assert all(parse_count(count_text(count)) == count for count in config.targets.values())
+
+
+def test_the_budget_is_shared_better_than_by_equal_counts_or_small_sizes():
+    config = design(trial(3), 2, 1, Path("run"))
+    seconds = 3600 * core_hours_of(config, trial(3))
+
+    def with_equal_counts(sizes):
+        count = seconds / sum(map(trial(3).seconds_each, sizes))
+        return delta_total(trial(3).fit, dict.fromkeys(sizes, count))
+
+    ours = delta_total(trial(3).fit, config.targets)
+    assert 1.1 * ours < min(map(with_equal_counts, (config.sizes, config.sizes[:7])))
+
+
+@given(st.floats(1, 1e15))
+def test_counts_are_rounded_to_two_digits(count):
+    assert abs(rounded(count) - count) <= 0.05 * count + 1
+
+
+@pytest.mark.parametrize("taken", ["d3.yaml", "d3-slurm.sh"])
+def test_nothing_is_overwritten(taken, command, tmp_path):
+    (tmp_path / taken).write_text("mine")
+    words = ("init", "--dimension=3", "--core-hours=1", "--scheduler=slurm")
+    assert f"{taken} exists" in command(*words, status=2)
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {taken: "mine"}
+
+
+def test_a_new_config_has_a_seed_and_a_folder_of_its_own(command, tmp_path):
+    (tmp_path / "b/runs/d3").mkdir(parents=True)
+    for folder, options in {"a": (), "b": (), "c": ("--seed=7",)}.items():
+        command("init", folder, "--dimension=3", "--core-hours=0,05", *options)
+    a, b, c = (load_config(f"{folder}/d3.yaml") for folder in "abc")
+    assert a.seed != b.seed and c.seed == 7
+    assert (a.output, b.output) == (Path("runs/d3"), Path("runs/d3-2"))
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("--core-hours=0", "--core-hours: must be above 0"),
+        ("--core-hours=nan", "--core-hours: must be a number"),
+        ("--core-hours=1e-6", "too little for an answer in d = 3"),
+        ("--core-hours=1 --ranks=0", "--ranks: must be at least 1"),
+        ("--core-hours=1 --seed=-1", "--seed: must be from 0"),
+        (f"--core-hours=1 {os.devnull}/new", "is a file, not a folder"),
+    ],
+)
+def test_bad_input_is_named_and_writes_nothing(words, message, command, tmp_path):
+    assert message in command("init", "--dimension=3", *words.split(), status=2)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("scheduler", ["slurm", "pbs"])
+def test_paths_stay_text_in_the_script(scheduler, command, tmp_path, monkeypatch):
+    folder = tmp_path / AWKWARD
+    folder.mkdir()
+    python = script(folder / "python", f'printf "%s\\0" "$PWD" "$@" >"{tmp_path}/called"')
+    monkeypatch.setattr(sys, "executable", str(python))
+    options = ("--dimension=3", "--core-hours=500", f"--scheduler={scheduler}", "--ranks=48")
+    command("init", AWKWARD, *options)
+    path = folder / f"d3-{scheduler}.sh"
+    lines = path.read_text("utf-8").splitlines()
+    assert {"#SBATCH --ntasks=48", "#PBS -l select=2:ncpus=24:mpiprocs=24"} & set(lines)
+    assert lines[-20:] == (ROOT / f"jobs/{scheduler}.sh").read_text().splitlines()[-20:]
+
+    job = {"SLURM_JOB_ID": "7", "PBS_NODEFILE": os.devnull}
+    subprocess.run([path], env=os.environ | ENVIRONMENT | job, check=True, timeout=PATIENCE)
+    where, *words = (tmp_path / "called").read_text("utf-8").split("\0")
+    assert where == str(folder)
+    assert str(folder / "d3.yaml") in words
+    assert not list(tmp_path.rglob("hacked"))
+
+
+@pytest.mark.slow
+def test_the_run_has_nothing_to_warn_of_and_about_the_planned_total(command, tmp_path):
+    command("init", "--dimension=3", "--core-hours=0.002", "--seed=1")
+    plan = json.loads(command("plan", "d3.yaml", "--json"))
+    job = Job(tmp_path / "d3", "--no-report", "--set=analysis.bootstrap=50", analysis=True)
+    assert "warning" not in job.ends_with(0, "Verdict").log
+    answer = json.loads((tmp_path / "d3/results.json").read_text())["answer"]
+    assert answer["method"] == "detour"
+    assert 0.5 < answer["total"] / plan["total_error"] < 2
+    assert plan["core_hours"] == pytest.approx(sum(e["core_hours"] for e in plan["sizes"].values()))
+
+    done = json.loads(command("plan", "d3.yaml", "--json", "--output=d3", "--set=detours=false"))
+    assert (done["core_hours"], done["total_error"]) == (0, plan["total_error"])
+
+
+def test_the_forecast_from_seconds_matches_the_published_run_of_minutes():
+    config = load_config(ROOT / "configs/detours/d3.yaml")
+    published = json.loads((ROOT / "docs/results/detours/d3/results.json").read_text())
+    ratio = outlook(config, config.targets).total_error / published["answer"]["total"]
+    assert 1 / 1.5 < ratio < 1.5
+    fewer = {size: count // 30 for size, count in config.targets.items()}
+    assert outlook(config, fewer).total_error > 1.5 * published["answer"]["total"]
+
+
+@pytest.mark.parametrize(
+    ("setting", "reason"),
+    [
+        ("detours=false", "`detours` is off"),
+        ("sizes=[8, 16]", "the fit needs 5 sizes"),
+        ("dimension=6", "logarithms"),
+    ],
+)
+def test_plan_says_why_it_has_no_forecast(setting, reason, command, tmp_path):
+    (tmp_path / "c.yaml").write_text("dimension: 3\nsizes: [3, 4, 5, 6, 9]\nsamples: 1e4\n")
+    plan = json.loads(command("plan", "c.yaml", "--json", "--set", setting))
+    assert plan["total_error"] is None
+    assert reason in plan["no_forecast"]
