@@ -61,6 +61,11 @@ VALUES: dict[str, dict[int, Value]] = {
 }
 """By quantity and dimension."""
 
+# Views of that table, under the names that version 0.1.0 released.
+PAPER = {d: {t: VALUES[t][d].text for t in ("two_step", "prim")} for d in VALUES["two_step"]}
+D_MIN = {d: value.text for d, value in VALUES["d_min"].items()}
+BEST_ELSEWHERE = {d: value.text for d, value in VALUES["best_elsewhere"].items()}
+
 PAPER_FITS = {
     "free": {"a": "-0.142(8)", "b": "-0.014(2)", "chi2": "3.8/2"},
     "fixed": {"a": "-1/7", "b": "-0.0133(1)", "chi2": "3.8/3"},

@@ -18,9 +18,9 @@ D_MIN, D_LOOP = 1.3, 1.5
 SIGMAS = 3
 
 
-def planted_sizes(design):
+def planted_sizes(design, correction="two steps", second="another"):
     noise, data = np.random.default_rng(1), []
-    means = planted_means(1, design, planted_pair(design, "two steps", "another"))
+    means = planted_means(1, design, planted_pair(design, correction, second))
     for k, size in enumerate(design.sizes):
         counts = np.full(100, design.samples[k] // 100)
         scatter = 1 + 0.4 * noise.standard_normal((2, 100)) / np.sqrt(counts)
@@ -101,15 +101,16 @@ def test_the_forecast_of_other_counts_is_what_a_run_with_them_gives():
 
 
 @pytest.mark.parametrize(
-    ("dimension", "largest", "sites", "advice"),
+    ("dimension", "largest", "sites", "correction", "advice"),
     [
-        (3, 64, 1e8, "4 times the samples at every size"),
-        (2, 12, 1e10, "add the sizes and samples {16: "),
-        (5, 16, 1e12, "only a better d_min"),
+        (3, 64, 1e8, "none", "4 times the samples at every size"),
+        (2, 12, 1e10, "two steps", "add the sizes and samples {16: "),
+        (5, 16, 1e12, "two steps", "only a better d_min"),
     ],
 )
-def test_the_advice_follows_what_limits_the_answer(dimension, largest, sites, advice):
+def test_the_advice_follows_what_limits_the_answer(dimension, largest, sites, correction, advice):
     sizes = [size for size in DESIGN.sizes if size <= largest]
-    analysis = analyze_sizes(planted_sizes(Design.of(dimension, sizes, sites)), AnalysisConfig())
+    data = planted_sizes(Design.of(dimension, sizes, sites), correction, "same")
+    analysis = analyze_sizes(data, AnalysisConfig())
     results = with_answer(analysis.as_json() | {"model": "mtisc", "dimension": dimension})
     assert advice in advice_for(results | {"checks": {}}, analysis.detour)
