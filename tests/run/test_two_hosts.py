@@ -28,7 +28,8 @@ TCP = {"MPIR_CVAR_CH4_NETMOD": "ofi", "FI_PROVIDER": "tcp"}
 
 
 @pytest.fixture
-def launcher(loopback, tmp_path):
+def launcher(loopback, tmp_path, monkeypatch):
+    monkeypatch.delenv("MPIRUN_MST_CACHE", raising=False)  # mpirun would pass it to both hosts.
     own, first = (Path(f"/proc/{pid}/ns/mnt").readlink() for pid in ("self", os.getppid()))
     assert own != first, "the hosts file must be mounted in a namespace of this test's own"
     hosts = tmp_path / "hosts"  # Not at 127.0.0.2: MPICH would find that on `lo`, and skip ENTER.
