@@ -81,7 +81,7 @@ def run(
 
 
 def read_config(
-    source: PathLike | Mapping[str, Any],
+    path: PathLike | Mapping[str, Any],
     output: PathLike | None,
     overrides: "Overrides",
     time_limit: str | None = None,
@@ -98,7 +98,7 @@ def read_config(
             changes["time_limit"] = parse_duration(time_limit)
         except ValueError as error:
             raise InputError(f"--time-limit: {error}") from None
-    return load_config(source, overrides).model_copy(update=changes)
+    return load_config(path, overrides).model_copy(update=changes)
 
 
 def _run(

@@ -37,13 +37,13 @@ _PAPER_SYMBOLS = {
 
 
 def load_config(
-    source: str | os.PathLike[str] | Mapping[str, Any], overrides: Overrides = ()
+    path: str | os.PathLike[str] | Mapping[str, Any], overrides: Overrides = ()
 ) -> Config:
-    """Read a config file or dict, then apply the overrides in order."""
-    if isinstance(source, Mapping):
-        name, stem, document = "the config", None, from_python(source, "the config")
+    """Read a config file, or a dict in its place, then apply the overrides in order."""
+    if isinstance(path, Mapping):
+        name, stem, document = "the config", None, from_python(path, "the config")
     else:
-        path = Path(source)
+        path = Path(path)
         name, stem, document = str(path), path.stem, _read(path)
     for keys, new in _changes(overrides):
         _apply(document, keys, new)

@@ -52,7 +52,7 @@ def test_a_dict_is_read_as_its_file_is(tmp_path):
         "output": Path("runs/c"),
     }
     for sizes in ((8, 4), range(4, 9, 4), np.array([4.0, 8.0])):
-        assert load_config(given | {"sizes": sizes}) == load_config(tmp_path / "c.yaml")
+        assert load_config(given | {"sizes": sizes}) == load_config(path=tmp_path / "c.yaml")
     assert load_config(CONFIG).output == Path("runs/mtisc-d3")
 
 
