@@ -23,6 +23,10 @@ class Model:
     universality: str = "percolation"
     """Whose published exponents it can be checked against."""
 
+    def has_logarithms(self, dimension: int) -> bool:
+        """Whether its corrections to scaling are logarithms, which no fit here models."""
+        return dimension == self.upper_critical_dimension
+
 
 MODELS = {
     "mtisc": Model(

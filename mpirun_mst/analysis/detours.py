@@ -48,8 +48,7 @@ def fit_detours(data: Sequence[SizeData], warnings: list[str]) -> DetourFit | No
     covariances = np.array([each.covariance for each in usable.values()])
     joint = fit_series(sizes, means, covariances)
     if joint.p_value < POOR_FIT:
-        goodness = f"chi-squared {joint.chi2:.0f} for {joint.dof:.0f} degrees of freedom"
-        warnings.append(about_poor_fit(f"the detours' fit is poor ({goodness})", joint.p_value))
+        warnings.append(about_poor_fit("the detours' fit", joint.chi2, joint.dof, joint.p_value))
     alone = {
         name: fit_series(sizes, means[:, [k]], covariances[:, [k]][:, :, [k]]).slope
         for k, name in enumerate(NAMES)

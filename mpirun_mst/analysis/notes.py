@@ -13,8 +13,11 @@ def reworded(remark: str, text: str) -> str:
     return type(remark)(text)
 
 
-def about_poor_fit(text: str, p_value: float) -> str:
-    text += ", and its systematic error is widened for that"
+def about_poor_fit(name: str, chi2: float, dof: float, p_value: float) -> str:
+    text = (
+        f"{name} is poor (chi-squared {chi2:.0f} for {dof:.0f} degrees of freedom), "
+        "and its systematic error is widened for that"
+    )
     if p_value > HOPELESS_FIT:
         return Note(text)
     return f"{text}. Look at its residuals before you quote it"

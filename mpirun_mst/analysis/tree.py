@@ -88,8 +88,7 @@ def _global_fit(
         notes.append(f"no global fit: {reason}")
         return None
     if fit.p_value < POOR_FIT:
-        goodness = f"chi-squared {fit.chi2:.0f} for {fit.dof} degrees of freedom"
-        notes.append(about_poor_fit(f"the global fit is poor ({goodness})", fit.p_value))
+        notes.append(about_poor_fit("the global fit", fit.chi2, fit.dof, fit.p_value))
     batches = [curve.batches for curve in curves if curve.size in fit.sizes]
     if np.median(batches) < _UNBIASED_BATCHES:
         notes.append(

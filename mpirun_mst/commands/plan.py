@@ -9,8 +9,8 @@ from mpirun_mst.commands.run import add_config_arguments, read_config
 from mpirun_mst.errors import InputError
 
 if TYPE_CHECKING:
-    from mpirun_mst.config import Config
     from mpirun_mst.histograms import Histograms
+    from mpirun_mst.sampling.forecast import Cost
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +33,7 @@ def execute(args: argparse.Namespace) -> int:
     from mpirun_mst.sampling.forecast import forecast
 
     costs = forecast(config, {size: each.samples for size, each in saved.items()})
-    ahead = outlook(config, _detours_when_done(config, saved))
+    ahead = outlook(config, _detours_when_done(saved, costs if config.detours else {}))
     seconds = sum(cost.seconds for cost in costs.values())
     longest = max((cost.seconds_each for cost in costs.values() if cost.samples), default=0)
     plan = {
@@ -57,13 +57,13 @@ def execute(args: argparse.Namespace) -> int:
     return 0
 
 
-def _detours_when_done(config: "Config", saved: dict[int, "Histograms"]) -> dict[int, int]:
+def _detours_when_done(
+    saved: dict[int, "Histograms"], to_come: dict[int, "Cost"]
+) -> dict[int, int]:
     """The analysis takes every size in the folder, and old samples may have no detours."""
     counts = {size: int(h.tallies_named(["detour_samples"]).sum()) for size, h in saved.items()}
-    if config.detours:
-        for size, target in config.targets.items():
-            done = saved[size].samples if size in saved else 0
-            counts[size] = counts.get(size, 0) + max(target - done, 0)
+    for size, cost in to_come.items():
+        counts[size] = counts.get(size, 0) + cost.samples
     return counts
 
 

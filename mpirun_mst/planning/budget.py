@@ -1,24 +1,23 @@
 """The sizes and counts that make the answer's error small for a budget."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
+from mpirun_mst.analysis.detours import LADDER
 from mpirun_mst.analysis.precision import delta_total
 from mpirun_mst.config import Config
 from mpirun_mst.errors import InputError
-from mpirun_mst.histograms import batch_capacity
 from mpirun_mst.models import MAIN_MODEL, MODELS
 from mpirun_mst.planning.ladder import FEWEST_SAMPLES, ladder, rounded, share
 from mpirun_mst.planning.survey import Survey
-from mpirun_mst.sampling.checks import rank_bytes
+from mpirun_mst.sampling.checks import PROCESS_BYTES, most_samples, rank_bytes
 from mpirun_mst.sampling.memory import node_bytes
 
 _SAMPLING_SHARE = 0.9
 """The rest is for start-up, saves and the analysis, and for ranks that slow each other."""
-_LEAST_TOP = 16
-_MOST_RANK_BYTES = 1.8e9
-"""With the process itself, 2 GB: what most clusters have for a core."""
+_BYTES_A_CORE = 2e9
+"""What most clusters have for a core."""
 _AS_GOOD = 1.03
 """The best largest size is a flat optimum, and a smaller one needs less memory."""
 _SAMPLES_FOR_CURVES = 20_000
@@ -27,16 +26,17 @@ _SAMPLES_FOR_CURVES = 20_000
 
 def origins_for(dimension: int) -> int:
     """More origins sharpen the curves, and do nothing for the detours."""
-    return 16 if _is_from_curves(dimension) else 1
+    return 16 if MODELS[MAIN_MODEL].has_logarithms(dimension) else 1
 
 
 def design(trial: Survey, core_hours: float, seed: int, output: Path) -> Config:
     seconds, sizes = 3600 * core_hours * _SAMPLING_SHARE, ladder(trial.dimension)
+    most_bytes = min(_BYTES_A_CORE - PROCESS_BYTES, node_bytes() / 2)
     designs: list[Config] = []
-    for end in range(sizes.index(_LEAST_TOP) + 1, len(sizes) + 1):
-        samples = _samples(trial, seconds, sizes[:end])
+    for end in range(len(LADDER), len(sizes) + 1):
+        samples = share(seconds, {size: trial.seconds_each(size) for size in sizes[:end]})
         config = _config(trial.dimension, samples, seed, output)
-        is_too_large = rank_bytes(config) > min(_MOST_RANK_BYTES, node_bytes() / 2)
+        is_too_large = rank_bytes(config) > most_bytes
         if min(samples.values()) < FEWEST_SAMPLES or (designs and is_too_large):
             break
         designs.append(config)
@@ -46,7 +46,7 @@ def design(trial: Survey, core_hours: float, seed: int, output: Path) -> Config:
             f"--core-hours: {core_hours:g} is too little for an answer in d = {trial.dimension}. "
             f"On this machine it takes about {1.3 * least:.1g}."
         )
-    if _is_from_curves(trial.dimension):
+    if MODELS[MAIN_MODEL].has_logarithms(trial.dimension):
         precise = [each for each in designs if min(each.samples.values()) >= _SAMPLES_FOR_CURVES]
         return precise[-1] if precise else designs[0]
     errors = [delta_total(trial.fit, each.targets) for each in designs]
@@ -57,20 +57,12 @@ def core_hours_of(config: Config, trial: Survey) -> float:
     return sum(count * trial.seconds_each(size) for size, count in config.targets.items()) / 3600
 
 
-def _is_from_curves(dimension: int) -> bool:
-    return dimension >= MODELS[MAIN_MODEL].upper_critical_dimension
-
-
-def _samples(trial: Survey, seconds: float, sizes: Sequence[int]) -> dict[int, float]:
-    return share(seconds, {size: trial.seconds_each(size) for size in sizes})
-
-
 def _config(dimension: int, samples: Mapping[int, float], seed: int, output: Path) -> Config:
     batches = 400 if min(samples.values()) >= _SAMPLES_FOR_CURVES else 100
     origins = origins_for(dimension)
     counts = {}
     for size, count in samples.items():
-        most = batch_capacity(MAIN_MODEL, dimension, size) // origins * batches
+        most = most_samples(MAIN_MODEL, dimension, size, origins, batches)
         counts[size] = rounded(min(count, math.floor(0.9 * most)))  # Rounding may add 5%.
     return Config(
         dimension=dimension,

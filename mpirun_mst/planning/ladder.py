@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 
+from mpirun_mst.analysis.detours import LADDER
 from mpirun_mst.models import MAIN_MODEL
 from mpirun_mst.trees.limits import largest_size
 
-_SIZES = (3, 4, 5, 6, 8, 10, 12, 16, 20, *(step << k for k in range(11) for step in (24, 32)))
+_SIZES = (*LADDER, 20, *(step << k for k in range(11) for step in (24, 32)))
 """About 1.3 apart for the series fit, and in pairs L and 2L for the curves."""
 _TIME_EXPONENT = 0.75
 """A size's time goes as L to this power. Forecasts favour it over 0, 1.5 and 2.5 at any budget."""

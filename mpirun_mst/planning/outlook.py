@@ -53,7 +53,7 @@ def _why_not(config: Config, usable: Mapping[int, int]) -> str | None:
     model = MODELS[config.model]
     if not model.has_detours:
         return f"model {config.model} has no detours"
-    if config.dimension >= model.upper_critical_dimension:
+    if model.has_logarithms(config.dimension):
         return f"in d = {config.dimension} the corrections are logarithms"
     if not usable and not config.detours:
         return "`detours` is off"

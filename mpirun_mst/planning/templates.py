@@ -13,6 +13,7 @@ from mpirun_mst.config import Config
 from mpirun_mst.planning.ladder import count_text
 from mpirun_mst.planning.outlook import Outlook
 from mpirun_mst.planning.survey import Survey
+from mpirun_mst.sampling.progress import duration
 
 _MOST_MINUTES = 24 * 60
 """A common limit of queues. A longer run resubmits itself."""
@@ -64,19 +65,15 @@ def job_script(scheduler: str, config: Path, hours: float, ranks: int) -> str:
         python += f"\nPATH={shlex.quote(get_path('scripts'))}:$PATH  # has this Python's mpirun"
     settings = {
         "#SBATCH --ntasks=": f"#SBATCH --ntasks={ranks}",
-        "#SBATCH --time=": f"#SBATCH --time={_clock(minutes)}",
+        "#SBATCH --time=": f"#SBATCH --time={duration(60 * minutes)}",
         "#PBS -l select=": f"#PBS -l select={ranks // cores}:ncpus={cores}:mpiprocs={cores}",
-        "#PBS -l walltime=": f"#PBS -l walltime={_clock(minutes)}",
+        "#PBS -l walltime=": f"#PBS -l walltime={duration(60 * minutes)}",
         "python=": python,
         "default_config=": f"default_config={shlex.quote(str(config))}",
     }
     text = (files("mpirun_mst") / "jobs" / f"{scheduler}.sh").read_text("utf-8")
-    text = text.replace("23:50:00", _clock(minutes - 10))
+    text = text.replace("23:50:00", duration(60 * (minutes - 10)))
     text = text.replace("nodes=8:ppn=32", f"nodes={ranks // cores}:ppn={cores}")
     text = re.sub(r"(?m)^#     (sbatch|qsub) .*", rf"#     \1 {config.stem}-{scheduler}.sh", text)
     # In one pass, so that nothing in a path is ever taken for a setting.
     return re.sub(f"(?m)^({'|'.join(settings)}).*", lambda line: settings[line[1]], text)
-
-
-def _clock(minutes: int) -> str:
-    return f"{minutes // 60}:{minutes % 60:02d}:00"

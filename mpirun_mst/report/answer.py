@@ -24,8 +24,7 @@ def curves_estimate(results: Results) -> dict[str, Any] | None:
 def with_answer(results: Results) -> dict[str, Any]:
     """The results led by their `answer`, with its checks and the d_s that their detours give."""
     curves, detour, model = curves_estimate(results), results.get("detour"), results["model"]
-    # At its upper critical dimension a model's corrections are logarithms, which no fit here has.
-    effective = bool(model) and results["dimension"] == MODELS[model].upper_critical_dimension
+    effective = bool(model) and MODELS[model].has_logarithms(results["dimension"])
     if detour:
         d_min = None if effective else published.estimate("d_min", results["dimension"])
         detour = {"delta": detour["delta"], **_on_top_of(d_min, detour["delta"], curves), **detour}

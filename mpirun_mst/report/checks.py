@@ -6,7 +6,7 @@ from typing import Any
 from mpirun_mst.analysis.tree import MOST_SIGMAS_APART
 from mpirun_mst.models import MODELS
 from mpirun_mst.report import published
-from mpirun_mst.report.notation import check_limit, estimate_text, total_error
+from mpirun_mst.report.notation import check_limit, total_error, with_error
 
 Results = Mapping[str, Any]
 
@@ -38,15 +38,14 @@ def checks_of(results: Results, tree: Results) -> dict[str, dict[str, Any]]:
     return checks
 
 
-def sides(check: Results) -> list[str]:
-    both = zip(check["values"], check["totals"], strict=True)
-    return [estimate_text({"value": value, "error": total}) for value, total in both]
+def sides(name: str, check: Results) -> list[tuple[str, str]]:
+    """What each side is, and its value with its error."""
+    values = map(with_error, check["values"], check["totals"])
+    return list(zip(SUBJECTS[name], values, strict=True))
 
 
 def disagreement(name: str, check: Results) -> str:
-    first, second = (
-        f"{subject}, {side}," for subject, side in zip(SUBJECTS[name], sides(check), strict=True)
-    )
+    first, second = (f"{subject}, {value}," for subject, value in sides(name, check))
     return (
         f"{first} and {second} lie {check['sigmas']:.1f} sigmas apart: one of the errors is too "
         "small. Quote both, and add larger sizes."

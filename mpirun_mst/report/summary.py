@@ -6,6 +6,7 @@ from typing import Any
 
 from scipy.special import chdtrc
 
+from mpirun_mst.analysis.cutoffs import POOR_FIT
 from mpirun_mst.analysis.detours import NAMES
 from mpirun_mst.analysis.epsilon import JACKSON_READ_SLOPE, fit_epsilon
 from mpirun_mst.analysis.results import Estimate
@@ -19,7 +20,6 @@ from mpirun_mst.report.verdict import METHODS
 Content = dict[str, Any]
 
 TREES = main_tree_first(MODELS[MAIN_MODEL].trees)
-_POOR_FIT = 0.01
 
 
 def entry_of(dimension: int, results: Content) -> Content:
@@ -60,11 +60,7 @@ def _methods(tree: Content) -> Content:
     pair, fit = (tree.get("pairs") or [None])[-1], tree.get("global_fit")
     return {
         "largest_pair": pair and {**_plain(pair["d_s"]), "sizes": list(map(int, pair["sizes"]))},
-        **{
-            key: each and {**_plain(each["limit"]), "exponent": _finite(each["exponent"])}
-            for key in ("extrapolation", "extrapolation_free")
-            for each in [tree.get(key)]
-        },
+        **{key: _extrapolation(tree.get(key)) for key in ("extrapolation", "extrapolation_free")},
         "global_fit": fit
         and {
             **_plain(fit["d_s"]),
@@ -73,6 +69,10 @@ def _methods(tree: Content) -> Content:
             **{key: _finite(fit[key]) for key in ("s_min", "chi2", "dof")},
         },
     }
+
+
+def _extrapolation(fit: Content | None) -> Content | None:
+    return fit and {**_plain(fit["limit"]), "exponent": _finite(fit["exponent"])}
 
 
 def _cross_checks(results: Content) -> Content:
@@ -103,12 +103,7 @@ def _detour(detour: Content | None) -> Any:
     d_min, sigmas = detour["d_min"], detour["sigmas_from_curves"]
     return {
         "delta": _numbers(detour["delta"]),
-        "d_min": d_min
-        and {
-            "value": _finite(d_min["value"]),
-            "error": _finite(d_min["error"]),
-            "source": str(d_min["source"]),
-        },
+        "d_min": d_min and {**_plain(d_min), "source": str(d_min["source"])},
         "d_s": detour["d_s"] and _numbers(detour["d_s"]),
         "sigmas_from_curves": None if sigmas is None else _finite(sigmas),
         "estimates": {name: _numbers(detour["estimates"][name]) for name in NAMES},
@@ -143,7 +138,7 @@ def epsilon_fits(entries: dict[int, Content], warnings: list[str]) -> Content:
         fits[name] = asdict(fit) if fit else None
         if not fit:
             warnings.append(f"the epsilon fit with a {name} needs more dimensions below 6")
-        elif fit.dof and chdtrc(fit.dof, fit.chi2) < _POOR_FIT:
+        elif fit.dof and chdtrc(fit.dof, fit.chi2) < POOR_FIT:
             warnings.append(
                 f"the epsilon fit with a {name} is poor (chi2/dof = {fit.chi2:.1f}/{fit.dof}): "
                 "second order does not describe the data, and the fit's errors are too small"

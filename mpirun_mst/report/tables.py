@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mpirun_mst.report.answer import main_tree_first
-from mpirun_mst.report.checks import SUBJECTS, sides
+from mpirun_mst.report.checks import sides
 from mpirun_mst.report.notation import (
     NOTHING,
     check_limit,
@@ -85,10 +85,7 @@ def headline_table(results: Results) -> Table:
 def checks_table(results: Results) -> Table:
     rows = [
         [
-            *(
-                f"{subject}: {side}"
-                for subject, side in zip(SUBJECTS[name], sides(check), strict=True)
-            ),
+            *(f"{subject}: {value}" for subject, value in sides(name, check)),
             f"{check['sigmas']:.1f}",
             "yes" if check["agrees"] else "NO",
         ]

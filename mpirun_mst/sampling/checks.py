@@ -23,7 +23,7 @@ def check_limits(config: Config, ranks_on_node: int) -> None:
             f"the limit, set by memory addressing, is {largest}."
         )
     for size, samples in config.targets.items():
-        most = batch_capacity(model, dimension, size) // config.origins * config.batches
+        most = most_samples(model, dimension, size, config.origins, config.batches)
         if samples > most:
             raise InputError(
                 f"samples: {samples} at size {size} could overflow a batch's 64-bit sums. With "
@@ -34,6 +34,10 @@ def check_limits(config: Config, ranks_on_node: int) -> None:
                 f"batches: with {config.batches}, the sums of size {size} pass the limit of 2 GiB"
             )
     _check_memory(config, ranks_on_node)
+
+
+def most_samples(model: str, dimension: int, size: int, origins: int, batches: int) -> int:
+    return batch_capacity(model, dimension, size) // origins * batches
 
 
 def _check_memory(config: Config, ranks_on_node: int) -> None:
