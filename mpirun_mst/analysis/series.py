@@ -7,6 +7,8 @@ averaged by their evidence, so no cut and no single power is ever chosen. Severa
 share the slope, each with a constant and a series of its own.
 """
 
+import warnings
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from itertools import product
 from typing import NamedTuple
@@ -25,6 +27,9 @@ _TERMS = 16
 _FEWEST_SIZES, _SMALLEST_UP_TO, _LEAST_SPAN = 5, 6, 3
 """A run's sizes are fitted only within these limits, where the coverage was measured."""
 _FEWEST_POINTS = 3
+_SMALLEST_TESTED = 3
+_MOST_AT_CEILING = 0.1
+"""Planted corrections, and the real ones of masses and lengths, put 0.02 there at most."""
 
 
 class Prior(NamedTuple):
@@ -67,6 +72,8 @@ class SeriesFit:
     powers: Floats
     coefficients: Floats
     """Of L^-power in the averaged fit; shape (quantities, powers)."""
+    at_ceiling: float = 0.0
+    """The weight of the largest amplitude on the grid."""
 
     @property
     def p_value(self) -> float:
@@ -90,39 +97,77 @@ def sizes_fault(sizes: Floats) -> str | None:
 
 
 def fit_slope(sizes: ArrayLike, values: ArrayLike, errors: ArrayLike) -> dict[str, float]:
-    """The slope of `values` against ln L at infinite size: `value`, `error`, `systematic`, `total`.
+    """The slope of `values` against ln L at infinite size, with its errors and the fit's quality.
 
     For the exponent of a mean, pass its logarithm and its relative error. The prior takes values
-    for such logarithms, and sizes for multiples of a lattice spacing. Points must be independent.
+    for such logarithms, and sizes for multiples of a lattice spacing. Points must be independent,
+    and masked ones are left out. Input unlike what the prior was tested on gets a warning.
     """
     sizes, values, errors = _checked(sizes=sizes, values=values, errors=errors)
-    slope = fit_series(sizes, values[:, None], errors[:, None, None] ** 2).slope
-    return {**asdict(slope), "total": slope.total}
+    fit = fit_series(sizes, values[:, None], errors[:, None, None] ** 2)
+    for doubt in _doubts(sizes, fit):
+        warnings.warn(f"the total error may be too small: {doubt}", stacklevel=2)
+    quality = {"chi2": fit.chi2, "dof": fit.dof, "p_value": fit.p_value}
+    return {**asdict(fit.slope), "total": fit.slope.total, **quality}
+
+
+def _doubts(sizes: Floats, fit: SeriesFit) -> Iterator[str]:
+    units = "Are the sizes in lattice spacings?"
+    if min(sizes) < _SMALLEST_TESTED:
+        yield f"the prior was tested from size {_SMALLEST_TESTED} up, not {min(sizes):g}. {units}"
+    elif fault := sizes_fault(np.unique(sizes)):
+        yield f"{fault}. {units}" if min(sizes) > _SMALLEST_UP_TO else fault
+    if fit.p_value < POOR_FIT:
+        yield (
+            f"the fit is poor (chi-squared {fit.chi2:.3g} for {fit.dof:.1f} degrees of freedom). "
+            "Are the errors too small, or the values not logarithms?"
+        )
+    elif fit.at_ceiling > _MOST_AT_CEILING:
+        yield (
+            "the corrections to scaling are larger than any that the prior was tested on. "
+            "Are the errors too small, or the values not natural logarithms?"
+        )
 
 
 def _checked(**given: ArrayLike) -> list[Floats]:
     columns: list[Floats] = []
     for name, column in given.items():
         try:
-            numbers = np.asarray(column, float)
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # NumPy's, of a masked entry in a list.
+                entries: Floats = np.ma.array(column)
+            if np.iscomplexobj(entries):
+                raise TypeError
+            columns.append(entries.astype(float))
         except (TypeError, ValueError):
             raise InputError(f"{name} must be a list of numbers") from None
-        if numbers.ndim != 1 or (columns and len(numbers) != len(columns[0])):
+        if entries.ndim != 1 or len(entries) != len(columns[0]):
             raise InputError(f"{name} must be a list with one number for each size")
+    columns = unmasked(*columns)
+    for name, numbers in zip(given, columns, strict=True):
         if not np.isfinite(numbers).all():
             raise InputError(f"{name} must be finite, not {numbers[~np.isfinite(numbers)][0]}")
         if name != "values" and not np.all(numbers > 0):
             raise InputError(f"{name} must be positive, not {numbers.min():g}")
-        columns.append(numbers)
     if (count := len(set(columns[0]))) < _FEWEST_POINTS:
         raise InputError(f"the fit needs {_FEWEST_POINTS} different sizes or more, not {count}")
     return columns
 
 
+def unmasked(*arrays: Floats) -> list[Floats]:
+    """As plain arrays, without the rows that any of them masks."""
+    masks = [np.ma.getmaskarray(each).any(axis=tuple(range(1, np.ndim(each)))) for each in arrays]
+    return [np.asarray(each)[~np.any(masks, axis=0)] for each in arrays]
+
+
 def fit_series(
     sizes: Floats, values: Floats, covariances: Floats, prior: Prior = PRIOR
 ) -> SeriesFit:
-    """Sizes are independent. `values` has shape (sizes, q), and `covariances` (sizes, q, q)."""
+    """Sizes are independent. `values` has shape (sizes, q), and `covariances` (sizes, q, q).
+
+    A size with any masked entry is left out.
+    """
+    sizes, values, covariances = unmasked(sizes, values, covariances)
     each = np.eye(values.shape[1])
     whiten = block_diag(*np.linalg.inv(np.linalg.cholesky(covariances)))
     # Columns of the flat priors: the constants, then the slope.
@@ -159,6 +204,7 @@ def fit_series(
         constants=solve_line[:-1] @ rest,
         powers=powers.ravel(),
         coefficients=coefficients.T,
+        at_ceiling=float(weights[:, -1].sum()),
     )
 
 

@@ -1,5 +1,6 @@
 """The series fit against literal Gaussian algebra, and its coverage on planted corrections."""
 
+import warnings
 from itertools import product
 
 import numpy as np
@@ -117,7 +118,7 @@ def test_an_exact_sum_gives_its_slope():
     sizes = np.array([3, 4, 5, 6, 8, 11, 16, 23, 32, 45, 64])
     values = np.cumsum(1 / np.arange(1, 65))[sizes - 1]
     found = fit_slope(sizes.tolist(), values, [1e-6] * len(sizes))
-    assert list(found) == ["value", "error", "systematic", "total"]
+    assert list(found) == ["value", "error", "systematic", "total", "chi2", "dof", "p_value"]
     assert found["total"] == pytest.approx(np.hypot(found["error"], found["systematic"]))
     assert abs(found["value"] - 1) < 2 * found["total"] < 0.002
     assert abs(np.polyfit(np.log(sizes), values, 1)[0] - 1) > 0.02
@@ -144,6 +145,7 @@ def test_an_added_line_and_the_order_change_nothing_else(constant, slope, order)
         ([4, 8, 16], [1, 2, np.nan], [1, 1, 1], "values must be finite"),
         ([4, 8, 16], [1, 2, 3], [1, 0, 1], "errors must be positive"),
         ([0, 8, 16], [1, 2, 3], [1, 1, 1], "sizes must be positive"),
+        ([4, 8, 16], np.array([1, 2, 3j]), [1, 1, 1], "values must be a list of numbers"),
         ([4, 8, 16], "abc", [1, 1, 1], "values must be a list of numbers"),
     ],
 )
@@ -157,3 +159,49 @@ def test_a_run_is_fitted_only_at_sizes_like_those_studied():
     assert "5 sizes" in sizes_fault([3, 6, 12, 24])
     assert "6 or less" in sizes_fault([8, 16, 32, 64, 128])
     assert "span" in sizes_fault([3, 4, 5, 6, 8])
+
+
+def sound_input(seed=1):
+    values = planted_means(seed, DESIGN, planted_pair(DESIGN, "power", "same"))[:, 0]
+    return DESIGN.sizes, values, np.sqrt(DESIGN.covariances[:, 0, 0])
+
+
+@pytest.mark.parametrize("column", range(3))
+@pytest.mark.parametrize("kind", [np.ma.array, list])
+@pytest.mark.parametrize("hidden", [99.0, np.nan])
+def test_a_masked_point_is_left_out(column, kind, hidden):
+    columns = list(sound_input())
+    expected = fit_slope(*(np.delete(each, 4) for each in columns))
+    mask = np.arange(len(DESIGN.sizes)) == 4
+    columns[column] = kind(np.ma.array(np.where(mask, hidden, columns[column]), mask=mask))
+    assert fit_slope(*columns) == expected
+
+
+def test_the_joint_fit_leaves_a_masked_size_out_too():
+    means = planted_means(1, DESIGN, planted_pair(DESIGN, "power", "same"))
+    expected = fit_series(DESIGN.sizes[1:], means[1:], DESIGN.covariances[1:]).slope
+    masked = np.ma.masked_equal(means, means[0, 1])
+    assert fit_series(DESIGN.sizes, masked, DESIGN.covariances).slope == expected
+
+
+@pytest.mark.parametrize(
+    ("factors", "cause"),
+    [
+        ((1000, 1, 1), "lattice spacings"),
+        ((0.001, 1, 1), "lattice spacings"),
+        ((1, 1, 0.1), "errors too small"),
+        ((1, 1000, 1000), "not natural logarithms"),
+    ],
+)
+def test_input_that_the_prior_was_not_tested_on_gets_a_warning(factors, cause):
+    with pytest.warns(UserWarning, match="total error may be too small") as heard:
+        fit_slope(*map(np.multiply, sound_input(), factors))
+    assert cause in str(heard[0].message)
+
+
+def test_sound_input_gets_a_warning_only_by_chance():
+    """1% are expected, so 100 fits give under 5 by four sigmas."""
+    with warnings.catch_warnings(record=True) as heard:
+        warnings.simplefilter("always")
+        fits = [fit_slope(*sound_input(seed)) for seed in range(100)]
+    assert len(heard) == sum(fit["p_value"] < 0.01 for fit in fits) < 5
