@@ -1,70 +1,205 @@
 #!/bin/bash
 # Runs a config, and resubmits itself until the run is done, deleted, or stopped with `stop`.
 #
-#     qsub -v CONFIG=configs/d5.yaml jobs/pbs.sh
+#     qsub -v MST_CONFIG=configs/d5.yaml jobs/pbs.sh
 #
-# The config may also be the first argument, where qsub can pass one.
+# CONFIG serves as well, and so does a first argument, where qsub can pass one.
 
-# ---- Site settings. Edit them here: options given to qsub do not reach the next job. ----
+# ---- Site settings. Options given to qsub override the #PBS lines, in the next jobs too. ----
 #PBS -N mpirun-mst
-# The next line is for PBS Pro and OpenPBS. For Torque, make it:  -l nodes=8:ppn=32
-#PBS -l select=8:ncpus=32:mpiprocs=32
+# The next line is for PBS Pro and OpenPBS. For Torque, make it:  -l nodes=8:ppn=32,mem=480gb
+#PBS -l select=8:ncpus=32:mpiprocs=32:mem=60gb
 #PBS -l walltime=24:00:00
 #PBS -j oe
 #PBS -V
-time_limit=${MST_TIME_LIMIT:-23:50:00}  # a little under the walltime: PBS sends no warning
+PATH=${PBS_O_PATH:+$PBS_O_PATH:}$PATH  # The submitter's: a login shell may reset it, despite -V.
 # module load openmpi
-python=${MST_PYTHON:-python}
+python=${MST_PYTHON:-$(command -v python || echo python3)}
 launcher=${MST_LAUNCHER:-mpirun}
 qsub=${MST_QSUB:-qsub}  # as the compute nodes know it; the site must let them submit jobs
-# With no CONFIG, the job runs the one at this absolute path, in its folder.
+time_limit=${MST_TIME_LIMIT:-}  # if empty, a little under the walltime: PBS sends no warning
+# The script's own config, by its absolute path. The job then runs in that folder.
 default_config=
-# -----------------------------------------------------------------------------------------
+# ---------------------------------------------------------------------------------------------
 
 set -u
-export CONFIG=${1:-${CONFIG:-$default_config}}
-if [[ -z $CONFIG || -z ${PBS_NODEFILE:-} ]]; then
-    echo "usage: qsub -v CONFIG=FILE pbs.sh" >&2
-    exit 2
-fi
 script=$(realpath -- "$0")
 cd "${PBS_O_WORKDIR:-.}" || exit 1
-if [[ $CONFIG == "$default_config" ]]; then cd -- "${CONFIG%/*}/" || exit 1; fi
+if ! found=$(command -v -- "$python"); then
+    echo "error: there is no $python. Activate the environment, or set MST_PYTHON." >&2
+    exit 2
+fi
+[[ $found == /* ]] && python=$found || python=$PWD/$found
+# A compute node's PATH often lacks qsub and qstat, and the mpirun of a Python named by its path.
+installed=$(sed -n 's/^PBS_EXEC=//p' "${PBS_CONF_FILE:-/etc/pbs.conf}" 2>/dev/null)
+PATH=$PATH:${python%/*}${installed:+:$installed/bin}
+[[ $qsub == /* ]] && PATH=$PATH:${qsub%/*}
 
-ended=0
-trap 'ended=1' TERM  # qdel, preemption, or the walltime itself.
-folder=$("$python" -m mpirun_mst run --print-folder "$CONFIG" 2>/dev/null)
+# ---- What PBS knows of this job ----
 
-# Some launchers answer SIGTERM by killing their ranks at once, so ours must not hear it.
-deaf='import os, signal, sys
-signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTERM])
-signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+describe_job() {
+    job=$([[ -n ${PBS_JOBID:-} ]] && timeout "$1" qstat -f "$PBS_JOBID" 2>/dev/null)
+    job=${job//$'\n\t'/}  # Long lines come folded.
+}
+
+attribute() { sed -n "s/^ *$1 = //p" <<<"$job" | head -n 1; }
+
+seconds() { awk -F: '{ for (k = 1; k <= NF; k++) t = 60 * t + $k; printf "%d", t }' <<<"$1"; }
+
+# Prints what qsub's -v gave this variable. With -V, an exported one of that name hides it.
+given_to_qsub() {
+    local mark="[ ,\"']" value
+    local pattern=" -v(.*$mark)?$1(=(.*)|$mark.*)\$"
+    [[ " $(sed -n 's/^#PBS *-v/ -v/p' "$script") $arguments " =~ $pattern ]] || return
+    value=${BASH_REMATCH[3]#[\"\']}
+    # qstat does not show where an argument ends, so the longest that names a file counts.
+    while [[ ! -f $value && $value == *$mark* ]]; do value=${value%[ ,\"\']*}; done
+    printf %s "${value:-${!1:-}}"
+}
+
+# The options that give the next job what this one has. PBS would forget them.
+options=()
+keep() { [[ -n $2 ]] && options+=("$1" "${3:-}$2"); }
+
+keep_options() {
+    local name
+    keep -N "$(attribute Job_Name)"
+    keep -A "$(attribute Account_Name)"
+    keep -P "$(attribute project | grep -vx _pbs_project_default)"
+    keep -q "${PBS_O_QUEUE:-$(attribute queue)}"  # The queue that it was routed to may refuse it.
+    keep -m "$(attribute Mail_Points)"
+    keep -M "$(attribute Mail_Users)"
+    keep -W "$(attribute group_list)" group_list=
+    while read -r name; do
+        was_asked_for "$name" && keep -l "$(attribute "Resource_List.$name")" "$name="
+    done < <(sed -n 's/^ *Resource_List\.\([[:alnum:]_-]*\) = .*/\1/p' <<<"$job")
+}
+
+# PBS also lists the resources that it has derived from others, and refuses to be given those.
+was_asked_for() {
+    if [[ -n $arguments ]]; then
+        [[ $1 == walltime || " $arguments" =~ (\ -l\ *|,)$1= ]]
+    else
+        [[ :nodect=:ncpus=:$(attribute Resource_List.select) != *:$1=* ]]
+    fi
+}
+
+describe_job 30
+arguments=$(attribute Submit_arguments)$(attribute submit_args)
+[[ -n $job ]] && keep_options
+used=$(seconds "$(attribute resources_used.walltime)")
+wall=${PBS_WALLTIME:-$(sed -n 's/^#PBS .*[l, ]walltime=\([0-9:]*\).*/\1/p' "$script" | tail -n 1)}
+[[ -n $job ]] && wall=$(attribute Resource_List.walltime)
+wall=$(seconds "$wall")
+
+# ---- The run ----
+
+# What was meant for this job comes before the script's own config, and the environment after it.
+config=${1:-${MST_CHAIN_CONFIG:-$(given_to_qsub MST_CONFIG || given_to_qsub CONFIG)}}
+config=${config:-${default_config:-${MST_CONFIG:-${CONFIG:-}}}}
+if [[ -z $config || -z ${PBS_NODEFILE:-} ]]; then
+    echo "usage: qsub -v MST_CONFIG=FILE pbs.sh" >&2
+    exit 2
+fi
+if [[ $config == "$default_config" ]]; then cd -- "${config%/*}/" || exit 1; fi
+echo "config: $config"
+for name in MST_CONFIG CONFIG; do
+    [[ ${!name:-$config} == "$config" ]] || echo "note: the environment's $name is not used"
+done
+[[ -n $job ]] || echo "note: qstat gave no answer, so options given to qsub are not known here"
+
+ranks=$(wc -l <"$PBS_NODEFILE")
+cores=$(attribute Resource_List.ncpus)
+if ((${cores:=${NCPUS:-0}} > ranks)); then
+    echo "warning: the job has $cores cores but $ranks rank(s). Set mpiprocs equal to ncpus." >&2
+fi
+if [[ -z $time_limit ]] && ((wall)); then
+    time_limit=$((wall - used - SECONDS - (wall < 3000 ? wall / 10 : 300)))
+    time_limit=$((time_limit > 1 ? time_limit : 1))
+fi
+
+warned=0 ended=0
+trap 'warned=1' USR1 USR2 XCPU URG  # As from qsig.
+trap 'ended=1 elapsed=$((used + SECONDS))' TERM  # qdel, preemption, or the walltime itself.
+folder=$("$python" -m mpirun_mst run --print-folder "$config" 2>/dev/null)
+checkpoints() { stat -c %y -- "$folder"/L*.h5 2>/dev/null; }
+at_start=$(checkpoints)
+
+# Some launchers answer these signals by killing their ranks at once, so ours must not hear them.
+deaf='import os, sys
+from signal import *
+pthread_sigmask(SIG_BLOCK, [SIGTERM])
+signal(SIGUSR2, SIG_IGN), signal(SIGXCPU, SIG_IGN), signal(SIGPIPE, SIG_DFL)
 os.execvp("env", ["env", *sys.argv[1:]])'
 read -ra launch <<<"$launcher"
-"$python" -c "$deaf" "${launch[@]}" -n "$(wc -l <"$PBS_NODEFILE")" \
-    "$python" -m mpirun_mst run "$CONFIG" --time-limit "$time_limit" &
+"$python" -c "$deaf" "${launch[@]}" -n "$ranks" \
+    "$python" -m mpirun_mst run "$config" ${time_limit:+--time-limit "$time_limit"} &
 pid=$!
 while kill -0 "$pid" 2>/dev/null; do
-    ((ended)) && "$python" -m mpirun_mst stop -- "$folder" >/dev/null 2>&1
+    ((warned || ended)) && "$python" -m mpirun_mst stop -- "$folder" >/dev/null 2>&1
     sleep 0.25
 done
 wait "$pid"
 status=$?
-
 ((status == 75)) || exit "$status"
-if ((ended)) || [[ -s $folder/.stop ]]; then
-    echo "the job was deleted or stopped by hand, so it does not resubmit itself"
+
+# ---- The next job ----
+
+# PBS's own count lags by up to a few minutes, and ours runs on while the job is suspended.
+has_reached_walltime() {
+    local counted
+    describe_job 2
+    counted=$(attribute resources_used.walltime)
+    counted=$(seconds "${counted:-$elapsed}")
+    ((wall && counted >= wall - 300)) &&
+        ((counted >= wall || elapsed >= wall - 2 - (wall < 300 ? wall / 10 : 30)))
+}
+
+last_job() {
+    echo "$1, so it does not resubmit itself. Everything is saved."
     exit 75
+}
+
+# -V hands on the search paths as this job has left them, and each job adds to them again.
+drop_repeats() {
+    local entry entries kept=:
+    IFS=: read -rd '' -a entries < <(printf %s: "${!1}")
+    for entry in "${entries[@]}"; do
+        [[ $entry == /* && $kept == *":$entry:"* ]] || kept+=$entry:
+    done
+    kept=${kept#:}
+    export "$1=${kept%:}"
+}
+
+if ((ended)); then
+    cause="the job was deleted, rerun or preempted"
+    [[ -n $job ]] || cause="PBS has ended the job"
+    has_reached_walltime || last_job "$cause"
+    [[ $(checkpoints) != "$at_start" ]] || last_job "the job needs more walltime to get anywhere"
+    echo "the job has reached its walltime"
+elif ((!warned)) && [[ -s $folder/.stop ]]; then
+    last_job "the job was stopped by hand"
 fi
 
-# A compute node's PATH often lacks qsub: look where the submitter and PBS itself have it.
-installed=$(sed -n 's/^PBS_EXEC=//p' "${PBS_CONF_FILE:-/etc/pbs.conf}" 2>/dev/null)
-PATH=$PATH${PBS_O_PATH:+:$PBS_O_PATH}${installed:+:$installed/bin}
+for name in $(compgen -e); do
+    [[ $name == *PATH && ${!name} == *:* ]] && drop_repeats "$name"
+done
+export CONFIG=$config MST_CONFIG=$config MST_CHAIN_CONFIG=$config MST_PYTHON=$python
+options+=(-v CONFIG)
 echo "resubmitting"
-"$qsub" -v CONFIG "$script" && exit 75
+"$qsub" "${options[@]}" "$script" && exit 75
 
 # PBS runs a copy of the script, which goes when the job does.
-[[ $script == *.SC ]] && cp -- "$script" "$folder/pbs.sh" && script=$folder/pbs.sh
-echo "qsub failed. Everything is saved: to carry on, run this on a login node." >&2
-printf '    cd %q && CONFIG=%q qsub -v CONFIG %q\n' "$PWD" "$CONFIG" "$script" >&2
+kept=$folder/resume-pbs.sh
+if ! cmp -s -- "$script" "$kept" && ! cp -- "$script" "$kept"; then
+    echo "qsub failed. Everything is saved: to carry on, submit the job again as at first." >&2
+    exit 1
+fi
+{
+    echo "qsub failed. Everything is saved: to carry on, run this on a login node."
+    printf '    cd %q &&' "$PWD"
+    for name in CONFIG "${!MST_@}"; do printf ' %s=%q' "$name" "${!name}"; done
+    printf ' %q' qsub "${options[@]}" "$kept"
+    echo
+} >&2
 exit 1

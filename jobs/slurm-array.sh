@@ -10,7 +10,7 @@
 seeds=${MST_SEEDS:-16}
 ranks=${MST_RANKS:-16}  # for each seed
 # module load openmpi
-python=${MST_PYTHON:-python}
+python=${MST_PYTHON:-$(command -v python || echo python3)}
 # ---------------------------------------------------------------------------------------
 
 set -euo pipefail
@@ -26,6 +26,11 @@ if [[ $# -lt 1 || $# -gt 2 || ! -f $one_seed ]]; then
     exit 2
 fi
 
+if ! command -v -- "$python" >/dev/null; then
+    echo "error: there is no $python. Activate the environment, or set MST_PYTHON." >&2
+    exit 2
+fi
+
 config=$1
 name=$(basename -- "$config")
 export MST_ARRAY_OUTPUT=${2:-runs/${name%.*}-seeds}
@@ -37,7 +42,15 @@ done
 
 array=$(sbatch --parsable --array="1-$seeds" --ntasks="$ranks" "$one_seed" "$config" --no-analysis)
 array=${array%%;*}
-merge=$(sbatch --parsable --job-name=mpirun-mst-merge --ntasks=1 --time=1:00:00 --mem=4G \
-    --dependency="afterok:$array" --kill-on-invalid-dep=yes \
+
+# The merge job is charged and placed as the seeds are.
+options=(--job-name=mpirun-mst-merge --ntasks=1 --time=1:00:00 --mem=4G)
+placing='^(--account|--partition|--qos|--constraint|--reservation|-[ApqC])(.*)'
+while read -r mark option value _; do
+    [[ $mark == '#SBATCH' && $option =~ $placing ]] || continue
+    options+=("$option")
+    [[ -n ${BASH_REMATCH[2]} ]] || options+=("$value")
+done < <(tr -d "\"'" <"$one_seed")
+merge=$(sbatch --parsable "${options[@]}" --dependency="afterok:$array" --kill-on-invalid-dep=yes \
     "$0" --merge "$MST_ARRAY_OUTPUT" "${runs[@]}")
 echo "submitted array $array and merge job ${merge%%;*}"

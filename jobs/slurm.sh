@@ -6,22 +6,32 @@
 # ---- Site settings. Options given to sbatch override the #SBATCH lines. ----
 #SBATCH --job-name=mpirun-mst
 #SBATCH --ntasks=256
+#SBATCH --mem-per-cpu=1900M
 #SBATCH --time=24:00:00
 #SBATCH --signal=B:USR1@120
 #SBATCH --requeue
 #SBATCH --open-mode=append
 # module load openmpi
-python=${MST_PYTHON:-python}
+python=${MST_PYTHON:-$(command -v python || echo python3)}
 launcher=${MST_LAUNCHER:-mpirun}  # or "srun --mpi=pmix" (Open MPI), "srun --mpi=pmi2" (MPICH)
 # With Open MPI on several nodes, use srun: on scancel, mpirun's helpers kill their ranks unsaved.
-# With no CONFIG, the job runs the one at this absolute path, in its folder.
+# The script's own config, by its absolute path. The job then runs in that folder.
 default_config=
 # ----------------------------------------------------------------------------
 
 set -u
+if ! found=$(command -v -- "$python"); then
+    echo "error: there is no $python. Activate the environment, or set MST_PYTHON." >&2
+    exit 2
+fi
+[[ $found == /* ]] && python=$found || python=$PWD/$found
+PATH=$PATH:${python%/*}  # A Python named by its path may have its own mpirun.
+
 if [[ -n $default_config && ${1:--} == -* ]]; then
     cd -- "${default_config%/*}/" || exit 1
     set -- "$default_config" "$@"
+elif [[ -n ${MST_CONFIG:-} && $# == 0 ]]; then
+    set -- "$MST_CONFIG"
 fi
 if [[ $# -lt 1 || -z ${SLURM_JOB_ID:-} ]]; then
     echo "usage: sbatch slurm.sh CONFIG [options of run]" >&2
@@ -36,18 +46,28 @@ if [[ -n ${SLURM_ARRAY_TASK_ID:-} ]]; then
         --output "${MST_ARRAY_OUTPUT:?submit arrays with slurm-array.sh}/seed-$SLURM_ARRAY_TASK_ID"
 fi
 
+ranks=${SLURM_NTASKS:-1}
+cores=${SLURM_JOB_CPUS_PER_NODE:-${SLURM_CPUS_ON_NODE:-0}}  # Such as 32(x7),16.
+cores=${cores//x/}
+cores=${cores//(/*(}
+cores=$((${cores//,/+}))
+if ((cores > ranks)); then
+    echo "warning: the job has $cores cores (or threads) but $ranks rank(s). Raise --ntasks." >&2
+fi
+
 warned=0 ended=0
-trap 'warned=1' USR1  # The end time is near.
-trap 'ended=1' TERM   # scancel, preemption, or the end time itself.
+trap 'warned=1' USR1 USR2 XCPU URG  # The end time is near.
+trap 'ended=1' TERM  # scancel, preemption, or the end time itself.
 folder=$("$python" -m mpirun_mst run --print-folder "$@" 2>/dev/null)  # The job names any fault.
 
-# Some launchers answer SIGTERM by killing their ranks at once, so ours must not hear it.
-deaf='import os, signal, sys
-signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTERM])
-signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+# Some launchers answer these signals by killing their ranks at once, so ours must not hear them.
+deaf='import os, sys
+from signal import *
+pthread_sigmask(SIG_BLOCK, [SIGTERM])
+signal(SIGUSR2, SIG_IGN), signal(SIGXCPU, SIG_IGN), signal(SIGPIPE, SIG_DFL)
 os.execvp("env", ["env", *sys.argv[1:]])'
 read -ra launch <<<"$launcher"
-"$python" -c "$deaf" "${launch[@]}" -n "${SLURM_NTASKS:-1}" "$python" -m mpirun_mst run "$@" &
+"$python" -c "$deaf" "${launch[@]}" -n "$ranks" "$python" -m mpirun_mst run "$@" &
 pid=$!
 
 # Not every launcher passes signals on. Ask again and again: the job may still be starting.

@@ -7,10 +7,12 @@ from collections.abc import Sequence
 from contextlib import redirect_stderr, redirect_stdout
 from difflib import get_close_matches
 from importlib import import_module
-from io import StringIO, TextIOWrapper
+from io import StringIO
 from pathlib import Path
 
 from mpirun_mst.errors import Failure, InputError
+from mpirun_mst.paths import user_path
+from mpirun_mst.streams import lost_output, protect_streams
 
 COMMANDS = (
     "init",
@@ -30,6 +32,7 @@ _THREAD_COUNTS = (
     "MKL_NUM_THREADS",
     "BLIS_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
+    "NUMBA_NUM_THREADS",
 )
 _LAUNCHED_RANK = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK")
 
@@ -37,19 +40,23 @@ _LAUNCHED_RANK = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK")
 def main(argv: Sequence[str] | None = None) -> int:
     # Before NumPy loads: or each rank starts a BLAS thread for every core of its node.
     os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
-    if isinstance(sys.stdout, TextIOWrapper):  # Batch jobs often have an ASCII locale.
-        sys.stdout.reconfigure(errors="backslashreplace")
-    try:
-        status = _dispatch(list(sys.argv[1:] if argv is None else argv))
-        sys.stdout.flush()
+    os.environ["NUMBA_DISABLE_JIT"] = "0"  # Meant for other code: our kernels only run compiled.
+    protect_streams()
+    status = _status_of(list(sys.argv[1:] if argv is None else argv))
+    if not (error := lost_output()):
         return status
+    if not isinstance(error, BrokenPipeError):  # That is usual, as under `| head`.
+        print(f"error: cannot write to the standard output: {error.strerror}", file=sys.stderr)
+    return status or 1
+
+
+def _status_of(words: list[str]) -> int:
+    try:
+        return _dispatch(words)
     except Failure as failure:
         prefix = "" if failure.exit_status == 75 else "error: "
         print(f"{prefix}{failure}", file=sys.stderr, flush=True)
         return failure.exit_status
-    except BrokenPipeError:  # As under `| head`. Python would complain again as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
     except (OSError, MemoryError) as error:
         print(f"error: {str(error) or 'out of memory'}", file=sys.stderr)
         return 1
@@ -107,6 +114,13 @@ def _refuse_misspelt_command(word: str) -> None:
             raise InputError(f"{word!r} is neither a command nor a file. Did you mean {meant}?")
 
 
+def _path(word: str) -> Path:
+    try:
+        return user_path(word)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(error) from None
+
+
 def _parser(names: Sequence[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="mpirun-mst",
@@ -124,6 +138,7 @@ def _parser(names: Sequence[str]) -> argparse.ArgumentParser:
         module = import_module(f"mpirun_mst.commands.{name}")
         purpose = (module.__doc__ or name).splitlines()[0]
         command = commands.add_parser(name, help=purpose, description=purpose)
+        command.register("type", Path, _path)
         module.add_arguments(command)
         command.set_defaults(execute=module.execute)
     return parser

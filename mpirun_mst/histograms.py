@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from mpirun_mst.curves import Curves, Detours, SizeData
+from mpirun_mst.curves import Curves, Detours, Floats, SizeData
 from mpirun_mst.errors import InputError
 from mpirun_mst.models import MODELS
 
@@ -48,13 +48,14 @@ def path_lengths(dimension: int, size: int) -> Integers:
     return grid[grid <= min(size**dimension - 1, 64 * size**2, 2**23)]
 
 
-def batch_capacity(model: str, dimension: int, size: int) -> int:
-    """The most samples times origins that one batch may hold before a 64-bit sum could overflow.
+def batch_capacity(model: str, dimension: int, size: int, origins: int = 1) -> int:
+    """The most samples that one batch may hold before a 64-bit sum could overflow.
 
-    The largest sum is r over all paths, whose mean per tree is n(s) r(s).
+    The largest tally is the wrapping weight, to which a sample adds once. The largest of the
+    curves' sums is r over all paths, to which each origin adds n(s) r(s) on average.
     """
     exponent = 1 + dimension * MODELS[model].sum_exponent
-    return min(2**63 // WEIGHT_SCALE - 1, int(2**63 / (R_SCALE * 4 * size**exponent)))
+    return min(2**63 // WEIGHT_SCALE - 1, int(2**63 / (R_SCALE * 4 * size**exponent)) // origins)
 
 
 @dataclass
@@ -130,10 +131,15 @@ class Histograms:
 
     def _curves(self, sums: Integers, filled: NDArray[np.bool_], average: str) -> Curves:
         reached = np.count_nonzero(sums[:, :, SUMS.index("trees")].any(axis=0))
-        column = {name: sums[filled, :reached, k].astype(float) for k, name in enumerate(SUMS)}
-        weight = column[average]
-        r = np.full_like(weight, np.nan)
-        np.divide(column[f"r_{average}"], weight * R_SCALE, out=r, where=weight > 0)
+
+        def column(name: str, points: int) -> Floats:
+            return sums[filled, :points, SUMS.index(name)].astype(float)
+
+        # In place: with many batches, these arrays are the peak of an analysis's memory.
+        weight, r, n = (column(name, int(reached)) for name in (average, f"r_{average}", "paths"))
+        r /= R_SCALE
+        np.divide(r, weight, out=r, where=weight > 0)
+        r[weight == 0] = np.nan
         # Every origin has a neighbour, so the count at s = 1 is the number of origins measured.
-        n = column["paths"] / column["trees"][:, :1]
+        n /= column("trees", points=1)
         return Curves(self.s[:reached].astype(float), r, weight, n)

@@ -27,6 +27,10 @@ class Model:
         """Whether its corrections to scaling are logarithms, which no fit here models."""
         return dimension == self.upper_critical_dimension
 
+    def breaks_scaling(self, dimension: int) -> bool:
+        """Whether its longest paths outgrow L^d_s, which the fits of r(s) take for their scale."""
+        return dimension > self.upper_critical_dimension
+
 
 MODELS = {
     "mtisc": Model(

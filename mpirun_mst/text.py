@@ -22,15 +22,14 @@ _NOT_TEXT = {
     b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip, xz or bzip2",
     b"\x1f\x8b": "compressed twice; unpack it first",
 }
-_LOOKALIKES = {
+LOOKALIKES = {
     "\N{NO-BREAK SPACE}": " ",
     "\N{NARROW NO-BREAK SPACE}": " ",
     "\N{THIN SPACE}": " ",
     "\N{IDEOGRAPHIC SPACE}": " ",
     "\N{MINUS SIGN}": "-",
-    "\N{ZERO WIDTH SPACE}": "",
-    "\N{ZERO WIDTH NO-BREAK SPACE}": "",
 }
+_INVISIBLE = "\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}"
 # For the bytes that are not UTF-8, and for the control codes that some of them pair up into.
 _WINDOWS_1252 = {
     **{0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)},
@@ -39,7 +38,7 @@ _WINDOWS_1252 = {
 
 
 def read_text(path: Path, most_mebibytes: int) -> str:
-    """A file's text, with plain spaces and `\\n` line ends, however it is encoded or packed."""
+    """A file's text, with `\\n` line ends, however it is encoded or packed."""
     limit = most_mebibytes * 2**20
     try:
         with path.open("rb") as file:
@@ -62,11 +61,18 @@ def read_text(path: Path, most_mebibytes: int) -> str:
     del data
     if "\0" in text:
         raise InputError(f"{path} is not a text file: it holds zero bytes")
-    for lookalike, plain in _LOOKALIKES.items():
-        text = text.replace(lookalike, plain)
+    for mark in _INVISIBLE:
+        text = text.replace(mark, "")
     for line_end in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(line_end, "\n")
     return text.removesuffix("\x1a")  # DOS's end-of-file mark
+
+
+def without_lookalikes(text: str) -> str:
+    """With plain spaces and minus signs. Not for a path, which must stay as it was written."""
+    for lookalike, plain in LOOKALIKES.items():
+        text = text.replace(lookalike, plain)
+    return text
 
 
 def _decode(data: bytes, path: Path) -> str:

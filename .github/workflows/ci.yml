@@ -19,8 +19,8 @@ jobs:
       matrix:
         target: [lint, test, test-slow, test-install, test-parallel, test-slurm, test-hosts]
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - run: make ${{ matrix.target }}

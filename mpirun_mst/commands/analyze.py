@@ -10,14 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 from mpirun_mst import __version__
 from mpirun_mst.errors import Failure, InputError
+from mpirun_mst.paths import PathLike, user_path
 
 if TYPE_CHECKING:
     from mpirun_mst.analysis.results import Analysis
-    from mpirun_mst.config import AnalysisConfig, Overrides
-    from mpirun_mst.curves import SizeData
-    from mpirun_mst.storage.runs import Run
-
-PathLike = str | os.PathLike[str]
+    from mpirun_mst.config import Overrides
+    from mpirun_mst.storage.sources import Source
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -61,59 +59,36 @@ def analyze(
     """
     from mpirun_mst.report.tables import results_text
     from mpirun_mst.report.verdict import verdict_text
-    from mpirun_mst.storage.earlier import keep_replaced
-    from mpirun_mst.storage.outputs import prepare_folder, write_json
+    from mpirun_mst.storage.earlier import replace_results
+    from mpirun_mst.storage.outputs import prepare_folder, sole_writer
     from mpirun_mst.storage.runs import load_run
+    from mpirun_mst.storage.sources import of_run, of_tables
 
-    paths = [Path(sources)] if isinstance(sources, str | os.PathLike) else list(map(Path, sources))
-    run = load_run(paths[0]) if _is_one_run(paths) else None
-    doubts: list[str] = []
-    options, data = read_curves(paths, run, overrides, doubts)
+    paths = list(map(user_path, [sources] if isinstance(sources, str | os.PathLike) else sources))
+    is_run = _is_one_run(paths)
+    source = of_run(load_run(paths[0]), overrides) if is_run else of_tables(paths, overrides)
     if output is None:
-        output = paths[0] if run else _folder_beside(paths[0])
-    folder = prepare_folder(Path(output))
+        output = paths[0] if is_run else _folder_beside(paths[0])
+    folder = prepare_folder(user_path(output))
 
-    analysis, results = compute(data, options, run, doubts)
-    kept = None
+    analysis, results = compute(source)
+    print(results_text(results), end="\n\n", flush=True)
     try:
-        kept = keep_replaced(folder, results)
-        write_json(folder / "results.json", results)
-    finally:
-        print(results_text(results), end="\n\n", flush=True)
-        if kept:
-            print(f"The results that these replace are kept in {kept}", flush=True)
-    try:
-        if report:
-            _write_report(folder, analysis, results, paths, run)
-        written = "results.json, report.html and figures/" if report else "results.json"
-        print(f"Wrote {written} in {folder}")
-        if not report and (folder / "report.html").exists():
-            print("report.html and figures/ there are from an earlier analysis")
+        with sole_writer(folder):
+            if kept := replace_results(folder, results):
+                print(f"The results that these replace are kept in {kept}", flush=True)
+            if report:
+                _write_report(folder, analysis, results, source)
+            written = "results.json, report.html and figures/" if report else "results.json"
+            print(f"Wrote {written} in {folder}")
+            if not report and (folder / "report.html").exists():
+                print("report.html and figures/ there are from an earlier analysis")
     finally:
         print(f"\n{verdict_text(results)}", flush=True)
     return results
 
 
-def read_curves(
-    paths: Sequence[Path],
-    run: Run | None,
-    overrides: Overrides,
-    doubts: list[str] | None = None,
-) -> tuple[AnalysisConfig, list[SizeData]]:
-    from mpirun_mst.config import load_analysis
-    from mpirun_mst.storage.tables import read_tables
-
-    options = load_analysis(run.analysis if run else {}, overrides)
-    if run:
-        return options, run.size_data(options.average)
-    if options.average != "trees":
-        raise InputError("analysis.average applies to runs: a table's r is averaged already")
-    return options, read_tables(paths, doubts)
-
-
-def compute(
-    data: list[SizeData], options: AnalysisConfig, run: Run | None, doubts: Sequence[str] = ()
-) -> tuple[Analysis, dict[str, Any]]:
+def compute(source: Source) -> tuple[Analysis, dict[str, Any]]:
     """The analysis and the content of results.json, which names no host and no path."""
     from mpirun_mst.analysis import analyze_sizes
     from mpirun_mst.analysis.plausibility import doubts_of
@@ -121,20 +96,16 @@ def compute(
     from mpirun_mst.report.answer import with_answer
     from mpirun_mst.storage.outputs import RESULTS_VERSION
 
-    analysis = analyze_sizes(data, options)
-    if not run:
-        doubts = [*doubts]
+    analysis = analyze_sizes(source.data, source.options)
+    if not source.is_run:
+        doubts = [*source.doubts]
         doubts += [f"{name}: {d}" for name, tree in analysis.trees.items() for d in doubts_of(tree)]
         analysis.warnings[:0] = [f"{doubt}." for doubt in doubts]
     results = {
         "format_version": RESULTS_VERSION,
         "program_version": __version__,
-        "model": run.model if run else None,
-        "dimension": run.dimension if run else None,
-        "batches": run.batches if run else None,
-        "origins": run.origins if run else None,
-        "seeds": list(run.seeds) if run else None,
-        "analysis": options.model_dump(),
+        **source.identity,
+        "analysis": source.options.model_dump(),
         **analysis.as_json(),
     }
     results = with_answer(results)
@@ -161,11 +132,15 @@ def _is_one_run(paths: Sequence[Path]) -> bool:
 
 
 def _write_report(
-    folder: Path, analysis: Analysis, results: dict[str, Any], paths: list[Path], run: Run | None
+    folder: Path, analysis: Analysis, results: dict[str, Any], source: Source
 ) -> None:
+    from mpirun_mst.report.backend import load_matplotlib
+    from mpirun_mst.storage.earlier import remove_report
     from mpirun_mst.storage.outputs import prepare_folder, write_text
 
     try:
+        remove_report(folder)
+        load_matplotlib()
         from mpirun_mst.report.figures import write_figures
         from mpirun_mst.report.page import page
         from mpirun_mst.report.provenance import provenance_tables
@@ -173,7 +148,7 @@ def _write_report(
         figures = prepare_folder(folder / "figures")
         pictures, failures = write_figures(figures, analysis, results["dimension"])
         warnings = [*results["warnings"], *failures]
-        origin = provenance_tables(results, paths, run)
+        origin = provenance_tables(results, source)
         write_text(folder / "report.html", page(results, pictures, warnings, origin))
     except Exception as error:  # Whatever it is, the user must hear that the numbers are safe.
         failures = [f"the report could not be made: {error}"]

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from mpirun_mst.errors import InputError
+from mpirun_mst.report.backend import load_matplotlib
 
 _LARGEST_SIZE = {2: 2048, 3: 256}
 _FORMATS = (".png", ".pdf", ".svg")
@@ -36,6 +37,7 @@ def execute(args: argparse.Namespace) -> int:
         raise InputError(f"--output {args.output}: the name must end in .png, .pdf or .svg")
     prepare_file(args.output)
 
+    load_matplotlib()
     from mpirun_mst.report.drawing import sample_figure
     from mpirun_mst.report.style import house_style, save
     from mpirun_mst.trees.inspection import grow

@@ -16,7 +16,12 @@ _HOURS_A_RANK, _MOST_RANKS = 4, 256
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "folder", nargs="?", default=".", metavar="DIR", help="where to write (default: here)"
+        "folder",
+        nargs="?",
+        default=".",
+        type=Path,
+        metavar="DIR",
+        help="where to write (default: here)",
     )
     parser.add_argument(
         "--dimension", type=int, required=True, choices=range(2, 7), metavar="D", help="2 to 6"
@@ -32,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    budget, folder = _budget(args.core_hours), Path(args.folder).expanduser()
+    budget, folder = _budget(args.core_hours), args.folder
     ranks = _default_ranks(budget) if args.ranks is None else args.ranks
     seed = 1 + secrets.randbelow(10**9) if args.seed is None else args.seed
     if ranks < 1:
@@ -54,7 +59,7 @@ def execute(args: argparse.Namespace) -> int:
     hours, ahead = core_hours_of(config, trial), outlook(config, config.targets, trial)
     texts = {path: config_text(config, path.name, hours, ahead, trial)}
     if script:
-        texts[script] = job_script(args.scheduler, path.absolute(), hours, ranks)
+        texts[script] = job_script(args.scheduler, config, path.absolute(), hours, ranks)
     _write_all(texts)
 
     print(f"Wrote {' and '.join(map(str, texts))}")

@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    from mpirun_mst.sampling.checks import PROCESS_BYTES, check_limits, rank_bytes
+    from mpirun_mst.sampling.checks import bytes_for, check_limits
     from mpirun_mst.sampling.resuming import saved_sizes
 
     if args.ranks < 1:
@@ -41,7 +41,7 @@ def execute(args: argparse.Namespace) -> int:
         **asdict(ahead),
         "ranks": args.ranks,
         "wall_seconds": max(seconds / args.ranks, longest),
-        "rank_bytes": PROCESS_BYTES + rank_bytes(config),
+        "rank_bytes": bytes_for(config, ranks_on_node=1),
         "disk_bytes": int(sum(cost.file_bytes for cost in costs.values())),
         "sizes": {
             str(size): {

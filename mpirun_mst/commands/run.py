@@ -3,21 +3,18 @@
 import argparse
 import logging
 import os
-import signal
 import sys
 from collections.abc import Mapping
 from contextlib import ExitStack
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mpirun_mst.errors import Failure, InputError
-from mpirun_mst.sampling.stopping import Stop
+from mpirun_mst.paths import PathLike, user_path
+from mpirun_mst.sampling.stopping import Stop, ignore_warnings
 from mpirun_mst.sampling.world import World
 
 if TYPE_CHECKING:
     from mpirun_mst.config import Config, Overrides
-
-PathLike = str | os.PathLike[str]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -49,9 +46,7 @@ def execute(args: argparse.Namespace) -> int:
     if args.print_folder:
         sys.stdout.buffer.write(os.fsencode(read_config(*settings).output) + b"\n")
         return 0
-    # A late signal must not turn the status of a run that has ended into that of a kill.
-    if hasattr(signal, "SIGUSR1"):
-        signal.signal(signal.SIGUSR1, signal.SIG_IGN)
+    ignore_warnings()
     with Stop() as stop:
         world = World()
         try:
@@ -92,7 +87,7 @@ def read_config(
     if output is not None:
         if not os.fspath(output):
             raise InputError("--output: the folder's name is empty")
-        changes["output"] = Path(output).expanduser()
+        changes["output"] = user_path(output)
     if time_limit is not None:
         try:
             changes["time_limit"] = parse_duration(time_limit)
@@ -105,6 +100,7 @@ def _run(
     world: World, stop: Stop, settings: tuple[Any, ...], analysis: bool, report: bool
 ) -> dict[str, Any] | None:
     results = None
+    stop.reclaim()
     if not world.is_root:  # Or each of thousands of ranks would repeat a warning.
         logging.getLogger("mpirun_mst").setLevel(logging.ERROR)
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from mpirun_mst.errors import Failure, InputError
 from mpirun_mst.storage import lock
-from mpirun_mst.storage.stop_request import request_stop
+from mpirun_mst.storage.stop_request import has_listener, request_stop
 
 _MOST_UNHEARD = 3
 
@@ -18,6 +18,9 @@ def execute(args: argparse.Namespace) -> int:
     folder = args.run
     if job := lock.read_heartbeat(folder):
         _stop(folder, job)
+        return 0
+    if has_listener(folder) and request_stop(folder):  # NFS may show one new file before another.
+        print(f"Asked the job on {folder} to save and stop. No heartbeat of it shows here.")
         return 0
     if folder.is_file():
         raise InputError(f"{folder} is a file: name the run's folder")

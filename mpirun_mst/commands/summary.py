@@ -3,11 +3,15 @@
 import argparse
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mpirun_mst import __version__
 from mpirun_mst.errors import InputError
 from mpirun_mst.models import MAIN_MODEL
+from mpirun_mst.report.backend import load_matplotlib
+
+if TYPE_CHECKING:
+    from mpirun_mst.storage.runs import Run
 
 Content = dict[str, Any]
 
@@ -30,26 +34,36 @@ def execute(args: argparse.Namespace) -> int:
         summary_markdown,
         summary_text,
     )
-    from mpirun_mst.storage.outputs import prepare_folder, write_json, write_text
+    from mpirun_mst.storage.outputs import json_text, prepare_folder, sole_writer, write_together
 
     summary = summarize(args.runs)
-    folder, text = prepare_folder(args.output), summary_text(summary)
-    write_json(folder / "summary.json", summary)
-    write_text(folder / "summary.txt", text)
-    write_text(folder / "summary.md", summary_markdown(summary))
-    write_text(folder / "summary.tex", summary_latex(summary))
-    write_text(folder / "detours.csv", detours_csv(summary))
-    print(text, flush=True)
+    folder = prepare_folder(args.output)
+    texts = {
+        "summary.json": json_text(summary),
+        "summary.txt": summary_text(summary),
+        "summary.md": summary_markdown(summary),
+        "summary.tex": summary_latex(summary),
+        "detours.csv": detours_csv(summary),
+    }
+    print(texts["summary.txt"], flush=True)
+    with sole_writer(folder):
+        write_together(folder, texts)
+        _write_figure(summary, [folder / "epsilon.png", folder / "epsilon.pdf"])
+    print(f"Wrote summary.json, .txt, .md and .tex, detours.csv, epsilon.png and .pdf in {folder}")
+    return 0
 
+
+def _write_figure(summary: Content, paths: list[Path]) -> None:
+    for path in paths:  # If drawing fails, the old figure must not stay beside the new tables.
+        path.unlink(missing_ok=True)
+    load_matplotlib()
     from mpirun_mst.report.style import house_style, save
     from mpirun_mst.report.summary_figure import epsilon_figure
 
     with house_style():
         figure = epsilon_figure(summary)
-        save(figure, folder / "epsilon.png")
-        save(figure, folder / "epsilon.pdf")
-    print(f"Wrote summary.json, .txt, .md and .tex, detours.csv, epsilon.png and .pdf in {folder}")
-    return 0
+        for path in paths:
+            save(figure, path)
 
 
 def summarize(sources: Iterable[Path]) -> Content:
@@ -88,27 +102,40 @@ def summarize(sources: Iterable[Path]) -> Content:
 
 
 def _current_results(source: Path, warnings: list[str]) -> Content:
-    """The saved results, unless the run has samples that they do not cover."""
-    from mpirun_mst.commands.analyze import compute, read_curves
+    """The saved results, unless their run is there and would now give better ones."""
+    from mpirun_mst.commands.analyze import compute
+    from mpirun_mst.report.summary import understates_errors
     from mpirun_mst.storage.outputs import read_results
     from mpirun_mst.storage.runs import load_run
+    from mpirun_mst.storage.sources import of_run
 
-    if not source.is_dir():
-        return read_results(source)
-    path = source / "results.json"
-    saved = read_results(path) if path.exists() else None
-    if saved and not any(source.glob("L*.h5")):
+    folder, path = (source, source / "results.json") if source.is_dir() else (source.parent, source)
+    saved = read_results(path) if path == source or path.exists() else None
+    is_understated = saved is not None and understates_errors(saved)
+    if saved and (not any(folder.glob("L*.h5")) or (path == source and not is_understated)):
         return saved
-    run = load_run(source)
-    samples = {str(size): stored.histograms.samples for size, stored in run.sizes.items()}
-    if saved and samples == {size: entry["samples"] for size, entry in saved["sizes"].items()}:
+    run, settings = load_run(folder), {}
+    if saved and _are_of(saved, run):
+        if not is_understated:
+            return saved
+        fault = f"from version {saved['program_version']}, whose errors were too small"
+        settings = saved.get("analysis", {})
+    elif saved and path == source:  # The file was asked for, and it is not of the run beside it.
         return saved
-    options, data = read_curves([source], run, ())
-    results = compute(data, options, run)[1]
-    fault = "out of date" if saved else "missing"
+    else:
+        fault = "out of date" if saved else "missing"
+    results = compute(of_run(run, settings))[1]
     warnings.append(f"d = {run.dimension}: results.json is {fault}, so the run was analysed afresh")
     warnings += [f"d = {run.dimension}: {warning}" for warning in results.pop("warnings")]
     return results
+
+
+def _are_of(results: Content, run: "Run") -> bool:
+    from mpirun_mst.storage.sources import identity_of
+
+    samples = {str(size): stored.histograms.samples for size, stored in run.sizes.items()}
+    covered = {size: entry["samples"] for size, entry in results["sizes"].items()}
+    return samples == covered and identity_of(run).items() <= results.items()
 
 
 def _dimension(source: Path, results: Content) -> int:

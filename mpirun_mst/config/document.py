@@ -9,9 +9,10 @@ from typing import Any
 
 import yaml
 
+from mpirun_mst.config.scanner import Loader
 from mpirun_mst.config.values import parse_count
 from mpirun_mst.errors import InputError
-from mpirun_mst.text import quoted
+from mpirun_mst.text import quoted, without_lookalikes
 
 MOST_DEPTH = 8
 MOST_VALUES = 5000
@@ -22,7 +23,6 @@ _NULLS = {"", "~", "null", "none"}
 _PLAIN_TAGS = {
     f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "null", "seq", "map")
 }
-_CURLY_QUOTES = str.maketrans("\u201c\u201d\u201e\u2018\u2019", '"""\'\'')
 
 
 @dataclass
@@ -35,19 +35,17 @@ class Document:
 
 def parse_yaml(text: str, place_of: Callable[[int], str]) -> Document:
     """Parse `text`; `place_of` puts a line number into words for messages."""
-    # YAML forbids tabs, which mean what they look like here.
-    written, text = text, text.expandtabs().translate(_CURLY_QUOTES)
     try:
         _check_extent(text, place_of)
         roots = [
             root
-            for root in yaml.compose_all(text, yaml.BaseLoader)
+            for root in yaml.compose_all(text, Loader)
             if root.value != ""  # what follows a closing "---"
         ]
     except yaml.MarkedYAMLError as error:
-        raise _syntax_error(error, written, place_of) from None
+        raise _syntax_error(error, without_lookalikes(text), place_of) from None
     except yaml.reader.ReaderError as error:
-        line = text.count("\n", 0, error.position) + 1
+        line = text.count("\n", 0, text.find(chr(error.character))) + 1
         raise InputError(f"{place_of(line)}: holds a control character") from None
     if len(roots) > 1:
         line = roots[1].start_mark.line + 1
@@ -87,7 +85,7 @@ def normal_key(key: str) -> str:
 def _check_extent(text: str, place_of: Callable[[int], str]) -> None:
     """Refuse a huge or deep document before the recursive composer meets it."""
     depth = 0
-    for count, event in enumerate(yaml.parse(text, yaml.BaseLoader)):
+    for count, event in enumerate(yaml.parse(text, Loader)):
         depth += isinstance(event, yaml.CollectionStartEvent)
         depth -= isinstance(event, yaml.CollectionEndEvent)
         _check_limits(depth, count, place_of(getattr(event.start_mark, "line", 0) + 1))

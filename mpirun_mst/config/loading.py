@@ -1,6 +1,7 @@
 """From a file and `--set` overrides to a checked config, or to a message with key and line."""
 
 import difflib
+import logging
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -12,13 +13,16 @@ from pydantic import TypeAdapter, ValidationError
 from mpirun_mst.config.document import Document, Keys, from_python, normal_key, parse_yaml
 from mpirun_mst.config.schema import AnalysisConfig, Config, Sizes
 from mpirun_mst.errors import InputError
-from mpirun_mst.text import quoted, read_text
+from mpirun_mst.paths import PathLike, user_path
+from mpirun_mst.text import quoted, read_text, without_lookalikes
 
 Overrides = Mapping[str, Any] | Sequence[str]
 """A dict, or strings of the form `dotted.key=YAML value`."""
 
 MOST_MEBIBYTES = 1
 _MOST_FAULTS_SHOWN = 10
+
+_STRAIGHTENED = str.maketrans("\u201c\u201d\u201e\u2018\u2019", '"""\'\'')
 
 _KNOWN_KEYS = {
     **{name: name for name in Config.model_fields},
@@ -36,14 +40,12 @@ _PAPER_SYMBOLS = {
 }
 
 
-def load_config(
-    path: str | os.PathLike[str] | Mapping[str, Any], overrides: Overrides = ()
-) -> Config:
+def load_config(path: PathLike | Mapping[str, Any], overrides: Overrides = ()) -> Config:
     """Read a config file, or a dict in its place, then apply the overrides in order."""
     if isinstance(path, Mapping):
         name, stem, document = "the config", None, from_python(path, "the config")
     else:
-        path = Path(path)
+        path = user_path(path)
         name, stem, document = str(path), path.stem, _read(path)
     for keys, new in _changes(overrides):
         _apply(document, keys, new)
@@ -54,9 +56,25 @@ def load_config(
         config = Config.model_validate(document.value)
     except ValidationError as error:
         raise _explain(error, document, name) from None
-    if has_output or stem:
+    if has_output:
+        return config.model_copy(update={"output": _where_the_run_is(config.output)})
+    if stem:
         return config
     return config.model_copy(update={"output": Path("runs", f"{config.model}-d{config.dimension}")})
+
+
+def _where_the_run_is(folder: Path) -> Path:
+    """Versions up to 0.2.0 straightened a folder's name, and a run begun there must carry on."""
+    plain = Path(without_lookalikes(str(folder)).translate(_STRAIGHTENED))
+    if os.path.lexists(folder) or not os.path.lexists(plain / "run.json"):
+        return folder
+    logging.getLogger(__name__).warning(
+        "warning: there is no folder %s, so the run in %s is used: older versions put it there. "
+        "Rename that folder, or create the first to start a new run",
+        folder,
+        plain,
+    )
+    return plain
 
 
 def _read(path: Path) -> Document:

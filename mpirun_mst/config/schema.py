@@ -16,6 +16,7 @@ from pydantic import (
 
 from mpirun_mst.config.values import parse_count, parse_duration, parse_number, parse_switch
 from mpirun_mst.models import MAIN_MODEL, MODELS
+from mpirun_mst.paths import user_path
 from mpirun_mst.text import quoted
 
 MOST_SIZES = 64
@@ -36,6 +37,13 @@ def _positive(value: object) -> float:
     number = parse_number(value)
     if number <= 0:
         raise ValueError(f"must be positive, not {quoted(value)}")
+    return number
+
+
+def _exponent(value: object) -> float:
+    number = _positive(value)
+    if not 0.001 <= number <= 100:
+        raise ValueError(f"must be from 0.001 to 100, and is usually near 1, not {quoted(value)}")
     return number
 
 
@@ -77,16 +85,13 @@ def _sizes(value: object) -> tuple[int, ...]:
 
 def _folder(value: object) -> Path:
     if isinstance(value, Path):
-        return value
+        return user_path(value)
     if not isinstance(value, str) or not value.strip() or "\0" in value:
         raise ValueError(f"must be a folder's name, not {quoted(value)}")
     for name in re.findall(r"\$\{?([A-Za-z_]\w*)", value):
         if not os.environ.get(name):
             raise ValueError(f"the environment variable {name} is not set")
-    try:
-        return Path(os.path.expandvars(value)).expanduser()
-    except RuntimeError:
-        raise ValueError(f"no home folder is known for {quoted(value)}") from None
+    return user_path(os.path.expandvars(value))
 
 
 Sizes = Annotated[tuple[int, ...], BeforeValidator(_sizes)]
@@ -110,7 +115,7 @@ class AnalysisConfig(BaseModel):
     omega_max: _Positive | None = None
     bootstrap: Annotated[int, _between(10, 100_000)] = 1000
     average: Annotated[Literal["trees", "paths"], BeforeValidator(_word)] = "trees"
-    correction_exponent: _Positive = 0.5
+    correction_exponent: Annotated[float, BeforeValidator(_exponent)] = 0.5
     """The fixed lambda of the linear extrapolation."""
 
     @field_validator("omega_max")

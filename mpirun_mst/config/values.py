@@ -8,7 +8,7 @@ import re
 from decimal import Decimal
 
 from mpirun_mst.errors import InputError
-from mpirun_mst.text import quoted
+from mpirun_mst.text import quoted, without_lookalikes
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(([ '])\d{3}(\2\d{3})*|([,.])\d{3}(\4\d{3})+)")
@@ -55,7 +55,7 @@ def parse_switch(value: object) -> bool:
 
 def parse_duration(value: object) -> float:
     """Seconds, from 90, 90s, 5m, 1h30m, 24:00:00 or 1-00:00:00."""
-    text = str(value).strip().lower()
+    text = _plain(value).lower()
     if re.fullmatch(r"\d+:\d\d", text):
         raise InputError(
             f"{quoted(value)} is ambiguous: write {text}:00 for hours and minutes, "
@@ -70,6 +70,10 @@ def parse_duration(value: object) -> float:
     if not 0 < seconds <= 1e9:
         raise InputError(f"a duration must be positive and under 30 years, not {quoted(value)}")
     return seconds
+
+
+def _plain(value: object) -> str:
+    return without_lookalikes(str(value)).replace("\t", " ").strip()
 
 
 def _seconds(text: str) -> float:
@@ -89,7 +93,7 @@ def _decimal(value: object, kind: str) -> Decimal:
         raise InputError(
             f"must be {kind}, not a {'list' if isinstance(value, list) else 'mapping'}"
         )
-    text = str(value).strip()
+    text = _plain(value)
     if text.lower() in _BOOLEANS:
         raise InputError(f"must be {kind}, not the boolean {quoted(value)}")
     if _GROUPED.fullmatch(text):

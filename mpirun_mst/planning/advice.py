@@ -25,7 +25,9 @@ def advice_for(results: Results, fit: DetourFit | None) -> str | None:
     if not all(check["agrees"] for check in results["checks"].values()):
         return "add larger sizes, which will show which side of a failed check moves."
     if answer["effective"]:
-        return "add larger sizes to follow its drift. No size in reach removes the logarithms."
+        has_logarithms = MODELS[results["model"]].has_logarithms(results["dimension"])
+        cause = "removes the logarithms" if has_logarithms else "makes the scaling form hold"
+        return f"add larger sizes to follow its drift. No size in reach {cause}."
     if answer["method"] == "detour" and fit:
         return _for_detours(results, fit)
     if not fit and results["model"] and MODELS[results["model"]].has_detours:

@@ -11,7 +11,7 @@ from mpirun_mst.errors import InputError
 from mpirun_mst.models import MAIN_MODEL, MODELS
 from mpirun_mst.planning.ladder import FEWEST_SAMPLES, ladder, rounded, share
 from mpirun_mst.planning.survey import Survey
-from mpirun_mst.sampling.checks import PROCESS_BYTES, most_samples, rank_bytes
+from mpirun_mst.sampling.checks import bytes_for, most_samples
 from mpirun_mst.sampling.memory import node_bytes
 
 _SAMPLING_SHARE = 0.9
@@ -31,12 +31,12 @@ def origins_for(dimension: int) -> int:
 
 def design(trial: Survey, core_hours: float, seed: int, output: Path) -> Config:
     seconds, sizes = 3600 * core_hours * _SAMPLING_SHARE, ladder(trial.dimension)
-    most_bytes = min(_BYTES_A_CORE - PROCESS_BYTES, node_bytes() / 2)
+    most_bytes = min(_BYTES_A_CORE, node_bytes() / 2)
     designs: list[Config] = []
     for end in range(len(LADDER), len(sizes) + 1):
         samples = share(seconds, {size: trial.seconds_each(size) for size in sizes[:end]})
         config = _config(trial.dimension, samples, seed, output)
-        is_too_large = rank_bytes(config) > most_bytes
+        is_too_large = bytes_for(config, ranks_on_node=1) > most_bytes
         if min(samples.values()) < FEWEST_SAMPLES or (designs and is_too_large):
             break
         designs.append(config)

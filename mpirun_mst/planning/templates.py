@@ -5,14 +5,15 @@ import re
 import shlex
 import sys
 from importlib.metadata import distributions
-from importlib.resources import files
 from pathlib import Path
 from sysconfig import get_path
 
 from mpirun_mst.config import Config
+from mpirun_mst.errors import Failure
 from mpirun_mst.planning.ladder import count_text
 from mpirun_mst.planning.outlook import Outlook
 from mpirun_mst.planning.survey import Survey
+from mpirun_mst.sampling.checks import bytes_for
 from mpirun_mst.sampling.progress import duration
 
 _MOST_MINUTES = 24 * 60
@@ -56,24 +57,40 @@ checkpoint: 5m  # Time between saves.
 """
 
 
-def job_script(scheduler: str, config: Path, hours: float, ranks: int) -> str:
+def job_script(scheduler: str, config: Config, path: Path, hours: float, ranks: int) -> str:
     """A script of `jobs/`, with its site settings filled in."""
     minutes = min(math.ceil(60 * _SLOWER_NODES * hours / ranks) + _SPARE_MINUTES, _MOST_MINUTES)
     cores = max(count for count in range(1, _CORES_A_NODE + 1) if ranks % count == 0)
+    nodes, mebibytes = ranks // cores, _mebibytes(config, cores)
+    chunk = f"ncpus={cores}:mpiprocs={cores}:mem={mebibytes}mb"
     python = f"python=${{MST_PYTHON:-{shlex.quote(sys.executable)}}}"
     if any(distributions(name="mpich")):
         python += f"\nPATH={shlex.quote(get_path('scripts'))}:$PATH  # has this Python's mpirun"
     settings = {
         "#SBATCH --ntasks=": f"#SBATCH --ntasks={ranks}",
+        # SLURM may leave rank 0 alone on its node.
+        "#SBATCH --mem-per-cpu=": f"#SBATCH --mem-per-cpu={_mebibytes(config, 1)}M",
         "#SBATCH --time=": f"#SBATCH --time={duration(60 * minutes)}",
-        "#PBS -l select=": f"#PBS -l select={ranks // cores}:ncpus={cores}:mpiprocs={cores}",
+        "#PBS -l select=": f"#PBS -l select={nodes}:{chunk}",
         "#PBS -l walltime=": f"#PBS -l walltime={duration(60 * minutes)}",
         "python=": python,
-        "default_config=": f"default_config={shlex.quote(str(config))}",
+        "default_config=": f"default_config={shlex.quote(str(path))}",
     }
-    text = (files("mpirun_mst") / "jobs" / f"{scheduler}.sh").read_text("utf-8")
-    text = text.replace("23:50:00", duration(60 * (minutes - 10)))
-    text = text.replace("nodes=8:ppn=32", f"nodes={ranks // cores}:ppn={cores}")
-    text = re.sub(r"(?m)^#     (sbatch|qsub) .*", rf"#     \1 {config.stem}-{scheduler}.sh", text)
+    text = _shipped_script(f"{scheduler}.sh")
+    text = re.sub(r"nodes=\d+:ppn=.*", f"nodes={nodes}:ppn={cores},mem={nodes * mebibytes}mb", text)
+    text = re.sub(r"(?m)^#     (sbatch|qsub) .*", rf"#     \1 {path.stem}-{scheduler}.sh", text)
     # In one pass, so that nothing in a path is ever taken for a setting.
     return re.sub(f"(?m)^({'|'.join(settings)}).*", lambda line: settings[line[1]], text)
+
+
+def _mebibytes(config: Config, ranks_on_node: int) -> int:
+    return 10 * math.ceil(bytes_for(config, ranks_on_node) / 2**20 / 10)
+
+
+def _shipped_script(name: str) -> str:
+    """A wheel has `jobs/` inside the package, and a clone beside it."""
+    package = Path(__file__).parents[1]
+    for path in (package / "jobs" / name, package.parent / "jobs" / name):
+        if path.is_file():
+            return path.read_text("utf-8")
+    raise Failure(f"this installation lacks its job script {name}: install mpirun-mst again")

@@ -21,10 +21,23 @@ def curves_estimate(results: Results) -> dict[str, Any] | None:
     return _main_tree(results).get("d_s")
 
 
+def why_effective(results: Results) -> str | None:
+    """Why no error found here covers the limit of infinite size, if none does."""
+    model, dimension = MODELS.get(results["model"]), results["dimension"]
+    if model and model.has_logarithms(dimension):
+        return "the corrections here are logarithms"
+    if model and model.breaks_scaling(dimension):
+        return (
+            f"above d = {model.upper_critical_dimension}, the upper critical dimension, the "
+            "longest paths outgrow L^d_s, so the curves do not scale as the fits assume"
+        )
+    return None
+
+
 def with_answer(results: Results) -> dict[str, Any]:
     """The results led by their `answer`, with its checks and the d_s that their detours give."""
-    curves, detour, model = curves_estimate(results), results.get("detour"), results["model"]
-    effective = bool(model) and MODELS[model].has_logarithms(results["dimension"])
+    curves, detour = curves_estimate(results), results.get("detour")
+    effective = why_effective(results) is not None
     if detour:
         d_min = None if effective else published.estimate("d_min", results["dimension"])
         detour = {"delta": detour["delta"], **_on_top_of(d_min, detour["delta"], curves), **detour}
@@ -53,6 +66,9 @@ def _remarks(results: Results) -> dict[str, list[str]]:
         for name, check in results["checks"].items()
         if not check["agrees"] and name != "fits"  # The analysis has warned of that one.
     ]
+    model = MODELS.get(results["model"])
+    if results["answer"] and model and model.breaks_scaling(results["dimension"]):
+        warnings.append(f"{why_effective(results)}. Quote d_s only as an effective exponent.")
     notes = list(results.get("notes") or ())
     for remark in results.get("warnings") or ():
         (notes if _is_aside(remark, results) else warnings).append(remark)

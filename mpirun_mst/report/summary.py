@@ -20,6 +20,21 @@ from mpirun_mst.report.verdict import METHODS
 Content = dict[str, Any]
 
 TREES = main_tree_first(MODELS[MAIN_MODEL].trees)
+_UNDERSTATING_VERSIONS = ("0.1.0",)
+
+
+def understates_errors(results: Content) -> bool:
+    """Whether the version that wrote these results is known to give totals that are too small."""
+    return results.get("program_version") in _UNDERSTATING_VERSIONS
+
+
+def version_doubt(entry: Content) -> str | None:
+    if not understates_errors(entry):
+        return None
+    return (
+        f"these results are from version {entry['program_version']}, whose errors from r(s) are "
+        "up to three times too small. Do not quote them: analyse the run again"
+    )
 
 
 def entry_of(dimension: int, results: Content) -> Content:
@@ -50,11 +65,14 @@ def entry_of(dimension: int, results: Content) -> Content:
         "comparisons": comparisons,
         "methods": _methods(results["trees"].get(MAIN_TREE, {})),
         "cross_checks": _cross_checks(results),
+        "program_version": results.get("program_version") and str(results["program_version"]),
     }
 
 
 def doubts_of(entry: Content) -> list[str]:
     doubts = [f"{tree} has no estimate of d_s" for tree in TREES if not entry[tree]]
+    if doubt := version_doubt(entry):
+        doubts.append(doubt)
     if entry["detour"] and (sigmas := entry["detour"]["sigmas_from_curves"] or 0) > MOST_SIGMAS:
         doubts.append(f"detours and curves lie {sigmas:.1f} sigmas apart")
     return doubts

@@ -8,7 +8,7 @@ from mpirun_mst.analysis.epsilon import JACKSON_READ_SLOPE
 from mpirun_mst.report import published
 from mpirun_mst.report.checks import SUBJECTS
 from mpirun_mst.report.notation import NOTHING, errors_apart, estimate_text, number_text
-from mpirun_mst.report.summary import TREES
+from mpirun_mst.report.summary import TREES, version_doubt
 from mpirun_mst.report.tables import Table
 
 Summary = Mapping[str, Any]
@@ -30,7 +30,14 @@ def summary_text(summary: Summary) -> str:
 
 def summary_markdown(summary: Summary) -> str:
     tables = summary_tables(summary).values()
-    return "\n".join(f"## {table.title}\n\n{table.as_markdown()}\n" for table in tables)
+    parts = (f"## {table.title}\n\n{table.as_markdown()}\n" for table in tables)
+    return "\n".join([*(f"**{line}**\n" for line in _not_to_quote(summary)), *parts])
+
+
+def _not_to_quote(summary: Summary) -> list[str]:
+    """The one warning that must travel with the tables into a paper."""
+    doubts = {d: version_doubt(entry) for d, entry in summary["dimensions"].items()}
+    return [f"Warning for d = {d}: {doubt}." for d, doubt in doubts.items() if doubt]
 
 
 def detours_csv(summary: Summary) -> str:
@@ -71,7 +78,8 @@ def summary_latex(summary: Summary) -> str:
         ],
         [[dimension, *_beside_paper(dimension, entry)] for dimension, entry in dimensions],
     )
-    return f"{first}\n{second}"
+    warnings = (rf"\textbf{{{line}}}" + "\n" for line in _not_to_quote(summary))
+    return "\n".join([*warnings, first, second])
 
 
 def _latex_table(label: str, caption: str, header: list[str], rows: list[list[str]]) -> str:

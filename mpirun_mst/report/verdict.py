@@ -5,7 +5,7 @@ from typing import Any
 
 from mpirun_mst.models import MODELS
 from mpirun_mst.report import published
-from mpirun_mst.report.answer import curves_estimate
+from mpirun_mst.report.answer import curves_estimate, why_effective
 from mpirun_mst.report.checks import SUBJECTS
 from mpirun_mst.report.notation import estimate_text
 
@@ -76,7 +76,7 @@ def _answer(results: Results) -> list[str]:
         return ["No estimate of d_s: the warnings say why."]
     lines = [f"d_s = {estimate_text(answer)}, from {basis(results)}."]
     if answer["effective"]:
-        lines.append("It is an effective exponent: the corrections here are logarithms.")
+        lines.append(f"It is an effective exponent: {why_effective(results)}.")
     return lines
 
 

@@ -7,8 +7,12 @@ from mpirun_mst.models import MODELS
 from mpirun_mst.sampling.memory import machine_bytes, node_bytes
 from mpirun_mst.trees.limits import MAX_ORIGINS, largest_size, memory_bytes
 
-PROCESS_BYTES = 200 * 10**6
-"""Python, MPI, HDF5 and the compiled kernels, partly shared among a node's ranks."""
+_PROCESS_BYTES = 115 * 10**6
+"""What Python, MPI, HDF5 and the compiled kernels take in every rank."""
+_ONCE_A_NODE_BYTES = 320 * 10**6
+"""The libraries that a node's ranks share, and one rank's compilation and analysis."""
+_COPIES_TO_SAVE = 3
+"""Of one size's sums: as sent, as added up, and as a file."""
 _MOST_HISTOGRAM_BYTES = 2**31 - 1
 """Older MPI libraries count a message's bytes in 32 bits."""
 
@@ -37,21 +41,31 @@ def check_limits(config: Config, ranks_on_node: int) -> None:
 
 
 def most_samples(model: str, dimension: int, size: int, origins: int, batches: int) -> int:
-    return batch_capacity(model, dimension, size) // origins * batches
+    return batch_capacity(model, dimension, size, origins) * batches
 
 
 def _check_memory(config: Config, ranks_on_node: int) -> None:
-    needed, available = rank_bytes(config), node_bytes()
-    if needed * ranks_on_node <= available:
+    needed, available = bytes_for(config, ranks_on_node), node_bytes()
+    if needed <= available:
         return
-    cure = f"at most {available // needed} ranks a node" if needed <= available else "less"
+    each = _PROCESS_BYTES + rank_bytes(config)
+    most = int(available - bytes_for(config, 0)) // each
+    cure = f"at most {most} rank{'s' * (most > 1)} a node" if most > 0 else "smaller sizes"
     holder = "this node has"
     if available < machine_bytes():
-        holder, cure = "this job's cgroup allows", f"{cure}, or for more memory"
+        holder = "this job's cgroup allows"
+        cure = f"{cure}, or for more memory" if most > 0 else "more memory"
     raise InputError(
-        f"sizes: up to size {config.sizes[-1]}, a rank may need {in_units(needed)} of memory, "
-        f"and {holder} {in_units(available)} for {ranks_on_node}. Ask for {cure}."
+        f"sizes: up to size {config.sizes[-1]}, a rank may need {in_units(each)} of memory, "
+        f"and a node with {ranks_on_node} of them {in_units(needed)} in all, but {holder} "
+        f"{in_units(available)} for them. Ask for {cure}."
     )
+
+
+def bytes_for(config: Config, ranks_on_node: int) -> int:
+    """The memory to ask for on a node with so many ranks, of which one may be rank 0."""
+    saving = _COPIES_TO_SAVE * max(histogram_bytes(config, size) for size in config.sizes)
+    return _ONCE_A_NODE_BYTES + saving + ranks_on_node * (_PROCESS_BYTES + rank_bytes(config))
 
 
 def histogram_bytes(config: Config, size: int) -> int:

@@ -76,7 +76,6 @@ class _Leader:
 
     def __init__(self, world: World, config: Config, stop: Stop, worker: Worker) -> None:
         self._world, self._config, self._stop, self._worker = world, config, stop, worker
-        self._writer = choose_writer(config.output)
         self._saved = dict.fromkeys(config.sizes, 0)
         accounts = {size: Account(target) for size, target in config.targets.items()}
         self.schedule = Schedule(accounts, world.ranks)
@@ -87,6 +86,7 @@ class _Leader:
         config, ranks = self._config, self._world.ranks
         held.enter_context(self.lock)
         held.enter_context(listening(config.output, self._stop.request))
+        self._writer = choose_writer(config.output)
         sizes = saved_sizes(config)
         remove_drafts(config.output)
         write_request(config.output, Request(config.targets, config.analysis.model_dump()))

@@ -18,6 +18,8 @@ _LINE_SECONDS = (5.0, 60.0)
 
 
 def log(message: str) -> None:
+    if sys.stdout is None:
+        return
     with suppress(OSError):  # A closed pipe or a full log is no reason to lose samples.
         tqdm.write(f"{time.strftime('%Y-%m-%d %H:%M:%S')} {message}")
         sys.stdout.flush()
@@ -76,6 +78,8 @@ class Progress:
 
 def _is_watched() -> bool:
     """Whether output ends on a terminal. A launcher gives its ranks a pipe or a pty regardless."""
+    if sys.stdout is None:
+        return False
     watched = sys.stdout.isatty()
     with suppress(OSError):
         process = Path(f"/proc/{os.getppid()}")

@@ -12,7 +12,9 @@ from types import FrameType
 from mpirun_mst.errors import Failure
 from mpirun_mst.sampling import slurm
 
-_SIGNALS = [getattr(signal, s) for s in ("SIGUSR1", "SIGTERM", "SIGINT") if hasattr(signal, s)]
+_WARNINGS = ("SIGUSR1", "SIGUSR2", "SIGXCPU", "SIGURG")
+"""What SLURM, Grid Engine and LSF send some time before they kill a job."""
+_ENDINGS = ("SIGTERM", "SIGINT", "SIGHUP")
 _SAVING_SECONDS = 60.0
 _SHORTEST_JOB_SECONDS = 0.5
 _LEAST_EXTENSION_SECONDS = 30.0
@@ -29,6 +31,16 @@ class _Interrupt(BaseException):
     """Like KeyboardInterrupt, it passes through other libraries' `except Exception`."""
 
 
+def ignore_warnings() -> None:
+    """Outside a `Stop`. A late one must not turn the status of a finished run into a kill's."""
+    for number in _known(*_WARNINGS):
+        signal.signal(number, signal.SIG_IGN)
+
+
+def _known(*names: str) -> list[signal.Signals]:
+    return [getattr(signal, name) for name in names if hasattr(signal, name)]
+
+
 class Stop:
     """Notes signals for the length of a `with` block, and knows when time is up."""
 
@@ -41,8 +53,15 @@ class Stop:
 
     def __enter__(self) -> "Stop":
         may_handle = threading.current_thread() is threading.main_thread()
-        self._handlers = {s: signal.signal(s, self._note) for s in _SIGNALS if may_handle}
+        under_nohup = [s for s in _known("SIGHUP") if signal.getsignal(s) == signal.SIG_IGN]
+        numbers = [s for s in _known(*_WARNINGS, *_ENDINGS) if may_handle and s not in under_nohup]
+        self._handlers = {number: signal.signal(number, self._note) for number in numbers}
         return self
+
+    def reclaim(self) -> None:
+        """Call once MPI has started: its libraries take some signals for their debugging."""
+        for number in self._handlers:
+            signal.signal(number, self._note)
 
     def __exit__(self, *_: object) -> None:
         for number, handler in self._handlers.items():

@@ -1,6 +1,7 @@
 """The mpio writer: every rank writes its own batches of a size's file, collectively."""
 
 import os
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -21,10 +22,21 @@ from mpirun_mst.storage.sizes import (
 
 
 def choose_writer(folder: Path) -> str:
-    """`mpio` where h5py can, unless MPIRUN_MST_WRITER=serial asks otherwise."""
+    """`mpio` where h5py and the folder allow it, unless MPIRUN_MST_WRITER=serial asks otherwise."""
     # MPI-IO takes whatever precedes a colon in a path for the name of a file system.
     usable = h5py.get_config().mpi and ":" not in str(folder)
-    return "mpio" if usable and os.environ.get("MPIRUN_MST_WRITER") != "serial" else "serial"
+    usable = usable and os.environ.get("MPIRUN_MST_WRITER") != "serial"
+    return "mpio" if usable and _has_locks(folder) else "serial"
+
+
+def _has_locks(folder: Path) -> bool:
+    """ROMIO aborts the whole job where it cannot lock a range of a file."""
+    try:
+        with tempfile.TemporaryFile(dir=folder) as file:
+            os.lockf(file.fileno(), os.F_TLOCK, 1)
+    except (OSError, AttributeError):
+        return False
+    return True
 
 
 def try_space(path: Path, draft: Path, length: int) -> None:

@@ -1,35 +1,48 @@
 """Results that a new analysis would replace are moved to `earlier/1`, `earlier/2` and so on."""
 
 import re
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
 from mpirun_mst.errors import InputError
-from mpirun_mst.storage.files import write_failure
-from mpirun_mst.storage.outputs import read_results
+from mpirun_mst.storage.files import replacing, write_draft, write_failure
+from mpirun_mst.storage.outputs import json_text, read_results
+from mpirun_mst.storage.sources import IDENTITY
 
-_SAME_ANALYSIS = (
-    "program_version",
-    "model",
-    "dimension",
-    "batches",
-    "origins",
-    "seeds",
-    "analysis",
-)
+_SAME_ANALYSIS = ("program_version", *IDENTITY, "analysis")
 
 
-def keep_replaced(folder: Path, results: dict[str, Any]) -> Path | None:
-    """Make way for `results`. Gives the place of the old ones, if they were worth keeping."""
-    saved = folder / "results.json"
+def replace_results(folder: Path, results: dict[str, Any]) -> Path | None:
+    """Gives the place of the old ones, if they were worth keeping. On failure they stay."""
+    with ExitStack() as undo:
+        with replacing(folder / "results.json") as draft:
+            write_draft(draft, json_text(results).encode())
+            place = keep_replaced(folder, results, undo)
+        undo.pop_all()
+    return place
+
+
+def remove_report(folder: Path) -> None:
+    """So that a new one which stops halfway is not completed by parts of the old."""
+    for name in _report_files(folder):
+        (folder / name).unlink()
+
+
+def keep_replaced(
+    folder: Path, results: dict[str, Any], undo: ExitStack | None = None
+) -> Path | None:
+    """Make way for `results`. The steps that would bring the old ones back go into `undo`."""
+    saved, undo = folder / "results.json", undo or ExitStack()
     if not saved.is_file() or _is_superseded(saved, results):
         return None
     try:
         place = _new_place(folder / "earlier")
+        undo.callback(_remove_if_empty, place / "figures", place, place.parent)
         for name in [*_report_files(folder), saved.name]:
             (place / name).parent.mkdir(exist_ok=True)
             (folder / name).rename(place / name)
+            undo.callback((place / name).replace, folder / name)
     except OSError as error:
         raise write_failure(folder / "earlier", error) from error
     return place
@@ -47,6 +60,12 @@ def _is_superseded(path: Path, new: dict[str, Any]) -> bool:
             e["samples"] <= new["sizes"][size]["samples"] for size, e in old["sizes"].items()
         )
     return False
+
+
+def _remove_if_empty(*folders: Path) -> None:
+    for folder in folders:
+        with suppress(OSError):
+            folder.rmdir()
 
 
 def _new_place(parent: Path) -> Path:

@@ -20,6 +20,12 @@ def read_whole(path: Path) -> bytes:
     return path.read_bytes()
 
 
+def refresh(folder: Path) -> None:
+    """NFS remembers for up to a minute that a file was absent, unless its folder is opened."""
+    with suppress(OSError), os.scandir(folder):
+        pass
+
+
 def draft_of(path: Path) -> Path:
     """A name beside `path` under which to write its next version."""
     return path.with_name(f".{path.name}.{uuid4().hex[:8]}.draft")
@@ -52,6 +58,12 @@ def replacing(path: Path, draft: Path | None = None) -> Iterator[Path]:
             draft.unlink()
     with suppress(OSError):  # Some network file systems cannot sync a folder.
         _sync(path.parent)
+
+
+def write_draft(draft: Path, content: bytes) -> None:
+    """Right through to the disk, which may only then turn out to be full."""
+    draft.write_bytes(content)
+    _sync(draft)
 
 
 def _sync(path: Path) -> None:

@@ -15,6 +15,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from mpirun_mst.errors import Failure, InputError
+from mpirun_mst.storage.files import read_whole, refresh
 
 try:
     import fcntl
@@ -29,6 +30,10 @@ _DYING_SECONDS = 3.0
 """Ranks outlive a killed launcher by a moment."""
 
 
+class InUse(InputError):
+    """A live process holds the lock."""
+
+
 @dataclass(frozen=True)
 class Heartbeat:
     host: str
@@ -38,19 +43,22 @@ class Heartbeat:
     """By size: samples done, saved or not, and samples a second if all ranks worked on it."""
 
 
-def read_heartbeat(folder: Path) -> Heartbeat | None:
+def read_heartbeat(folder: Path, name: str = LOCK_NAME) -> Heartbeat | None:
     """The last sign of the folder's job, alive or killed. Takes no lock."""
+    refresh(folder)
     try:
-        return Heartbeat(**json.loads((folder / LOCK_NAME).read_bytes()))
+        return Heartbeat(**json.loads(read_whole(folder / name)))
     except (OSError, ValueError, TypeError):
         return None
 
 
-def next_heartbeat(folder: Path, last: Heartbeat | None, seconds: float) -> Heartbeat | None:
+def next_heartbeat(
+    folder: Path, last: Heartbeat | None, seconds: float, name: str = LOCK_NAME
+) -> Heartbeat | None:
     """The beat after `last`. None if the job ends, or is silent for this long."""
     give_up = time.monotonic() + seconds
-    while time.monotonic() < give_up and os.path.exists(folder / LOCK_NAME):  # noqa: PTH110
-        if (beat := read_heartbeat(folder)) not in (last, None):
+    while time.monotonic() < give_up and os.path.exists(folder / name):  # noqa: PTH110
+        if (beat := read_heartbeat(folder, name)) not in (last, None):
             return beat
         time.sleep(0.05)
     return None
@@ -59,10 +67,10 @@ def next_heartbeat(folder: Path, last: Heartbeat | None, seconds: float) -> Hear
 class FolderLock:
     """Creates the folder if need be, and holds it for the length of a `with` block."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, name: str = LOCK_NAME) -> None:
         self.folder = folder
         self.progress: dict[str, tuple[int, float | None]] = {}
-        self._path = folder / LOCK_NAME
+        self._path = folder / name
         self._released = threading.Event()
         self._heart = threading.Thread(target=self._keep_beating, daemon=True)
 
@@ -106,7 +114,7 @@ class FolderLock:
 
     def _claim(self, created: bool) -> bool:
         locked = self._lock()
-        last = read_heartbeat(self.folder)
+        last = read_heartbeat(self.folder, self._path.name)
         if not self._is_current():
             return False
         # A file with no heartbeat yet may be that of a job just starting on another node.
@@ -115,7 +123,7 @@ class FolderLock:
         alive = locked is False if lock_decides else self._still_beats(last)
         if alive:
             job = f" (process {last.pid} on {last.host})" if last else ""
-            raise InputError(
+            raise InUse(
                 f"{self.folder} is in use by another job{job}. "
                 "Let it finish, or give this one another output folder."
             )
@@ -140,7 +148,7 @@ class FolderLock:
         return False
 
     def _still_beats(self, last: Heartbeat | None) -> bool:
-        return next_heartbeat(self.folder, last, SILENCE_SECONDS) is not None
+        return next_heartbeat(self.folder, last, SILENCE_SECONDS, self._path.name) is not None
 
     def _remove(self) -> None:
         """Before the lock is let go, or another job could take it on a file about to vanish."""

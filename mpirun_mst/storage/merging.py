@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from mpirun_mst.errors import InputError
-from mpirun_mst.histograms import batch_capacity
 from mpirun_mst.storage.lock import FolderLock
 from mpirun_mst.storage.runs import Request, Run, is_run, load_run, write_request
 from mpirun_mst.storage.sizes import (
@@ -67,12 +66,12 @@ def _add(total: StoredSize | None, part: StoredSize, folder: Path) -> StoredSize
                 f"{source['folder']} and {folder} share the stream of seed {min(shared)} at "
                 f"size {size}: merging them would count the same samples twice"
             )
-    fullest = sum(int(each.histograms.tallies[:, 0].max()) for each in parts)
-    if fullest * physics.origins > batch_capacity(physics.model, physics.dimension, size):
-        raise InputError(f"with {folder}, the batch sums of size {size} could overflow 64 bits")
     histograms = zero_histograms(physics, size, max((p.histograms.s for p in parts), key=len))
     for each in parts:
         add_into(histograms, each.histograms)
+    # No stored sum is negative, so one that has passed 2^63 shows by its sign.
+    if min(histograms.sums.min(), histograms.tallies.min()) < 0:
+        raise InputError(f"with {folder}, the batch sums of size {size} would overflow 64 bits")
     source = {
         "folder": str(folder),
         "seeds": list(part.streams),

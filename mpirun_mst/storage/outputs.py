@@ -3,16 +3,20 @@
 import json
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from typing import Any, TextIO
 
 from mpirun_mst.errors import Failure, InputError
-from mpirun_mst.storage.files import replacing
+from mpirun_mst.storage.files import replacing, write_draft
+from mpirun_mst.storage.lock import FolderLock, InUse
 from mpirun_mst.text import read_text
 
 RESULTS_VERSION = 1
 """The `format_version` of results.json and summary.json."""
+_LOCK_NAME = ".results.lock"
+"""Not the job's own lock: a run may be analysed while it is sampled."""
 
 
 def prepare_folder(folder: Path) -> Path:
@@ -49,8 +53,28 @@ def write_text(path: Path, text: str) -> None:
         file.write(text)
 
 
-def write_json(path: Path, content: dict[str, Any]) -> None:
-    write_text(path, json.dumps(content, indent=1, allow_nan=False) + "\n")
+def write_together(folder: Path, texts: dict[str, str]) -> None:
+    """By name. No file is replaced until all are on the disk."""
+    with ExitStack() as drafts:
+        for name, text in texts.items():
+            write_draft(drafts.enter_context(replacing(folder / name)), text.encode())
+
+
+def json_text(content: dict[str, Any]) -> str:
+    return json.dumps(content, indent=1, allow_nan=False) + "\n"
+
+
+@contextmanager
+def sole_writer(folder: Path) -> Iterator[None]:
+    """Waits for its turn, so that the files of two commands are never mixed."""
+    with ExitStack() as held:
+        for attempt in count():
+            with suppress(InUse):
+                held.enter_context(FolderLock(folder, _LOCK_NAME))
+                break
+            if attempt == 0:
+                print(f"Waiting for another command that is writing in {folder}", flush=True)
+        yield
 
 
 def read_results(path: Path) -> dict[str, Any]:

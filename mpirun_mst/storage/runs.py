@@ -1,7 +1,6 @@
 """A run's folder: one HDF5 file a size, and `run.json` for what the last job was asked to do."""
 
 import json
-import os
 import re
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Any
 from mpirun_mst.curves import MeanCurve, SizeData
 from mpirun_mst.errors import InputError
 from mpirun_mst.models import MAIN_TREE
+from mpirun_mst.paths import PathLike, user_path
 from mpirun_mst.storage.files import replacing
 from mpirun_mst.storage.sizes import (
     FORMAT_VERSION,
@@ -67,12 +67,12 @@ class Run:
 
     def size_data(self, average: str = "trees") -> list[SizeData]:
         """Each size's batch curves, averaged over `trees` or `paths`."""
-        return [each.histograms.means(average, each.cpu_seconds) for each in self.sizes.values()]
+        return [each.means(average) for each in self.sizes.values()]
 
 
-def load_run(folder: str | os.PathLike[str]) -> Run:
+def load_run(folder: PathLike) -> Run:
     """Read a run, finished or not. Safe while a job writes to it."""
-    folder = Path(folder)
+    folder = user_path(folder)
     require_run(folder)
     sizes = read_sizes(folder)
     if not sizes:

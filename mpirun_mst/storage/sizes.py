@@ -13,6 +13,7 @@ import h5py
 import numpy as np
 
 from mpirun_mst import __version__
+from mpirun_mst.curves import SizeData
 from mpirun_mst.errors import InputError
 from mpirun_mst.histograms import (
     LOG_SCALE,
@@ -67,6 +68,9 @@ class StoredSize:
     cpu_seconds: float
     provenance: dict[str, Any]
     """`writer`, `program_version`, `written`, `host`, `ranks` and `merged_from`."""
+
+    def means(self, average: str = "trees") -> SizeData:
+        return self.histograms.means(average, self.cpu_seconds)
 
     def __repr__(self) -> str:
         return f"<StoredSize at L = {self.histograms.size}: {self.histograms.samples:,} samples>"

@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from mpirun_mst.errors import Failure
+from mpirun_mst.storage.files import refresh
 
 STOP_NAME = ".stop"
 _POLL_SECONDS = 0.25
@@ -18,6 +19,7 @@ _POLL_SECONDS = 0.25
 
 def request_stop(folder: Path) -> bool:
     """False if no job has listened there."""
+    refresh(folder)
     try:
         with (folder / STOP_NAME).open("r+", encoding="utf-8") as file:
             file.write(f"asked from {socket.gethostname()}\n")
@@ -26,6 +28,11 @@ def request_stop(folder: Path) -> bool:
     except OSError as error:
         raise Failure(f"cannot write {folder / STOP_NAME}: {error.strerror}") from error
     return True
+
+
+def has_listener(folder: Path) -> bool:
+    """Whether a job has begun to listen there, and has neither ended nor been asked to."""
+    return (folder / STOP_NAME).is_file() and not _is_requested(folder / STOP_NAME)
 
 
 @contextmanager

@@ -107,7 +107,7 @@ def _cache_parents() -> Iterator[Path]:
         ("HOME", ".cache/mpirun-mst"),
     ]:
         if os.environ.get(variable):
-            yield Path(os.environ[variable], below)
+            yield Path(os.path.expanduser(os.environ[variable]), below)  # noqa: PTH111 (never raises)
     if not hasattr(os, "getuid"):  # Windows, where each user has a temporary folder.
         yield Path(tempfile.gettempdir(), "mpirun-mst")
         return

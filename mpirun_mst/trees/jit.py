@@ -6,6 +6,7 @@ from typing import Any, TypeAlias, TypeVar
 import numba
 import numpy as np
 
+from mpirun_mst.errors import InputError
 from mpirun_mst.trees.cache import attach_cache
 from mpirun_mst.trees.cache import cpu_features as cpu_features
 
@@ -16,6 +17,9 @@ int64: Any = np.int64
 uint64: Any = np.uint64
 """Casts. In a kernel they give plain integers, where a type checker would see NumPy's scalars."""
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+if getattr(numba.config, "DISABLE_JIT", False):
+    raise InputError("NUMBA_DISABLE_JIT is set, and the kernels only run compiled: unset it")
 
 _njit: Any = numba.njit  # numba's stubs leave out some options.
 

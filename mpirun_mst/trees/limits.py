@@ -61,5 +61,5 @@ def memory_bytes(model: str, dimension: int, size: int, detours: bool = False) -
     """A generous estimate of the kernel's peak memory on one rank."""
     per_tree_site = 30
     if scratch := MODELS[model].lattice_bytes:
-        return 2**24 + (per_tree_site + scratch) * size**dimension
-    return 2**24 + (per_tree_site + 30 * detours) * large_tree_sites(dimension, size)
+        return 2**22 + (per_tree_site + scratch) * size**dimension
+    return 2**22 + (per_tree_site + 30 * detours) * large_tree_sites(dimension, size)

@@ -200,3 +200,45 @@ def test_shipped_configs_suit_the_detours_and_carry_on_older_runs(name, earlier)
     assert config.detours and not sizes_fault(config.sizes)
     assert config.targets.items() >= earlier.items()
     assert (config.seed, config.output) == (1, Path("runs", name))
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "runs/Ann\u2019s run",
+        "the \u201cbest\u201d run",
+        "\u201cbest\u201d run",
+        "\u201990s",
+        "a, \u201cb\u201d, c",
+        "d\N{MINUS SIGN}3\N{IDEOGRAPHIC SPACE}a\N{NO-BREAK SPACE}b\tc",
+    ],
+)
+@pytest.mark.parametrize("quotes", ["{}", '"{}"', "'{}'", "\u2018{}\u2019  # a \u2018note\u2019"])
+def test_a_folders_name_stays_as_written(name, quotes, load):
+    typed = quotes.format(name)
+    assert load(f"{PLAIN}output: {typed}").output == load(PLAIN, f"output={typed}").output
+    assert load(f"{PLAIN}output: {typed}").output == Path(name)
+
+
+@pytest.mark.parametrize("quotes", ["\u201c{}\u201d", "\u201e{}\u201c", '"{}\u201d', '\u201c{}"'])
+def test_curly_quotes_around_a_value_are_quotes(quotes, load):
+    assert load(f"{PLAIN}output: {quotes.format('a: #1')}").output == Path("a: #1")
+    sizes = ", ".join(map(quotes.format, (8, 16, 32)))
+    if '"' not in quotes:
+        assert load(PLAIN.replace("8, 16, 32", sizes)) == load()
+
+
+def test_numbers_may_have_typographic_spaces_and_signs(load):
+    typed = PLAIN.replace("4000000", "4\N{THIN SPACE}000\N{NO-BREAK SPACE}000")
+    assert load(typed.replace("1.5", "15e\N{MINUS SIGN}1")) == load()
+
+
+def test_a_run_that_was_begun_under_a_straightened_name_carries_on(load, tmp_path, caplog):
+    written, straight = tmp_path / "Ann\u2019s", tmp_path / "Ann's"
+    straight.mkdir()
+    assert load(f"{PLAIN}output: {written}").output == written
+    (straight / "run.json").touch()
+    assert load(f"{PLAIN}output: {written}").output == straight
+    assert "older versions put it there" in caplog.text
+    written.mkdir()
+    assert load(f"{PLAIN}output: {written}").output == written

@@ -120,3 +120,24 @@ def test_faults(tmp_path, capsys, changes, message):
     assert main(["summary", *map(str, runs), "--output", str(tmp_path / "out")]) == 2
     assert message in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+def test_the_errors_of_the_first_version_are_not_quoted_in_silence(tmp_path):
+    warnings = summarize(tmp_path, STORED / "0.1.0-d3.json")["warnings"]
+    assert any("version 0.1.0" in warning and "too small" in warning for warning in warnings)
+    for name in ("summary.txt", "summary.md", "summary.tex"):
+        assert "d = 3: these results are from version 0.1.0" in (tmp_path / name).read_text("utf-8")
+
+
+@pytest.mark.parametrize("named", ["", "results.json"])
+@pytest.mark.parametrize("seed", [1, 2])
+def test_its_results_are_made_anew_where_their_run_is(named, seed, run, tmp_path):
+    results = json.loads((run / "results.json").read_text())
+    headline = results["trees"]["two_step"]["d_s"].copy()
+    results["trees"]["two_step"]["d_s"]["systematic"] /= 3
+    old = results | {"program_version": "0.1.0", "seeds": [seed]}
+    (run / "results.json").write_text(json.dumps(old))
+    summary = summarize(tmp_path / "out", run / named)
+    is_another_runs_file = bool(named) and seed == 2
+    assert (summary["dimensions"]["2"]["two_step"] == headline) != is_another_runs_file
+    assert ("Do not quote" in " ".join(summary["warnings"])) == is_another_runs_file

@@ -71,6 +71,16 @@ def test_d6_says_that_it_is_effective():
     assert "effective" not in verdict_text(with_answer(stored("0.1.0-d3")))
 
 
+@pytest.mark.parametrize(
+    ("dimension", "caveat"), [(3, ""), (4, "logarithms"), (5, "outgrow"), (6, "outgrow")]
+)
+def test_uniform_trees_get_a_caveat_from_four_dimensions_up(dimension, caveat):
+    results = with_answer(stored("0.1.0-ust2") | {"dimension": dimension})
+    assert results["answer"]["effective"] == bool(caveat)
+    assert caveat in verdict_text(results)
+    assert ("upper critical dimension" in " ".join(results["warnings"])) == (dimension > 4)
+
+
 def test_a_known_d_s_is_a_check():
     results = stored("0.1.0-ust2")
     wrong = copy.deepcopy(results)

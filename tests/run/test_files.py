@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 
 import h5py
 import numpy as np
@@ -9,7 +10,8 @@ import pytest
 from launching import ROOT, Job, attributes, contents, datasets, run
 
 import mpirun_mst
-from mpirun_mst.storage import merging
+from mpirun_mst.histograms import batch_capacity
+from mpirun_mst.storage.sizes import batch_datasets, read_size, write_size
 
 
 def test_every_command_names_a_truncated_file(finished, tmp_path, command):
@@ -95,15 +97,48 @@ def test_merge_adds_batch_by_batch_and_records_its_sources(reference, other_seed
     assert "seed: " in command(*extend, status=2)
 
 
-def test_merge_refuses_what_would_be_wrong(
-    reference, other_seed, other_batches, folder, command, monkeypatch
-):
+def test_merge_refuses_what_would_be_wrong(reference, other_seed, other_batches, folder, command):
     def refusal(*runs, output=folder):
         return command("merge", *runs, "--output", output, status=2)
 
     assert "share the stream" in refusal(reference, reference)
     assert "differ in batches" in refusal(reference, other_batches)
     assert "already holds a run" in refusal(reference, output=other_seed)
-    monkeypatch.setattr(merging, "batch_capacity", lambda *_: 100)
-    assert "overflow" in refusal(other_seed, reference)
     assert not folder.exists()
+
+
+def with_sums(reference, folder, seed, **sums):
+    """A run of size 5 with 16 origins, whose first batch has these tallies or sums."""
+    stored = read_size(reference / "L5.h5")
+    for name, value in sums.items():
+        (values,) = (
+            v for key, v in batch_datasets(stored.histograms).items() if key.endswith(name)
+        )
+        values[0] = value
+    streams, physics = {seed: stored.histograms.samples}, replace(stored.physics, origins=16)
+    folder.mkdir()
+    write_size(folder, replace(stored, streams=streams, physics=physics))
+    return folder
+
+
+@pytest.mark.parametrize("name", ["/wrap_weight", "prim/r_paths"])
+@pytest.mark.parametrize(("second", "status"), [(2**62 - 1, 0), (2**62, 2)])
+def test_merge_refuses_just_the_sums_that_overflow(
+    name, second, status, reference, folder, command
+):
+    runs = [
+        with_sums(reference, folder.with_name(f"{seed}"), seed, **{name: value, "/samples": 2**29})
+        for seed, value in enumerate((2**62, second))
+    ]
+    assert ("overflow" in command("merge", *runs, "--output", folder, status=status)) == bool(
+        status
+    )
+    if status == 0:
+        sums = batch_datasets(read_size(folder / "L5.h5").histograms)
+        assert max(int(values.max()) for values in sums.values()) == 2**63 - 1
+    assert folder.exists() == (status == 0)
+
+
+def test_origins_limit_only_the_sums_that_they_add_to():
+    assert batch_capacity("mtisc", 6, 3, origins=16) == 2**31 - 1
+    assert batch_capacity("mtisc", 6, 32, origins=16) == batch_capacity("mtisc", 6, 32) // 16

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -20,7 +21,7 @@ from mpirun_mst.planning.budget import core_hours_of, design
 from mpirun_mst.planning.ladder import count_text, rounded
 from mpirun_mst.planning.outlook import outlook
 from mpirun_mst.sampling import forecast
-from mpirun_mst.sampling.checks import check_limits
+from mpirun_mst.sampling.checks import bytes_for, check_limits
 from mpirun_mst.trees.limits import mean_tree_sites
 
 SECONDS_A_SITE = 1e-7
@@ -124,7 +125,12 @@ def test_paths_stay_text_in_the_script(scheduler, command, tmp_path, monkeypatch
     command("init", AWKWARD, *options)
     path = folder / f"d3-{scheduler}.sh"
     lines = path.read_text("utf-8").splitlines()
-    assert {"#SBATCH --ntasks=48", "#PBS -l select=2:ncpus=24:mpiprocs=24"} & set(lines)
+    asked = (
+        r"#SBATCH --ntasks=48\n#SBATCH --mem-per-cpu=(\d+)M|#PBS -l select=2:ncpus=24:mpiprocs=24"
+    )
+    per_rank, per_node = re.search(rf"{asked}:mem=(\d+)mb\n", "\n".join(lines)).groups()
+    needed = bytes_for(load_config(folder / "d3.yaml"), 1 if per_rank else 24)
+    assert 1 <= int(per_rank or per_node) * 2**20 / needed < 1.05
     assert lines[-20:] == (ROOT / f"jobs/{scheduler}.sh").read_text().splitlines()[-20:]
 
     job = {"SLURM_JOB_ID": "7", "PBS_NODEFILE": os.devnull}

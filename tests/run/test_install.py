@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from zipfile import ZipFile
 
 import pytest
 from launching import ROOT, SMALL, assert_same_bits
@@ -33,3 +34,13 @@ def test_a_wheel_and_a_git_url_run_a_config(tmp_path, reference):
         call(scripts / "mpirun-mst", "init", name, *budget)
         assert "#PBS -l walltime=" in (tmp_path / name / "d3-pbs.sh").read_text()
         call(scripts / "pip", "uninstall", "--yes", "mpirun-mst")
+
+
+def test_a_wheel_from_a_zip_of_the_source_has_the_job_scripts(tmp_path):
+    """Python's zipfile, like Windows, turns a symbolic link into a small text file."""
+    subprocess.run(["git", "archive", f"--output={tmp_path}/s.zip", "HEAD"], cwd=ROOT, check=True)
+    ZipFile(tmp_path / "s.zip").extractall(tmp_path / "source")
+    subprocess.run([sys.executable, "-m", "build", "--wheel", tmp_path / "source"], check=True)
+    wheel = ZipFile(*(tmp_path / "source/dist").glob("*.whl"))
+    for path in (ROOT / "jobs").iterdir():
+        assert wheel.read(f"mpirun_mst/jobs/{path.name}") == path.read_bytes()

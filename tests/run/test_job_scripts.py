@@ -1,4 +1,4 @@
-"""The job scripts, as far as they go without a scheduler. test_slurm.py has a real one."""
+"""The job scripts, as far as they go without a scheduler. See also test_slurm and test_pbs."""
 
 import os
 import shutil
@@ -22,7 +22,7 @@ from launching import (
     wait_until,
 )
 
-PBS, SLURM = ROOT / "jobs/pbs.sh", ROOT / "jobs/slurm.sh"
+PBS, SLURM, ARRAY = (ROOT / f"jobs/{name}.sh" for name in ("pbs", "slurm", "slurm-array"))
 CONFIG = "my $(config), 1.yaml"
 RECORDS = 'printf "%s\\n" "$CONFIG" "$@" >>submitted'
 
@@ -153,3 +153,37 @@ def test_a_warning_that_comes_before_the_job_listens_is_not_lost(tmp_path, start
     late = script(tmp_path / "late", f'kill -USR1 $PPID; sleep 2; exec "{MPIRUN}" "$@"')
     assert start(SLURM, CONFIG, MST_LAUNCHER=late).wait(PATIENCE) == 75
     assert (tmp_path / "submitted").read_text().split() == ["requeue", "7"]
+
+
+@pytest.fixture
+def noting(tmp_path):
+    return script(tmp_path / "noting", 'printf "%s\\n" "$@" >launched')
+
+
+@pytest.mark.parametrize(("cores", "idle"), [("2", None), ("4", 4), ("32(x7),16", 240)])
+def test_slurms_idle_cores_get_a_warning(cores, idle, tmp_path, start, noting):
+    job = start(SLURM, CONFIG, SLURM_JOB_CPUS_PER_NODE=cores, MST_LAUNCHER=noting)
+    assert job.wait(PATIENCE) == 0
+    log = (tmp_path / "log").read_text()
+    assert log.startswith(f"warning: the job has {idle} cores") if idle else not log
+
+
+def test_slurm_takes_mst_config_only_in_place_of_an_argument(tmp_path, start, noting):
+    for arguments, chosen in [((), "exported.yaml"), ((CONFIG,), CONFIG)]:
+        job = start(SLURM, *arguments, MST_CONFIG="exported.yaml", MST_LAUNCHER=noting)
+        assert job.wait(PATIENCE) == 0
+        assert (tmp_path / "launched").read_text().splitlines()[-1] == chosen
+
+
+@pytest.mark.parametrize("path", [SLURM, ARRAY], ids=["slurm", "array"])
+def test_slurm_names_a_missing_python(path, tmp_path, start):
+    assert start(path, CONFIG, MST_PYTHON="python99").wait(PATIENCE) == 2
+    assert "there is no python99" in (tmp_path / "log").read_text()
+
+
+def test_the_arrays_merge_job_has_the_account_of_its_seeds(tmp_path, start):
+    site = '#SBATCH --account="grant"\n#SBATCH -p short  # a comment\n#SBATCH --requeue'
+    (tmp_path / "slurm.sh").write_text(SLURM.read_text().replace("#SBATCH --requeue", site))
+    script(tmp_path / "bin/sbatch", 'echo "$@" >submitted; echo 7')
+    assert start(shutil.copy(ARRAY, tmp_path), CONFIG).wait(PATIENCE) == 0
+    assert " --account=grant -p short --dependency" in (tmp_path / "submitted").read_text()

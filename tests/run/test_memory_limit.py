@@ -1,13 +1,15 @@
 """The memory check finds a job's limit, wherever the scheduler has put it."""
 
 import io
+import re
 from pathlib import Path
 
 import pytest
-from launching import SMALL
+from launching import ROOT, SMALL
 
 from mpirun_mst.config import load_config
 from mpirun_mst.errors import InputError
+from mpirun_mst.sampling import checks
 from mpirun_mst.sampling.checks import check_limits
 
 OWN, MOUNTS = "/proc/self/cgroup", "/proc/self/mountinfo"
@@ -56,3 +58,23 @@ def test_the_tightest_limit_above_the_process_counts(files, tmp_path, monkeypatc
         check_limits(config, ranks_on_node=1)
         with pytest.raises(InputError, match=r"cgroup allows 500.0 MB .* or for more memory"):
             check_limits(config, ranks_on_node=10**6)
+
+
+@pytest.mark.parametrize(
+    ("megabytes", "ranks", "cure"), [(256, 1, "more memory"), (1000, 16, "at most 5 ranks")]
+)
+def test_the_processes_own_memory_counts(megabytes, ranks, cure, monkeypatch):
+    """Their data would fit. Measured, a rank takes 110 MB, and the first on a node 436."""
+    monkeypatch.setattr(checks, "node_bytes", lambda: megabytes * 10**6)
+    config = load_config({"dimension": 2, "sizes": [8], "samples": 100})
+    with pytest.raises(InputError, match=f"Ask for {cure}"):
+        check_limits(config, ranks)
+
+
+@pytest.mark.parametrize("name", ["d2", "d3", "d4", "d5"])
+def test_the_shipped_scripts_ask_for_what_the_shipped_configs_need(name):
+    config = load_config(ROOT / f"configs/{name}.yaml")
+    (per_rank,) = re.findall(r"--mem-per-cpu=(\d+)M", (ROOT / "jobs/slurm.sh").read_text())
+    (per_node,) = re.findall(r"mpiprocs=32:mem=(\d+)gb", (ROOT / "jobs/pbs.sh").read_text())
+    assert checks.bytes_for(config, 1) < int(per_rank) * 2**20
+    assert checks.bytes_for(config, 32) < int(per_node) * 2**30

@@ -80,7 +80,7 @@ def test_run_checks_the_limits_before_it_writes(folder):
 
 def test_too_many_ranks_for_a_node_are_refused_with_the_number_that_fits(config, monkeypatch):
     loaded = load_config(config)
-    monkeypatch.setattr(checks, "node_bytes", lambda: 10 * checks.rank_bytes(loaded))
+    monkeypatch.setattr(checks, "node_bytes", lambda: checks.bytes_for(loaded, 10))
     checks.check_limits(loaded, ranks_on_node=10)
     with pytest.raises(InputError, match="at most 10 ranks a node"):
         checks.check_limits(loaded, ranks_on_node=11)

@@ -3,6 +3,7 @@
 import errno
 import fcntl
 import json
+import os
 import signal
 import socket
 import threading
@@ -11,12 +12,14 @@ from dataclasses import asdict
 from pathlib import Path
 from unittest.mock import Mock
 
+import h5py
 import pytest
 from launching import Job, assert_same_bits, run, saved_samples, wait_until
 
 import mpirun_mst
 from mpirun_mst.errors import Failure, InputError
 from mpirun_mst.storage import lock
+from mpirun_mst.storage.collective import choose_writer
 from mpirun_mst.storage.lock import FolderLock, Heartbeat, read_heartbeat
 from mpirun_mst.storage.sizes import read_size
 
@@ -149,3 +152,12 @@ def test_status_shows_samples_not_yet_saved(finished, quick_heart, command, monk
         wait_until(lambda: read_heartbeat(finished).progress)
         rows = command("status", finished).splitlines()
     assert rows[2].split() == ["16", "5000", "4001", "11000", "100.0", "0:01:00"]
+
+
+def test_without_locks_mpi_io_is_not_used(tmp_path, monkeypatch):
+    monkeypatch.setattr(h5py, "get_config", lambda: Mock(mpi=True))
+    monkeypatch.delenv("MPIRUN_MST_WRITER", raising=False)
+    assert choose_writer(tmp_path) == "mpio"
+    monkeypatch.setattr(os, "lockf", no_locks)
+    assert choose_writer(tmp_path) == "serial"
+    assert not list(tmp_path.iterdir())

@@ -1,14 +1,18 @@
 """`stop` reaches the job through its folder, and no later job."""
 
 import json
+import os
+import threading
 import time
+from contextlib import ExitStack
 from dataclasses import asdict
+from pathlib import Path
 
 import pytest
-from launching import ENDLESS, Job, assert_same_bits, contents, run, saved_samples
+from launching import ENDLESS, PATIENCE, Job, assert_same_bits, contents, run, saved_samples
 
 from mpirun_mst.storage import lock
-from mpirun_mst.storage.stop_request import STOP_NAME
+from mpirun_mst.storage.stop_request import STOP_NAME, listening
 
 
 def test_stop_saves_a_prefix_and_the_next_job_carries_on(tmp_path, folder, command):
@@ -61,3 +65,26 @@ def test_stop_leaves_a_job_that_takes_the_folder_over_alone(finished, command, m
     monkeypatch.setattr(lock, "next_heartbeat", taken_over)
     command("stop", finished)
     assert not (finished / STOP_NAME).read_text()
+
+
+def test_stop_looks_afresh_where_nfs_remembers_that_there_was_no_lock(
+    finished, command, monkeypatch
+):
+    hidden, read_bytes, scandir = {lock.LOCK_NAME}, Path.read_bytes, os.scandir
+
+    def read_unless_hidden(path):
+        return read_bytes(path.with_name("absent") if path.name in hidden else path)
+
+    with ExitStack() as job:
+        job.enter_context(lock.FolderLock(finished))
+        monkeypatch.setattr(Path, "read_bytes", read_unless_hidden)
+        monkeypatch.setattr(os, "scandir", lambda folder: hidden.clear() or scandir(folder))
+        with listening(finished, job.close):
+            assert command("stop", finished).endswith("It has ended.\n")
+
+
+def test_a_job_whose_lock_stays_hidden_is_asked_all_the_same(finished, command):
+    asked = threading.Event()
+    with listening(finished, asked.set):
+        assert "Asked the job" in command("stop", finished)
+        assert asked.wait(PATIENCE)

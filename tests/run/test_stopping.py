@@ -28,7 +28,17 @@ def test_sigusr1_to_the_launcher_saves_a_prefix(tmp_path, folder):
     assert_same_bits(folder, tmp_path / "unbroken")
 
 
-@pytest.mark.parametrize(("name", "ranks"), [("SIGTERM", 2), ("SIGINT", None)])
+@pytest.mark.parametrize(
+    ("name", "ranks"),
+    [
+        ("SIGTERM", 2),
+        ("SIGINT", None),
+        ("SIGUSR2", 2),
+        ("SIGXCPU", None),
+        ("SIGURG", None),
+        ("SIGHUP", 2),
+    ],
+)
 def test_a_signal_to_one_rank_stops_all(name, ranks, folder):
     with Job(folder, *ENDLESS, ranks=ranks, fault="says_when_sampling") as job:
         pattern = rf"rank {(ranks or 1) - 1} samples as process (\d+)"
@@ -36,6 +46,14 @@ def test_a_signal_to_one_rank_stops_all(name, ranks, folder):
         os.kill(int(re.search(pattern, job.log)[1]), signal.Signals[name])
         job.ends_with(75, f"stopped by {name}")
     assert saved_samples(folder)
+
+
+def test_under_nohup_a_hangup_stops_nothing(folder):
+    with Job(folder, *ENDLESS, fault="says_when_sampling", under=["nohup"]) as job:
+        job.wait_for("rank 0 samples")
+        for number in (signal.SIGHUP, signal.SIGUSR2):
+            job.process.send_signal(number)
+        job.ends_with(75, "stopped by SIGUSR2")
 
 
 @pytest.mark.skipif(WRITER == "mpio", reason="Open MPI kills its ranks a second after these")

@@ -19,7 +19,7 @@ from mpirun_mst.storage.tables.endings import is_cut_short
 from mpirun_mst.storage.tables.lines import fault
 from mpirun_mst.storage.tables.names import COLUMNS
 from mpirun_mst.storage.tables.numbers import Numbers, parse
-from mpirun_mst.text import quoted, read_text
+from mpirun_mst.text import quoted, read_text, without_lookalikes
 
 MOST_MEBIBYTES = 1024
 UNNAMED_TREE = "data"
@@ -42,11 +42,13 @@ class Rows:
     s: Floats
     r: Floats
     n: Floats | None
+    header: int
+    """Which of the tables joined in the file."""
 
 
 def read_rows(path: Path, warnings: list[str]) -> list[tuple[Key, Rows]]:
     """A table's rows by size, tree and batch. Tables joined in one file may repeat a key."""
-    text = read_text(path, MOST_MEBIBYTES)
+    text = without_lookalikes(read_text(path, MOST_MEBIBYTES))
     if text.isspace() or not text:
         raise InputError(f"{path} is empty")
     blocks, columns = Blocks(path, text), _Columns(path)
@@ -124,11 +126,11 @@ class _Columns:
         order = np.lexsort((s, piece))
         named, table = list(keys), []
         for rows in np.split(order, np.flatnonzero(np.diff(piece[order])) + 1):
-            key = named[piece[rows[0]] // len(header_lines)]
+            number, header = divmod(int(piece[rows[0]]), len(header_lines))
             self._refuse_repeats(lines[rows], s[rows], r[rows])
             rows = rows[s[rows] > 0]  # r(0) = 0 tells nothing
             counts = None if n is None else n[rows]
-            table.append((key, Rows(path, lines[rows], s[rows], r[rows], counts)))
+            table.append((named[number], Rows(path, lines[rows], s[rows], r[rows], counts, header)))
         return table
 
     def _refuse_repeats(self, lines: NDArray[np.intc], s: Floats, r: Floats) -> None:

@@ -1,0 +1,204 @@
+"""The PBS script under a stand-in that behaves as a real OpenPBS did."""
+
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from launching import (
+    ENVIRONMENT,
+    MPIRUN,
+    PATIENCE,
+    ROOT,
+    SMALL,
+    assert_same_bits,
+    faulty_python,
+    run,
+    saved_samples,
+    script,
+    wait_until,
+)
+from pbs_server import ADDS_TO_PATHS, RESETS_PATH, Server
+
+from mpirun_mst.config import load_config
+from mpirun_mst.planning.templates import job_script
+
+PBS = ROOT / "jobs/pbs.sh"
+TWO_RANKS = ("-l", "select=1:ncpus=2:mpiprocs=2")
+ENDLESS = SMALL.replace("{5: 20003, 16: 4001}", "1e9") + "checkpoint: 10h\n"
+
+
+@pytest.fixture
+def server(tmp_path, reference):
+    """The submitter's environment is active. After `reference`, so the kernel is compiled."""
+    environment = os.environ | ENVIRONMENT
+    if Path(MPIRUN).name != "mpirun":
+        environment["MST_LAUNCHER"] = MPIRUN
+    for name in ("run", "other", "my own, 1"):
+        (tmp_path / f"{name}.yaml").write_text(ENDLESS)
+    server = Server(tmp_path / "pbs", environment)
+    yield server
+    server.close()
+
+
+@pytest.fixture
+def submit(server, tmp_path):
+    return lambda *words, **exported: server.submit(*words, cwd=tmp_path, **exported)
+
+
+@pytest.fixture
+def launched(server, tmp_path):
+    """Runs the next job with a launcher that only notes its arguments, and gives those."""
+    noting = script(tmp_path / "noting", f'printf "%s\\n" "$@" >"{tmp_path}/launched"; exit 75')
+    server.environment["MST_LAUNCHER"] = str(noting)
+
+    def next_job(status=75):
+        server.start()
+        assert server.finish(PATIENCE) == status, server.log
+        return (tmp_path / "launched").read_text().splitlines()
+
+    return next_job
+
+
+def config_of(arguments):
+    return Path(arguments[arguments.index("run") + 1]).stem
+
+
+@pytest.mark.parametrize("profile", [RESETS_PATH, ADDS_TO_PATHS], ids=["resets", "keeps"])
+@pytest.mark.slow
+def test_a_chain_of_15_jobs_ends_with_the_bits_of_an_unbroken_run(
+    profile, server, submit, tmp_path
+):
+    server.profile = profile
+    submit(*TWO_RANKS, "-v", "CONFIG=run.yaml,MST_TIME_LIMIT=0.1", PBS)
+    for _ in range(14):
+        server.start()
+        assert server.finish(PATIENCE) == 75, server.log
+    samples = {size: count + 99 for size, count in saved_samples(tmp_path / "runs/run").items()}
+    config = ENDLESS.replace("1e9", str(samples)) + "analysis: {bootstrap: 10}\n"
+    (tmp_path / "run.yaml").write_text(config)
+    server.start()
+    assert server.finish(PATIENCE) == 0, server.log
+    assert len(server.jobs) == 15
+    assert server.jobs[2]["variables"].keys() == server.jobs[-1]["variables"].keys()
+    for name, value in server.jobs[2]["variables"].items():
+        assert "PATH" not in name or server.jobs[-1]["variables"][name] == value
+    run(tmp_path / "unbroken", "--set", f"samples={samples}", ranks=2)
+    assert_same_bits(tmp_path / "runs/run", tmp_path / "unbroken")
+
+
+def test_the_submitters_python_is_found_after_the_profile_has_reset_the_path(submit, launched):
+    submit("-v", "CONFIG=run.yaml", PBS)
+    assert Path(launched()[2]).parent == Path(sys.executable).parent
+
+
+def test_a_missing_python_is_named(server, submit):
+    submit("-v", "CONFIG=run.yaml,MST_PYTHON=python99", PBS)
+    server.start()
+    assert server.finish(PATIENCE) == 2
+    assert "there is no python99" in server.log
+
+
+@pytest.mark.parametrize(
+    ("has_own", "given", "exported", "chosen"),
+    [
+        (False, "CONFIG=run.yaml", "CONFIG", "run"),
+        (False, "CONFIG=run.yaml", "MST_CONFIG", "run"),
+        (False, "A=1,MST_CONFIG=run.yaml,B=2", "MST_CONFIG", "run"),
+        (False, "MST_CONFIG=run.yaml", "CONFIG", "run"),
+        (False, "A=1", "CONFIG", "other"),
+        (False, "A=1", "MST_CONFIG", "other"),
+        (True, "A=1", "CONFIG", "my own, 1"),
+        (True, "MY_CONFIG=run.yaml", "MST_CONFIG", "my own, 1"),
+        (True, "CONFIG=run.yaml", "CONFIG", "run"),
+        (True, "CONFIG", "CONFIG", "other"),
+    ],
+)
+def test_what_is_exported_beats_nothing_that_was_meant_for_the_job(
+    has_own, given, exported, chosen, server, submit, launched, tmp_path
+):
+    path, own = PBS, tmp_path / "my own, 1.yaml"
+    if has_own:
+        (path := tmp_path / "own.sh").write_text(job_script("pbs", load_config(own), own, 1, 2))
+    submit("-v", given, path, **{exported: "other.yaml"})
+    assert config_of(launched()) == chosen
+    assert (f"{exported} is not used" in server.log) == (chosen != "other")
+    (server.home / "bin/qstat").unlink()
+    assert config_of(launched()) == chosen
+
+
+def test_the_next_jobs_keep_the_resources_and_the_account(server, submit, launched):
+    select = "select=2:ncpus=2:mpiprocs=2:mem=3gb:model=" + "x" * 80
+    options = ("-l", f"{select},place=scatter", "-lwalltime=00:50:00", "-A", "my grant")
+    submit(*options, "-N", "d5", "-q", "long", "-P", "trees", "-v", "CONFIG=run.yaml", PBS)
+    launched(), launched()
+    first, *later = (job["attributes"] | {"Submit_arguments": ""} for job in server.jobs)
+    assert later == [first, first]
+
+
+@pytest.mark.parametrize(("walltime", "limit"), [("00:10:00", 540), ("100:00:00", 359_700)])
+def test_the_time_limit_follows_the_real_walltime(walltime, limit, submit, launched):
+    submit("-l", f"walltime={walltime}", "-v", "CONFIG=run.yaml", PBS)
+    assert limit - PATIENCE < int(launched()[-1]) <= limit
+
+
+def test_without_qstat_it_follows_the_scripts_own(server, submit, launched, tmp_path):
+    (server.home / "bin/qstat").unlink()
+    (tmp_path / "edited.sh").write_text(PBS.read_text().replace("=24:00:00", "=02:00:00"))
+    submit("-v", "CONFIG=run.yaml", "edited.sh")
+    assert 6900 - PATIENCE < int(launched()[-1]) <= 6900
+    assert "qstat gave no answer" in server.log
+
+
+@pytest.mark.parametrize(("chunk", "ranks"), [("ncpus=2", "1"), ("ncpus=2:mpiprocs=2", "2")])
+def test_idle_cores_get_a_warning(chunk, ranks, server, submit, launched):
+    submit("-l", f"select=1:{chunk}", "-v", "CONFIG=run.yaml", PBS)
+    assert launched()[:2] == ["-n", ranks]
+    assert ("warning: the job has 2 cores but 1 rank" in server.log) == (ranks == "1")
+
+
+def test_the_rescue_command_needs_nothing_of_the_job(server, submit, launched, tmp_path):
+    (tmp_path / "runs/run").mkdir(parents=True)
+    submit("-A", "grant", "-l", "walltime=00:50:00", "-v", "CONFIG=run.yaml", PBS)
+    (server.home / "refuses").touch()
+    first = launched(status=1)
+    (server.home / "refuses").unlink()
+    bare = {"PATH": f"{server.home / 'bin'}:/usr/bin:/bin"}
+    subprocess.run(["bash", "-c", server.log.splitlines()[-1]], env=bare, check=True)
+    assert launched()[:-1] == first[:-1]
+    assert server.jobs[1]["attributes"]["Account_Name"] == "grant"
+
+
+@pytest.mark.parametrize(
+    ("ending", "phrase", "jobs"),
+    [
+        (None, "reached its walltime", 2),
+        (signal.SIGTERM, "was deleted", 1),
+        (signal.SIGUSR2, "resubmitting", 2),
+        (signal.SIGXCPU, "resubmitting", 2),
+    ],
+    ids=["walltime", "qdel", "USR2", "XCPU"],
+)
+@pytest.mark.slow
+def test_each_ending_saves_and_is_named(ending, phrase, jobs, server, submit, tmp_path):
+    python = faulty_python(tmp_path, "says_when_sampling")
+    options = (*TWO_RANKS, "-l", f"walltime={3600 if ending else 20}", "-v", "CONFIG=run.yaml")
+    submit(*options, PBS, MST_PYTHON=python, MST_TIME_LIMIT="10h")
+    server.start()
+    wait_until(lambda: "rank 1 samples" in server.log)
+    if ending:
+        server.signal(ending)
+    assert server.finish(PATIENCE) == 75, server.log
+    assert phrase in server.log and ("deleted" in server.log) == (jobs == 1)
+    assert len(server.jobs) == jobs and saved_samples(tmp_path / "runs/run")
+
+
+@pytest.mark.slow
+def test_a_job_whose_walltime_gets_it_nowhere_ends_the_chain(server, submit, tmp_path):
+    python = faulty_python(tmp_path, "compilation_waits")
+    submit(*TWO_RANKS, "-l", "walltime=10", "-v", "CONFIG=run.yaml", PBS, MST_PYTHON=python)
+    server.start()
+    assert server.finish(PATIENCE) == 75
+    assert "needs more walltime" in server.log and len(server.jobs) == 1
