@@ -7,7 +7,7 @@ from mpirun_mst.storage.tables import read_tables
 NAMES = ("size", "batch", "s", "r")
 
 
-def sound_rows(seed=1, batches=12, sizes=(8, 16, 32), d_s=1.3):
+def sound_rows(seed=1, batches=12, sizes=(8, 16, 32), d_s=1.3, scatter=0.01):
     """Rows whose noise is correlated along s, as that of real batches is."""
     generator, rows = np.random.default_rng(seed), []
     for size in sizes:
@@ -15,7 +15,7 @@ def sound_rows(seed=1, batches=12, sizes=(8, 16, 32), d_s=1.3):
         mean = s ** (1 / d_s) / (1 + s / size**d_s) ** 0.2
         for batch in range(batches):
             noise = generator.normal() + 0.5 * generator.normal(size=len(s))
-            r = np.round(mean * (1 + 0.01 * noise), 5)
+            r = np.round(mean * (1 + scatter * noise), 5)
             rows += [(size, batch, *point) for point in zip(s.tolist(), r.tolist(), strict=True)]
     return rows
 

@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from table_cases import NAMES, csv_of, lines_of, read, rows_in, sound_rows
 
+from mpirun_mst import InputError
 from mpirun_mst.storage.tables import blocks
 
 ROWS = sound_rows(batches=3)
@@ -175,3 +176,62 @@ def test_however_tables_are_joined_every_row_is_read(tmp_path_factory, styles, b
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(blocks, "_BLOCK_ROWS", block_rows)
         assert rows_in(read(tmp_path_factory.getbasetemp(), text)) == ROWS
+
+
+FUNCTIONS = [
+    *("r (squared)", "r [log10]", "r (ln)", "r(s) [log_2]", "r [a^2]", "r (units\xb2)", "r {sq}"),
+    *(
+        "r (mean square)",
+        "<r> (logarithm)",
+        "r (r/L)",
+        "r (1/r)",
+        "r (variance)",
+        "r [square]",
+        "r squared",
+    ),
+]
+FORMS = ["{},{},{},{}", "# {} {} {} {}", "# 1:{} 2:{} 3:{} 4:{}", "# 1 {}\n# 2 {}\n# 3 {}\n# 4 {}"]
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("before", ["", csv_of(sound_rows(2, 3))], ids=["alone", "joined"])
+def test_a_function_of_r_is_not_read_as_r(form, name, before, tmp_path):
+    with pytest.raises(InputError, match=r"seems to hold (r squared|a function of r)"):
+        read(tmp_path, before + form.format(*NAMES[:3], name) + "\n" + lines_of(ROWS))
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "size,batch,s [log2],r",
+        "L (ln),batch,s,r",
+        "size,batch,s,r log10",
+        "# ln size batch s r",
+        "size,batch,s,r\n,,steps,log10",
+        "size batch s r\n(-) (-) (steps) (squared)",
+        "# column 1: size\n# column 2: batch\n# column 3: s\n# column 4: r, the squared distance",
+    ],
+)
+def test_nor_in_any_other_column_or_place(header, tmp_path):
+    with pytest.raises(InputError, match="line"):
+        read(tmp_path, f"{header}\n{lines_of(ROWS)}")
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "size (square lattice),batch,s (log-spaced),r [10^-9 m]",
+        "size,batch (log 7),s [log bins],r (root mean square)",
+        "# size batch s r (2D square)",
+        "size,batch,s (steps),r (not squared)",
+        "# size batch s r -- see the log",
+    ],
+)
+def test_mere_units_and_remarks_are_still_ignored(header, tmp_path):
+    assert rows_in(read(tmp_path, f"{header}\n{lines_of(ROWS)}")) == ROWS
+
+
+def test_r_is_found_beside_its_square(tmp_path):
+    text = "r (squared),size,batch,s,r\n" + lines_of((row[3] ** 2, *row) for row in ROWS)
+    assert rows_in(read(tmp_path, text)) == ROWS

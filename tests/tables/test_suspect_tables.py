@@ -1,6 +1,7 @@
 """Tables that parse, but are not what the fit assumes. Each warning has a sound table beside it."""
 
 import io
+import re
 import subprocess
 import sys
 
@@ -12,7 +13,16 @@ import mpirun_mst
 from mpirun_mst.storage.tables import write_table
 
 ROWS = sound_rows()
-CAUSES = ("copies", "resembles", "jackknife", "r squared", "cut short", "mistyped", "grids")
+CAUSES = (
+    "copies",
+    "resembles",
+    "jackknife",
+    "r squared",
+    "cut short",
+    "mistyped",
+    "grids",
+    "unequal",
+)
 
 
 def causes_named(tmp_path, text):
@@ -168,3 +178,23 @@ def test_grids_that_differ_a_little_are_named_as_the_cause(tmp_path):
 def test_a_size_with_no_value_is_reported(tmp_path):
     read(tmp_path, csv_of([*ROWS, (64, 0, 2, "")]), warnings=(warnings := []))
     assert "size 64 of tree 'data' is left out, since none of its rows has an r" in warnings[0]
+
+
+@pytest.mark.parametrize("is_joined", [False, True])
+@pytest.mark.parametrize("counts", [(40, 40), (12, 200), (200, 12)])
+@pytest.mark.parametrize("scatter", [0.003, 0.004, 0.06])
+def test_very_unequal_batches_are_named(is_joined, counts, scatter, tmp_path):
+    tables = [csv_of(sound_rows(k, counts[k], scatter=(0.003, scatter)[k])) for k in (0, 1)]
+    read(tmp_path, *(["".join(tables)] if is_joined else tables), warnings=(warnings := []))
+    assert len(warnings) == (scatter == 0.06)
+    if warnings:
+        gain = float(re.search(r"\(in 0.csv\) alone would give errors (\S+) times", warnings[0])[1])
+        expected = np.sqrt(counts[0] * np.dot(counts, [1, 400])) / sum(counts)
+        assert 0.6 < gain / expected < 1.7
+
+
+def test_unequal_batches_are_seen_in_any_order(tmp_path):
+    large, small = (sound_rows(k, 200, scatter=(0.003, 0.06)[k]) for k in (0, 1))
+    mixed = [one if one[1] % 4 else other for one, other in zip(large, small, strict=True)]
+    read(tmp_path, csv_of(mixed), warnings=(warnings := []))
+    assert "very unequal" in warnings[0]

@@ -5,15 +5,16 @@ from collections.abc import Callable
 from pathlib import Path
 
 from mpirun_mst.errors import InputError
+from mpirun_mst.storage.tables.functions import function_in, held_instead
 from mpirun_mst.storage.tables.layout import Header, Layout, fit_layout, nearest_layout
-from mpirun_mst.storage.tables.lines import fault, is_comment, is_mostly_numbers
+from mpirun_mst.storage.tables.lines import fault, is_comment, is_mostly_numbers, split
 from mpirun_mst.storage.tables.names import Form, is_header, listed_column, readings
 from mpirun_mst.text import quoted
 
 _OTHER_COMMENT = re.compile(r"\s*(?:[;*@(>=]|--|[Cc] |REM )")
 _ELLIPSIS = re.compile(r"[\s|]*(?:(?:\.\.+|\u2026)[\s|]*)+")
-_SQUARED = re.compile(r"r\W*_?(?:2|\xb2|sq\w*)")
 _MOST_LISTED = 100
+_GIVE_ITSELF = "give the distance, the path length and the size themselves"
 
 
 class Gap:
@@ -34,6 +35,7 @@ class Gap:
         if not is_header(line):
             if entry := listed_column(line):
                 found += readings(self._list(entry))
+            self._refuse_functions_as_units(number, line)
             if _ELLIPSIS.fullmatch(line):
                 raise fault(self._path, number, "rows are left out here, as in a table on screen")
             if not (is_comment(line) or _OTHER_COMMENT.match(line)):
@@ -63,7 +65,10 @@ class Gap:
             return nearest_layout(reordered, line)
         for header in self._faulty_headers:
             reading = header.reading
-            if reading.is_only_names and len(reading.names) == len(current.cells(line)):
+            is_meant = reading.is_only_names or (
+                reading.form > Form.PROSE and _held_instead(header)
+            )
+            if is_meant and len(reading.names) == len(current.cells(line)):
                 raise self._lacks_columns(header)
         return current
 
@@ -77,10 +82,23 @@ class Gap:
                     return fault(self._path, number, f"{quoted(line)} is no row of numbers")
             return InputError(f"{self._path} has a header but no rows")
         if faulty := self._faulty_headers:
-            return self._lacks_columns(min(faulty, key=lambda each: len(each.reading.missing)))
+            nearest = min(faulty, key=lambda h: (len(h.reading.missing), not _held_instead(h)))
+            return self._lacks_columns(nearest)
         return InputError(
             f"{self._path} is not a curve table: no header names the columns size, batch, s, r"
         )
+
+    def _refuse_functions_as_units(self, number: int, line: str) -> None:
+        """In a row of units, right below the names."""
+        for reading in (each.reading for each in self.headers if each.line == number - 1):
+            cells = split(line.lstrip("#%!/ "), reading.separator)
+            # Between spaces, only brackets tell such a row from a sentence.
+            is_units = reading.separator != " " or all(cell[:1] in "([-" for cell in cells)
+            if is_units and len(cells) == len(reading.names):
+                for name, cell in zip(reading.names, cells, strict=True):
+                    if name in ("size", "s", "r") and function_in(cell):
+                        cause = f"{quoted(cell)} says that the column holds a function of {name}"
+                        raise fault(self._path, number, f"{cause}: {_GIVE_ITSELF}")
 
     def _list(self, entry: str) -> str:
         """The header so far, where each column has a line. Its numbers start from 0 or 1."""
@@ -92,10 +110,15 @@ class Gap:
 
     def _lacks_columns(self, header: Header) -> InputError:
         missing = " and no ".join(map(repr, header.reading.missing))
-        is_squared = any(map(_SQUARED.fullmatch, header.reading.names))
+        held = _held_instead(header)
         return fault(
             self._path,
             header.line,
             f"the header has no column {missing}; a curve table needs size, batch, s and r"
-            + (". It seems to hold r squared: give the distance itself" if is_squared else ""),
+            + (f". It seems to hold {held}: {_GIVE_ITSELF}" if held else ""),
         )
+
+
+def _held_instead(header: Header) -> str | None:
+    found = (held_instead(name, header.reading.names) for name in header.reading.missing)
+    return next(filter(None, found), None)

@@ -5,6 +5,12 @@ from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
 
+from mpirun_mst.storage.tables.functions import (
+    MARK,
+    function_in,
+    is_function,
+    with_functions_named,
+)
 from mpirun_mst.storage.tables.lines import (
     SEPARATORS,
     is_comment,
@@ -71,7 +77,7 @@ def readings(line: str) -> tuple[Reading, ...]:
     """Those that name all required columns or, failing that, most of them."""
     if not may_name_columns(line):
         return ()
-    text = _MARKS.sub("", line)
+    text = _MARKS.sub("", with_functions_named(line))
     found = _numbered(text)
     text = without_comment(text)[0]
     for rest, form in ((text, Form.BARE), (_PREFIX.sub(r"\1", text), Form.PREFIXED)):
@@ -93,8 +99,11 @@ def is_header(line: str) -> bool:
 
 def listed_column(line: str) -> str | None:
     """From a header with a line for each column, such as `# column 3: s, the length`."""
-    entry = _LISTED.match(line)
-    return entry[1] if entry else None
+    if not (entry := _LISTED.match(line)):
+        return None
+    function = function_in(line[entry.end() :])
+    is_measured = re.search(r"(?i)\W(?:size|[lsr])$", entry[1])
+    return f"{entry[1]}{MARK}{function}" if function and is_measured else entry[1]
 
 
 def _names(cells: list[str]) -> tuple[str, ...]:
@@ -121,6 +130,8 @@ def _among_words(text: str) -> list[Reading]:
     first = known.index(True) if any(known) else 0
     end = [*known, False].index(False, first)
     if "by" in words[:first]:  # Sorted by, grouped by.
+        return []
+    if any(map(is_function, words[max(first - 1, 0) : end + 1])):  # As in `ln size` or `r log10`.
         return []
     spans = (words[first:end], words[first:], words[:end])
     return [

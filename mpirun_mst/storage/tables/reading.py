@@ -16,6 +16,7 @@ from mpirun_mst.storage.tables.checks import (
     refuse_copies,
     refuse_rewritten,
 )
+from mpirun_mst.storage.tables.evenness import doubts_of_evenness
 from mpirun_mst.storage.tables.independence import doubts_of_independence, leading_part
 from mpirun_mst.storage.tables.rows import Rows, read_rows
 from mpirun_mst.text import quoted
@@ -60,6 +61,7 @@ def _usable_curves(
 ) -> dict[tuple[float, str], Curves]:
     curves, faults = {}, []
     as_written: dict[str, dict[float, Curves]] = defaultdict(dict)
+    files: dict[str, dict[float, list[str]]] = defaultdict(dict)
     place = {path: k for k, path in enumerate(paths)}
     for (size, tree), by_label in sorted(found.items()):
         name = f"size {size:g} of tree {quoted(tree)}"
@@ -69,13 +71,18 @@ def _usable_curves(
         faults += [mismatch] if mismatch else []
         if is_usable:
             curves[size, tree] = whole
-            order = np.argsort([place[batch[0].path] for batch in batches], kind="stable")
+            order = np.lexsort(
+                ([b[0].header for b in batches], [place[b[0].path] for b in batches])
+            )
             as_written[tree][size] = leading_part(whole, order)
+            files[tree][size] = [batches[k][0].path.name for k in order]
     if not curves:
         raise InputError(f"{', '.join(map(str, paths))}: {faults[0]}")
     warnings += faults
     for tree, by_size in as_written.items():
-        warnings += [f"{tree}: {doubt}" for doubt in doubts_of_independence(by_size)]
+        # Running means grow quieter too, and the first doubt names their real fault.
+        doubts = doubts_of_independence(by_size) or doubts_of_evenness(by_size, files[tree])
+        warnings += [f"{tree}: {doubt}" for doubt in doubts]
     return curves
 
 
