@@ -14,6 +14,7 @@ MIN_SPAN = 1.5
 SEARCH_FACTOR = 2.0
 """d_s is sought within this factor of the rough slope."""
 _TRIALS = 41
+_ROWS_AT_ONCE = 1000
 
 
 class NoFit(Exception):
@@ -81,6 +82,12 @@ class Comparison:
 
     def minimise(self, trials: Floats, small_log_r: Floats, large_log_r: Floats) -> Floats:
         """Each row's best d_s, refined between equally spaced trials; NaN if on a bound."""
+        pieces = (slice(k, k + _ROWS_AT_ONCE) for k in range(0, len(small_log_r), _ROWS_AT_ONCE))
+        return np.concatenate(
+            [self._minimise(trials, small_log_r[rows], large_log_r[rows]) for rows in pieces]
+        )
+
+    def _minimise(self, trials: Floats, small_log_r: Floats, large_log_r: Floats) -> Floats:
         chi2 = np.empty((len(trials), len(small_log_r)))
         # A row leaves out, for all trials alike, any point that it lacks for one of them.
         complete = np.ones((len(small_log_r), len(self.points)), bool)

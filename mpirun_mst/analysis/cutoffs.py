@@ -1,20 +1,23 @@
-"""Scans of a pair's fit over its lower and upper cuts, and the rule behind `s_min: auto`."""
+"""Scans of a pair's fit over its cuts, the rule behind `s_min: auto`, and averages over cuts."""
 
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtri
 
 from mpirun_mst.analysis.collapse import Cuts, NoFit, fit_collapse
 from mpirun_mst.analysis.pooling import Pooled
-from mpirun_mst.analysis.results import Scan
+from mpirun_mst.analysis.results import CutFit, Scan, Slope
 from mpirun_mst.curves import Floats
 
 POOR_FIT = 0.01
 """A fit with a smaller p-value is called poor."""
 _PAIRS_KEPT = 3
 _ROOM = 2
+_BORDER_SIGMAS = 0.7
+"""To either side of a poor fit: from p = 0.05 to p = 0.001."""
 _MOST_DOUBLINGS = 16
 
 
@@ -45,19 +48,50 @@ def _scan(small: Pooled, large: Pooled, rough: float, trials: dict[float, Cuts])
     return Scan(*np.reshape(rows, (-1, 5)).T)
 
 
-def choose_s_min(scans: Sequence[Scan]) -> float:
-    """The lowest cut at which no pair that still has a fit collapses poorly.
+def choose_s_min(scans: Sequence[Scan]) -> dict[float, float]:
+    """The lowest cut at which no pair that still has a fit collapses poorly, as weights by cut.
+
+    A cut whose worst pair is near that border is accepted in part, and hands the rest of its
+    weight to the next. So the choice moves gradually as the p-values do.
 
     The cut stops a factor 2 short of the last one that the three largest pairs can bear. Precise
     data resolve corrections to scaling at any cut, and then get that highest one.
     """
     largest = [scan for scan in scans if len(scan.cut)][-_PAIRS_KEPT:]
     if not largest:
-        return 0.0
+        return {0.0: 1.0}
     highest = min(scan.cut[-1] for scan in largest) / _ROOM
     candidates = np.unique(np.concatenate([scan.cut for scan in largest]))
     candidates = candidates[candidates <= max(highest * (1 + 1e-9), candidates[0])]
-    for cut in candidates:
-        if not any(np.any(scan.p_value[scan.cut == cut] < POOR_FIT) for scan in scans):
-            return float(cut)
-    return float(candidates[-1])
+    weights, left = {}, 1.0
+    for cut in candidates.tolist():
+        worst = min(scan.p_value[scan.cut == cut].min(initial=1) for scan in scans)
+        accepted = float(fade((ndtri(POOR_FIT) - ndtri(worst)) / _BORDER_SIGMAS))
+        weights[cut] = left if cut == candidates[-1] else left * accepted
+        left -= weights[cut]
+    return {cut: weight for cut, weight in weights.items() if weight > 0}
+
+
+def weigh_cuts(cuts: Sequence[CutFit]) -> list[CutFit]:
+    """By their support alone, one cut that knows nothing would swamp the error of the others."""
+    whole = sum(cut.weight / cut.d_s.total for cut in cuts)
+    weighed = (replace(cut, weight=cut.weight / cut.d_s.total / whole) for cut in cuts)
+    return sorted(weighed, key=lambda cut: cut.s_min)
+
+
+def average_cuts(cuts: Sequence[CutFit]) -> Slope:
+    """The cuts share their data, so averaging shrinks no error. Their spread adds to the total."""
+    weights = np.array([cut.weight for cut in cuts])
+    values, errors, totals = np.array([(c.d_s.value, c.d_s.error, c.d_s.total) for c in cuts]).T
+    value = weights @ values
+    total = np.sqrt((weights @ totals) ** 2 + weights @ (values - value) ** 2)
+    return slope_with_total(value, weights @ errors, total)
+
+
+def slope_with_total(value: float, error: float, total: float) -> Slope:
+    return Slope(float(value), float(error), float(np.sqrt(max(total**2 - error**2, 0))))
+
+
+def fade(x: Floats | float) -> Floats:
+    """In place of a step at 0: it falls from 1 at x = -1 to 0 at x = 1."""
+    return np.asarray(np.clip((1 - x) / 2, 0, 1))

@@ -12,6 +12,7 @@ from mpirun_mst.curves import Floats
 
 EXPONENT_BOUNDS = (0.1, 4.0)
 _GOOD_FIT = 0.05
+_MOST_DECADES = 290
 _REPLICAS_PER_POINT = 10
 
 
@@ -48,6 +49,8 @@ def p_value(fit: Extrapolation) -> float:
 def fit_limit(series: Series, exponent: float, free: bool = False) -> Extrapolation:
     """Generalised least squares. With `free`, the errors allow for the exponent's own."""
     relative = series.sizes / series.sizes[0]
+    if exponent * np.abs(np.log10(series.sizes)).max() > _MOST_DECADES:
+        raise NoFit(f"L^-{exponent:g} is beyond the range of numbers at these sizes")
     design = np.column_stack([np.ones_like(relative), relative**-exponent])
     white, target = series.whiten(design), series.whiten(series.values)
     limit, amplitude = best = np.linalg.lstsq(white, target, rcond=None)[0]

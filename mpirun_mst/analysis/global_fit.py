@@ -1,13 +1,13 @@
 """The global fit: an average over lower cuts, so that no single choice decides its error."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
 from mpirun_mst.analysis.collapse import Cuts, NoFit
-from mpirun_mst.analysis.cutoffs import ladder
+from mpirun_mst.analysis.cutoffs import average_cuts, ladder, slope_with_total, weigh_cuts
 from mpirun_mst.analysis.pooling import Pooled
 from mpirun_mst.analysis.results import CutFit, Estimate, GlobalFit, Slope, Variant
 from mpirun_mst.analysis.scaling import ScalingFit
@@ -33,24 +33,20 @@ class _Judged:
 
     @property
     def d_s(self) -> Slope:
-        return _slope(self.fit.d_s.value, self.fit.d_s.error, self.total)
+        return slope_with_total(self.fit.d_s.value, self.fit.d_s.error, self.total)
 
 
 def fit_global(curves: Sequence[Pooled], d_s: float, cuts: Cuts) -> GlobalFit:
     curves = [curve for curve in curves if curve.batches >= MIN_BATCHES]
     if len(curves) < MIN_SIZES:
         raise NoFit(f"it needs {MIN_SIZES} sizes with {MIN_BATCHES} batches or more")
-    setup = Setup(curves, replace(cuts, omega_max=min(cuts.omega_max, tail(curves, d_s))), d_s)
+    setup = Setup(curves, cuts, d_s, tail=tail(curves, d_s))
     judged, support = _judge_supported(setup, _fit_each_cut(setup))
-    # By support alone, one cut that knows nothing would swamp the error of the others.
-    weights = {s_min: support[s_min] / judged[s_min].total for s_min in sorted(judged)}
-    whole = sum(weights.values())
-    at_cuts = [
-        CutFit(s, weight / whole, judged[s].d_s, judged[s].fit.chi2, judged[s].fit.dof)
-        for s, weight in weights.items()
-    ]
+    at_cuts = weigh_cuts(
+        [CutFit(s, support[s], j.d_s, j.fit.chi2, round(j.fit.dof)) for s, j in judged.items()]
+    )
     mean = average_cuts(at_cuts)
-    s_min = max(weights, key=weights.__getitem__)
+    s_min = max(at_cuts, key=lambda cut: cut.weight).s_min
     fit = judged[s_min].fit
     return GlobalFit(
         d_s=Estimate(mean.value, mean.error),
@@ -58,28 +54,15 @@ def fit_global(curves: Sequence[Pooled], d_s: float, cuts: Cuts) -> GlobalFit:
         form=str(fit.form),
         correction_exponent=fit.exponent,
         s_min=s_min,
-        omega_max=setup.cuts.omega_max,
+        omega_max=setup.omega_max,
         sizes=[block.curve.size for block in fit.blocks],
         chi2=fit.chi2,
-        dof=fit.dof,
+        dof=round(fit.dof),
         p_value=fit.p_value,
         variants=judged[s_min].variants,
         residuals=fit.residuals(),
         cuts=at_cuts,
     )
-
-
-def average_cuts(cuts: Sequence[CutFit]) -> Slope:
-    """The cuts share their data, so averaging shrinks no error. Their spread adds to the total."""
-    weights = np.array([cut.weight for cut in cuts])
-    values, errors, totals = np.array([(c.d_s.value, c.d_s.error, c.d_s.total) for c in cuts]).T
-    value = weights @ values
-    total = np.sqrt((weights @ totals) ** 2 + weights @ (values - value) ** 2)
-    return _slope(value, weights @ errors, total)
-
-
-def _slope(value: float, error: float, total: float) -> Slope:
-    return Slope(float(value), float(error), float(np.sqrt(max(total**2 - error**2, 0))))
 
 
 def _score(fit: ScalingFit) -> float:
@@ -142,7 +125,9 @@ def _judge_supported(
 
 def _judge(setup: Setup, fit: ScalingFit) -> _Judged:
     if fit.misfit > _FAILED_FIT:
-        raise NoFit(f"it fits poorly (chi-squared {fit.chi2:.0f} for {fit.dof} degrees of freedom)")
+        raise NoFit(
+            f"it fits poorly (chi-squared {fit.chi2:.0f} for {fit.dof:.0f} degrees of freedom)"
+        )
     variants = fit_variants(setup, fit)
     total = total_error(fit, variants)
     if not total < fit.d_s.value / 4:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mpirun_mst.analysis.collapse import NoFit
-from mpirun_mst.analysis.cutoffs import POOR_FIT
+from mpirun_mst.analysis.cutoffs import POOR_FIT, average_cuts, weigh_cuts
 from mpirun_mst.analysis.extrapolation import (
     Series,
     extrapolate,
@@ -16,7 +16,7 @@ from mpirun_mst.analysis.extrapolation import (
 )
 from mpirun_mst.analysis.notes import Note
 from mpirun_mst.analysis.pairs import PairFits
-from mpirun_mst.analysis.results import Extrapolation, Pair
+from mpirun_mst.analysis.results import CutFit, Estimate, Extrapolation, Pair, Slope
 from mpirun_mst.analysis.variants import added_variance, excess_variance
 
 _PAPERS_POINTS = 4
@@ -38,12 +38,12 @@ def fit_limits(fits: PairFits, exponent: float, notes: list[str]) -> Limits:
     if len(pairs) < 2:
         notes.append("no extrapolation: it needs two pairs")
         return Limits()
-    series = Series.from_replicas(
-        np.array([pair.size for pair in pairs]),
-        np.array([pair.d_s.value for pair in pairs]),
-        fits.replicas,
-    )
-    fixed, free = _with_systematic(extrapolate(series, exponent), series, pairs), None
+    series, free = _series(fits), None
+    try:
+        fixed, per_batch = _over_cuts(fits, exponent), _per_batch(pairs, exponent)
+    except NoFit as reason:
+        notes.append(f"no extrapolation: {reason}")
+        return Limits()
     try:
         free = _with_systematic(extrapolate_free(series), series, pairs)
     except NoFit as reason:
@@ -57,7 +57,35 @@ def fit_limits(fits: PairFits, exponent: float, notes: list[str]) -> Limits:
                     "for that"
                 )
             )
-    return Limits(fixed, free, _per_batch(pairs, exponent))
+    return Limits(fixed, free, per_batch)
+
+
+def _series(fits: PairFits) -> Series:
+    sizes, values = np.array([(pair.size, pair.d_s.value) for pair in fits.pairs]).T
+    return Series.from_replicas(sizes, values, fits.replicas)
+
+
+def _over_cuts(fits: PairFits, exponent: float) -> Extrapolation:
+    """The fit with lambda fixed, averaged over the cuts between which the automatic one falls."""
+    found, cuts = {}, []
+    for each in (each for each in (fits, *fits.others) if len(each.pairs) >= 2):
+        series = _series(each)
+        found[each.s_min] = fit = _with_systematic(
+            extrapolate(series, exponent), series, each.pairs
+        )
+        d_s = Slope(fit.limit.value, fit.limit.error, fit.systematic)
+        cuts.append(CutFit(each.s_min, each.weight, d_s, fit.chi2, fit.dof))
+    if len(cuts) == 1:
+        return found[fits.s_min]
+    cuts = weigh_cuts(cuts)
+    mean = average_cuts(cuts)
+    return replace(
+        found[fits.s_min],
+        limit=Estimate(mean.value, mean.error),
+        systematic=mean.systematic,
+        amplitude=sum(cut.weight * found[cut.s_min].amplitude for cut in cuts),
+        cuts=cuts,
+    )
 
 
 def _per_batch(pairs: Sequence[Pair], exponent: float) -> Extrapolation | None:

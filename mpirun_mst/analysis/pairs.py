@@ -9,12 +9,11 @@ import numpy as np
 from mpirun_mst.analysis.collapse import CollapseFit, Cuts, NoFit, fit_collapse
 from mpirun_mst.analysis.cutoffs import POOR_FIT, choose_s_min, ladder, scan_omega_max, scan_s_min
 from mpirun_mst.analysis.notes import Note
-from mpirun_mst.analysis.pooling import Pooled, bootstrap_counts
+from mpirun_mst.analysis.pooling import Pooled
 from mpirun_mst.analysis.results import Estimate, Pair, PairPicture, Scan
 from mpirun_mst.curves import Floats
 
 _MOST_FAILURES = 0.05
-_REPLICAS_AT_ONCE = 1000
 
 
 @dataclass(frozen=True)
@@ -23,6 +22,19 @@ class PairFits:
     pairs: list[Pair]
     replicas: Floats
     """Each pair's d_s in each bootstrap replica; shape (pairs, replicas)."""
+    weight: float = 1.0
+    """Of this cut, where the automatic choice falls between several."""
+    others: Sequence["PairFits"] = ()
+    """The fits above those other cuts, which weigh less."""
+
+    @property
+    def effective_d_s(self) -> float | None:
+        """That of the more precise of the two largest pairs, as a mean over the cuts."""
+        if not self.pairs:
+            return None
+        cuts = [each for each in (self, *self.others) if each.pairs]
+        best = [min(each.pairs[-2:], key=lambda pair: pair.d_s.error).d_s.value for each in cuts]
+        return float(np.average(best, weights=[each.weight for each in cuts]))
 
 
 def choose_pairs(sizes: Sequence[float]) -> list[tuple[int, int]]:
@@ -43,9 +55,25 @@ def fit_pairs(
     chosen = [(curves[i], curves[j]) for i, j in choose_pairs([curve.size for curve in curves])]
     values = ladder(min(c.s[0] for c in curves), max(small.s[-1] for small, _ in chosen))
     scans = [scan_s_min(small, large, rough, cuts, values) for small, large in chosen]
-    if auto:
-        cuts = replace(cuts, s_min=choose_s_min(scans))
+    weights = choose_s_min(scans) if auto else {cuts.s_min: 1.0}
 
+    def above(s_min: float, remarks: list[str]) -> PairFits:
+        fits = _fit_above(chosen, scans, rough, replace(cuts, s_min=s_min), auto, replicas, remarks)
+        return replace(fits, weight=weights[s_min])
+
+    heaviest, *others = sorted(weights, key=weights.__getitem__, reverse=True)
+    return replace(above(heaviest, notes), others=[above(s_min, []) for s_min in others])
+
+
+def _fit_above(
+    chosen: Sequence[tuple[Pooled, Pooled]],
+    scans: Sequence[Scan],
+    rough: float,
+    cuts: Cuts,
+    auto: bool,
+    replicas: int,
+    notes: list[str],
+) -> PairFits:
     pairs, resampled = [], []
     left_out: dict[str, list[tuple[float, float]]] = {}
     for (small, large), scan in zip(chosen, scans, strict=True):
@@ -87,14 +115,8 @@ def _names(pairs: Sequence[tuple[float, float]]) -> str:
 
 def bootstrap_pair(fit: CollapseFit, replicas: int) -> Floats:
     both = (fit.comparison.small, fit.comparison.large)
-    counts = [bootstrap_counts(curve.size, curve.batches, replicas) for curve in both]
     trials = fit.trials(8 * fit.error)[::2]
-    parts = []
-    for start in range(0, replicas, _REPLICAS_AT_ONCE):
-        rows = slice(start, start + _REPLICAS_AT_ONCE)
-        small, large = (curve.regroup(c[rows]) for curve, c in zip(both, counts, strict=True))
-        parts.append(fit.comparison.minimise(trials, small, large))
-    d_s = np.concatenate(parts)
+    d_s = fit.comparison.minimise(trials, *(curve.replicas(replicas) for curve in both))
     failed = np.isnan(d_s)
     if failed.mean() > _MOST_FAILURES or not np.nanstd(d_s) > 0:
         raise NoFit("the minima of its bootstrap replicas lie on a bound of the search")
@@ -107,10 +129,7 @@ def _per_batch(fit: CollapseFit) -> Estimate | None:
     """The paper's mean of one fit per batch. The size with more batches has them merged."""
     both = (fit.comparison.small, fit.comparison.large)
     groups = min(curve.batches for curve in both)
-    small, large = (
-        curve.regroup(np.equal.outer(np.arange(groups), np.arange(curve.batches) % groups) * 1.0)
-        for curve in both
-    )
+    small, large = (curve.folded(groups) for curve in both)
     d_s = fit.comparison.minimise(fit.trials(8 * fit.error * np.sqrt(groups)), small, large)
     found = d_s[np.isfinite(d_s)]
     if len(found) < max(2, (1 - _MOST_FAILURES) * groups):

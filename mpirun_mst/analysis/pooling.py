@@ -1,9 +1,12 @@
 """One size's batches pooled into a mean curve, with its fluctuations and bootstrap replicas."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from mpirun_mst.analysis.results import ScaledCurve
 from mpirun_mst.curves import Curves, Floats, pooled_mean
@@ -11,6 +14,7 @@ from mpirun_mst.curves import Curves, Floats, pooled_mean
 MIN_POINTS = 4
 _POINTS_PER_DOUBLING = 16
 _ROUNDING_NOISE = 1e-12
+_COUNTS_AT_ONCE = 2**22
 
 
 @dataclass(frozen=True)
@@ -41,11 +45,31 @@ class Pooled:
     def has_errors(self) -> bool:
         return bool(np.all(self.error > _ROUNDING_NOISE))
 
-    def regroup(self, counts: Floats) -> Floats:
+    def regroup(self, counts: Floats | csr_array) -> Floats:
         """ln r for each row of `counts`, which says how often to take each batch; NaN if empty."""
         weight = counts @ self.batch_weight
-        total = counts @ (self.batch_weight * self.batch_r)
+        total = counts @ self._batch_sums
         return np.log(np.divide(total, weight, out=np.full_like(total, np.nan), where=weight > 0))
+
+    def folded(self, groups: int) -> Floats:
+        """ln r of each group, where batch b is in group b mod `groups`."""
+        batch = np.arange(self.batches)
+        return self.regroup(csr_array((np.ones(self.batches), (batch % groups, batch))))
+
+    def replicas(self, count: int) -> Floats:
+        """ln r of so many bootstrap replicas; shape (count, points)."""
+        if count not in self._replicas:
+            draws = bootstrap_counts(self.size, self.batches, count)
+            self._replicas[count] = np.concatenate([self.regroup(counts) for counts in draws])
+        return self._replicas[count]
+
+    @cached_property
+    def _replicas(self) -> dict[int, Floats]:
+        return {}
+
+    @cached_property
+    def _batch_sums(self) -> Floats:
+        return self.batch_weight * self.batch_r
 
     def scaled(self, d_s: float, low: float = 0, high: float = np.inf) -> ScaledCurve:
         """The paper's rho against omega, for s from `low` to `high`."""
@@ -91,15 +115,18 @@ def _thin(s: Floats) -> NDArray[np.intp]:
     return rows[np.unique(np.floor(doublings * density + 1e-9), return_index=True)[1]]
 
 
-def bootstrap_counts(size: float, batches: int, replicas: int) -> Floats:
-    """How often each replica draws each batch; shape (replicas, batches).
+def bootstrap_counts(size: float, batches: int, replicas: int) -> Iterator[Floats]:
+    """How often each replica draws each batch, in pieces of shape (some replicas, batches).
 
     The draw depends on the size alone, so that every pair and tree sees the same replicas.
     Drawing one batch fewer than there are makes the variance of a mean unbiased.
     """
     generator = np.random.default_rng([int(np.float64(size).view(np.uint64)), batches])
     chances = np.full(batches, 1 / batches)
-    return generator.multinomial(max(batches - 1, 1), chances, replicas).astype(float)
+    step = max(_COUNTS_AT_ONCE // batches, 1)
+    for start in range(0, replicas, step):
+        rows = min(step, replicas - start)
+        yield generator.multinomial(max(batches - 1, 1), chances, rows).astype(float)
 
 
 def interpolate(nodes: Floats, values: Floats, at: Floats) -> Floats:

@@ -122,6 +122,9 @@ class Extrapolation:
     chi2: float
     dof: int
     systematic: float = 0.0
+    cuts: list["CutFit"] = field(default_factory=list)
+    """If any, the limit, its errors and the amplitude are means over these. All else is of the
+    cut at which the pairs are listed."""
 
     @property
     def total(self) -> float:
@@ -191,7 +194,7 @@ class Variant:
 
 @dataclass(frozen=True)
 class CutFit:
-    """The global fit above one lower cut."""
+    """The global fit, or the extrapolation, above one lower cut."""
 
     s_min: float
     weight: float

@@ -8,13 +8,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebpts1, chebvander
+from numpy.polynomial.chebyshev import chebvander
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 from scipy.linalg import block_diag
 from scipy.special import chdtrc, ndtri, softmax
 
-from mpirun_mst.analysis.collapse import NoFit
+from mpirun_mst.analysis.collapse import SEARCH_FACTOR, NoFit
 from mpirun_mst.analysis.pooling import Pooled
 from mpirun_mst.analysis.results import Estimate, Residuals
 from mpirun_mst.curves import Floats
@@ -26,9 +26,11 @@ _FINE_LAMBDAS = np.geomspace(*LAMBDA_RANGE, 800)
 _RIDGE = 1e-9
 _LOOSE = 0.003
 """Within this relative error, chi-squared is a parabola in the slope."""
-_REACH = 5
-_NODES = chebpts1(5)
-_STEPS = np.linspace(-1, 1, 61)
+_REACH = 1 / 3
+"""The likelihood is followed this share of the slope to either side."""
+_NODES, _STEPS = np.linspace(-1, 1, 11), np.linspace(-1, 1, 121)
+_between_nodes = CubicSpline(_NODES, np.eye(len(_NODES)))
+"""Gives the matrix that interpolates from the nodes to some places."""
 FARTHEST = 0.1
 """A term that moves 1/d_s by much more than this share of its first estimate is no correction."""
 
@@ -74,16 +76,20 @@ class Block:
     curve: Pooled
     points: NDArray[np.intp]
     whitener: Floats
-    """Turns the points' errors into independent ones of unit variance."""
+    """Turns the points' errors into independent ones, whose variances are the points' shares."""
+    count: float
+    """The sum of those shares."""
 
     @classmethod
-    def of(cls, curve: Pooled, points: NDArray[np.intp]) -> "Block":
+    def of(cls, curve: Pooled, points: NDArray[np.intp], shares: Floats) -> "Block":
+        """A share below 1 scales down what a point says beyond the points before it."""
         errors = curve.error[points]
         unit = curve.deviations[:, points] / errors
         correlation = unit.T @ unit + _RIDGE * np.eye(len(points))
         # The inverse of a sample covariance is too large by this factor (Hartlap).
-        excess = (curve.batches - 1) / (curve.batches - len(points) - 2)
-        return cls(curve, points, np.linalg.inv(np.linalg.cholesky(correlation * excess)) / errors)
+        excess = (curve.batches - 1) / (curve.batches - shares.sum() - 2)
+        whitener = np.linalg.inv(np.linalg.cholesky(correlation * excess)) / errors
+        return cls(curve, points, np.sqrt(shares)[:, None] * whitener, float(shares.sum()))
 
 
 @dataclass(frozen=True)
@@ -94,7 +100,7 @@ class ScalingFit:
     exponent: Estimate | None
     """Lambda, where its likelihood peaks inside `LAMBDA_RANGE`."""
     chi2: float
-    dof: int
+    dof: float
     p_value: float
     residual: Floats
 
@@ -162,7 +168,8 @@ class _Problem:
             direction -= q @ (_t(q) @ direction)
             variance = 1 / np.maximum(np.sum(direction**2, axis=(1, 2)), start**-2)
             step = np.sum(direction * (self.whitener @ residual), axis=(1, 2)) * variance
-            slopes = np.clip(slopes + np.clip(step, -start / 10, start / 10), start / 2, start * 2)
+            slopes += np.clip(step, -start / 10, start / 10)
+            slopes = np.clip(slopes, start / SEARCH_FACTOR, start * SEARCH_FACTOR)
             if np.all(step**2 < 0.01 * variance):
                 break
         return slopes, variance, residual[..., 0]
@@ -173,37 +180,37 @@ class _Problem:
         """As `solve`, from the whole likelihood around each of its minima.
 
         Where the slope is loosely fixed, chi-squared is no parabola in it, and may have two
-        minima. The curvature at whichever the search found is then a matter of luck.
+        minima. The curvature at whichever the search found is then a matter of luck. So it only
+        says where to look closely: the steps widen from there, and always reach equally far.
         """
-        reach = np.minimum(_REACH * np.sqrt(temperature * variances), slopes / 3)[:, None]
-        trials = (slopes[:, None] + reach * _NODES).ravel()
-        residuals = self.project(trials, np.repeat(lambdas, len(_NODES)))[-1]
+        width = np.sqrt(temperature * variances)[:, None]
+        stretch = np.arcsinh(_REACH * slopes[:, None] / width)
+        at_nodes, trials = (
+            slopes[:, None] + width * np.sinh(stretch * u) for u in (_NODES, _STEPS)
+        )
+        residuals = self.project(at_nodes.ravel(), np.repeat(lambdas, len(_NODES)))[-1]
         residuals = residuals.reshape(len(lambdas), len(_NODES), -1)
         white = _between_nodes(_STEPS) @ (residuals @ self.whitener.T)
-        weights = softmax(-np.sum(white**2, axis=-1) / (2 * temperature), axis=1)
-        mean = weights @ _STEPS
-        spread = weights @ _STEPS**2 - mean**2 + (_STEPS[1] - _STEPS[0]) ** 2 / 12
-        at_mean = np.einsum("ln,lnp->lp", _between_nodes(mean), residuals)
-        return slopes + reach[:, 0] * mean, reach[:, 0] ** 2 * spread / temperature, at_mean
-
-
-def _between_nodes(at: Floats) -> Floats:
-    """The matrix that interpolates from `_NODES` to these places."""
-    degree = len(_NODES) - 1
-    return np.asarray(chebvander(at, degree) @ np.linalg.inv(chebvander(_NODES, degree)))
+        cost = np.sum(white**2, axis=-1) / temperature
+        weights = softmax(np.log(np.cosh(stretch * _STEPS)) - cost / 2, axis=1)
+        mean = np.sum(weights * trials, axis=1, keepdims=True)
+        spread = np.sum(weights * (trials - mean) ** 2, axis=1)
+        place = np.arcsinh((mean - slopes[:, None]) / width) / stretch
+        at_mean = np.einsum("ln,lnp->lp", _between_nodes(place[:, 0]), residuals)
+        return mean[:, 0], spread / temperature, at_mean
 
 
 def _t(stack: Floats) -> Floats:
     return np.swapaxes(stack, -1, -2)
 
 
-def _noise_factor(blocks: Sequence[Block], dof: int) -> float:
+def _noise_factor(blocks: Sequence[Block], dof: float) -> float:
     """How much the noise in the estimated covariances adds to a fitted parameter's variance.
 
     A size with p points and B batches leaves the fit about p dof / points directions to weigh
     wrongly, and each adds 1 / (B - p).
     """
-    points = np.array([len(block.points) for block in blocks])
+    points = np.array([block.count for block in blocks])
     batches = np.array([block.curve.batches for block in blocks])
     return float(1 + np.average(points * dof / points.sum() / (batches - points), weights=points))
 
@@ -219,7 +226,7 @@ def fit_scaling(
     """
     problem = _Problem(blocks, form)
     coefficients = problem.design(np.ones(1), np.ones(1)).shape[-1]
-    dof = len(problem.log_r) - coefficients - 2
+    dof = sum(block.count for block in blocks) - coefficients - 2
     if dof < MIN_DOF:
         raise NoFit("there are too few points inside the cuts")
 
@@ -247,6 +254,8 @@ def fit_scaling(
 
     factor = _noise_factor(blocks, dof)
     slope = weights @ slopes
+    if not 1 / SEARCH_FACTOR < slope * start < SEARCH_FACTOR:
+        raise NoFit("its minimum lies on a bound of the search")
     error = np.sqrt(factor * weights @ (variances + (slopes - slope) ** 2))
     exponent = None
     ends = weights[np.isfinite(cost)][[0, -1]]

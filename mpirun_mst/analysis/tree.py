@@ -50,7 +50,7 @@ def analyze_tree(curves: Sequence[Pooled], options: Options, notes: list[str]) -
     auto = pairs_s_min == "auto" and options.omega_min is None
     fits = fit_pairs(usable, rough, _cuts(options, pairs_s_min), auto, options.bootstrap, notes)
     limits = fit_limits(fits, options.correction_exponent, notes)
-    d_s = min(fits.pairs[-2:], key=lambda pair: pair.d_s.error).d_s.value if fits.pairs else rough
+    d_s = fits.effective_d_s or rough
     global_fit = _global_fit(usable, d_s, _cuts(options, options.s_min), notes)
     headline = choose_headline(global_fit, limits.fixed, notes) or _one_pair(fits.pairs, notes)
 

@@ -40,7 +40,7 @@ def fit_variants(setup: Setup, fit: ScalingFit) -> list[Variant]:
         with suppress(NoFit):
             found = other.fit(min_sizes=2, temperature=_TEMPERATURE)
             weight = float(ndtr(_HALF_COUNTED - found.misfit + max(fit.misfit, 0)))
-            goodness = found.chi2, found.dof, found.p_value
+            goodness = found.chi2, round(found.dof), found.p_value
             variants.append(Variant(change, found.d_s, *goodness, weight > 0.5, weight))
     if len(variants) < _FEWEST_VARIANTS:
         raise NoFit("there are too few points inside the cuts to judge its systematic error")
@@ -50,10 +50,9 @@ def fit_variants(setup: Setup, fit: ScalingFit) -> list[Variant]:
 def _changes(setup: Setup, fit: ScalingFit) -> dict[str, Setup]:
     used = [block.curve for block in fit.blocks]
     larger = [curve for curve in used if curve.size >= min(2 * used[0].size, used[-2].size)]
-    shorter = replace(setup.cuts, omega_max=setup.cuts.omega_max / 2)
     return {
         "lower cut doubled": setup.above(_DOUBLE * setup.cuts.s_min),
-        "upper cut halved": replace(setup, cuts=shorter),
+        "upper cut halved": replace(setup, tail=setup.omega_max / 2),
         "smallest sizes dropped": replace(setup, curves=larger),
         "third correction added": replace(setup, powers=(LEADING, NEXT, THIRD)),
         SLOW_CHANGE: replace(setup, powers=(LEADING, NEXT, SLOW)),
@@ -75,7 +74,7 @@ def added_variance(d_s: Estimate, other: Estimate) -> float:
     )
 
 
-def excess_variance(error: float, chi2: float, dof: int) -> float:
+def excess_variance(error: float, chi2: float, dof: float) -> float:
     """From scatter that a form cannot explain: the excess of the Birge ratio."""
     return error**2 * max(chi2 / dof - 1, 0) if dof else 0.0
 

@@ -8,7 +8,7 @@ from synthetic_curves import synthetic_run
 from synthetic_pulls import pooled
 
 from mpirun_mst.analysis.correlations import correlation_lengths, measure_correlations
-from mpirun_mst.analysis.pooling import bootstrap_counts, interpolate, pool
+from mpirun_mst.analysis.pooling import interpolate, pool
 from mpirun_mst.curves import Curves
 
 
@@ -43,7 +43,7 @@ def test_pooling_weighs_a_batch_by_the_trees_that_reach_s():
 def test_the_bootstrap_is_unbiased_even_for_four_batches():
     r = np.random.default_rng(5).uniform(1, 2, (4, 6))
     curve = pool(8, Curves(np.arange(6) + 0.5, r))
-    replicas = np.exp(curve.regroup(bootstrap_counts(8, 4, 20_000)))
+    replicas = np.exp(curve.replicas(20_000))
     assert replicas.std(axis=0) == approx(r.std(axis=0, ddof=1) / 2, rel=0.03)
 
 
