@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from mpirun_mst.storage.runs import load_run as load
     from mpirun_mst.trees.inspection import edge_weights, grow
 
-__version__ = "0.2.0"
+__version__ = "0.2.1"
 __all__ = [
     "Failure",
     "InputError",
