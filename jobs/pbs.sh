@@ -114,7 +114,7 @@ if ((${cores:=${NCPUS:-0}} > ranks)); then
     echo "warning: the job has $cores cores but $ranks rank(s). Set mpiprocs equal to ncpus." >&2
 fi
 if [[ -z $time_limit ]] && ((wall)); then
-    time_limit=$((wall - used - SECONDS - (wall < 3000 ? wall / 10 : 300)))
+    time_limit=$((wall - used - SECONDS - (wall < 2970 ? wall / 10 + 3 : 300)))
     time_limit=$((time_limit > 1 ? time_limit : 1))
 fi
 

@@ -58,14 +58,8 @@ class Pooled:
 
     def replicas(self, count: int) -> Floats:
         """ln r of so many bootstrap replicas; shape (count, points)."""
-        if count not in self._replicas:
-            draws = bootstrap_counts(self.size, self.batches, count)
-            self._replicas[count] = np.concatenate([self.regroup(counts) for counts in draws])
-        return self._replicas[count]
-
-    @cached_property
-    def _replicas(self) -> dict[int, Floats]:
-        return {}
+        draws = bootstrap_counts(self.size, self.batches, count)
+        return np.concatenate([self.regroup(counts) for counts in draws])
 
     @cached_property
     def _batch_sums(self) -> Floats:

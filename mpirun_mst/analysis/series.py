@@ -28,6 +28,8 @@ _FEWEST_SIZES, _SMALLEST_UP_TO, _LEAST_SPAN = 5, 6, 3
 """A run's sizes are fitted only within these limits, where the coverage was measured."""
 _FEWEST_POINTS = 3
 _SMALLEST_TESTED = 3
+_VAST = 1e30
+"""Beyond it, the squares of the series' powers overflow."""
 _MOST_AT_CEILING = 0.1
 """Planted corrections, and the real ones of masses and lengths, put 0.02 there at most."""
 
@@ -105,18 +107,20 @@ def fit_slope(sizes: ArrayLike, values: ArrayLike, errors: ArrayLike) -> dict[st
     """
     sizes, values, errors = _checked(sizes=sizes, values=values, errors=errors)
     fit = fit_series(sizes, values[:, None], errors[:, None, None] ** 2)
-    for doubt in _doubts(sizes, fit):
+    for doubt in _doubts(sizes, values, fit):
         warnings.warn(f"the total error may be too small: {doubt}", stacklevel=2)
     quality = {"chi2": fit.chi2, "dof": fit.dof, "p_value": fit.p_value}
     return {**asdict(fit.slope), "total": fit.slope.total, **quality}
 
 
-def _doubts(sizes: Floats, fit: SeriesFit) -> Iterator[str]:
+def _doubts(sizes: Floats, values: Floats, fit: SeriesFit) -> Iterator[str]:
     units = "Are the sizes in lattice spacings?"
     if min(sizes) < _SMALLEST_TESTED:
         yield f"the prior was tested from size {_SMALLEST_TESTED} up, not {min(sizes):g}. {units}"
     elif fault := sizes_fault(np.unique(sizes)):
         yield f"{fault}. {units}" if min(sizes) > _SMALLEST_UP_TO else fault
+    if len(set(zip(sizes, values, strict=True))) < len(sizes):
+        yield "a point is given twice, and the fit takes all for independent"
     if fit.p_value < POOR_FIT:
         yield (
             f"the fit is poor (chi-squared {fit.chi2:.3g} for {fit.dof:.1f} degrees of freedom). "
@@ -149,6 +153,10 @@ def _checked(**given: ArrayLike) -> list[Floats]:
             raise InputError(f"{name} must be finite, not {numbers[~np.isfinite(numbers)][0]}")
         if name != "values" and not np.all(numbers > 0):
             raise InputError(f"{name} must be positive, not {numbers.min():g}")
+        if np.abs(numbers).max(initial=0) > _VAST or (
+            name != "values" and any(numbers < 1 / _VAST)
+        ):
+            raise InputError(f"{name} must be within a factor {_VAST:g} of 1")
     if (count := len(set(columns[0]))) < _FEWEST_POINTS:
         raise InputError(f"the fit needs {_FEWEST_POINTS} different sizes or more, not {count}")
     return columns

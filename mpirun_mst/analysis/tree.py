@@ -92,7 +92,7 @@ def _global_fit(
     batches = [curve.batches for curve in curves if curve.size in fit.sizes]
     if np.median(batches) < _UNBIASED_BATCHES:
         notes.append(
-            f"with under {_UNBIASED_BATCHES} batches the global fit runs low, by about a quarter "
+            f"with under {_UNBIASED_BATCHES} batches the global fit runs low, by about a third "
             "of its statistical error at 30 batches. Use 100 or more"
         )
     return fit

@@ -144,6 +144,7 @@ def test_an_added_line_and_the_order_change_nothing_else(constant, slope, order)
         ([4, 8, 16], [1, 2], [1, 1, 1], "values must be a list with one number for each size"),
         ([4, 8, 16], [1, 2, np.nan], [1, 1, 1], "values must be finite"),
         ([4, 8, 16], [1, 2, 3], [1, 0, 1], "errors must be positive"),
+        ([4, 8, 16], [1, 2, 3], [1, 1e-200, 1], "errors must be within a factor"),
         ([0, 8, 16], [1, 2, 3], [1, 1, 1], "sizes must be positive"),
         ([4, 8, 16], np.array([1, 2, 3j]), [1, 1, 1], "values must be a list of numbers"),
         ([4, 8, 16], "abc", [1, 1, 1], "values must be a list of numbers"),
@@ -197,6 +198,11 @@ def test_input_that_the_prior_was_not_tested_on_gets_a_warning(factors, cause):
     with pytest.warns(UserWarning, match="total error may be too small") as heard:
         fit_slope(*map(np.multiply, sound_input(), factors))
     assert cause in str(heard[0].message)
+
+
+def test_so_does_a_repeated_point():
+    with pytest.warns(UserWarning, match="given twice"):
+        fit_slope(*(np.r_[each, each[-1]] for each in sound_input()))
 
 
 def test_sound_input_gets_a_warning_only_by_chance():

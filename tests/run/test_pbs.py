@@ -138,7 +138,7 @@ def test_the_next_jobs_keep_the_resources_and_the_account(server, submit, launch
     assert later == [first, first]
 
 
-@pytest.mark.parametrize(("walltime", "limit"), [("00:10:00", 540), ("100:00:00", 359_700)])
+@pytest.mark.parametrize(("walltime", "limit"), [("00:10:00", 537), ("100:00:00", 359_700)])
 def test_the_time_limit_follows_the_real_walltime(walltime, limit, submit, launched):
     submit("-l", f"walltime={walltime}", "-v", "CONFIG=run.yaml", PBS)
     assert limit - PATIENCE < int(launched()[-1]) <= limit

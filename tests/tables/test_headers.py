@@ -187,6 +187,9 @@ FUNCTIONS = [
         "r (1/r)",
         "r (variance)",
         "r [square]",
+        "r ^2",
+        "r / L",
+        "r -- squared",
         "r squared",
     ),
 ]

@@ -18,7 +18,7 @@ _STILL_A_LENGTH = re.compile(r"(?i)root.mean.squared?|not.squared|sqrt\W+r\W*[2\
 _DESCRIBED = re.compile(
     r"(?i)(?<![a-z^/*])(?P<name>size|[lsr])(?![a-z])(?P<closing>[>\u27e9]?)"
     r"(?P<description>(?: *(?:\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|\{[^{}]*\}))+"
-    r"| (?:squared|cubed)\b)"
+    r"|[ -]+(?:squared|cubed)\b| +(?:\^|\*\*) *\d+| +[\xb2\xb3]| */ *l\b)"
 )
 MARK = "^"
 """Joins a name and its function into one word, which is no required column's name."""
