@@ -9,6 +9,7 @@ from mpirun_mst.analysis import analyze_sizes
 from mpirun_mst.analysis.collapse import Cuts
 from mpirun_mst.analysis.cutoffs import choose_s_min
 from mpirun_mst.analysis.results import Scan
+from mpirun_mst.analysis.scaling import _Problem
 from mpirun_mst.analysis.setups import Setup
 from mpirun_mst.config import AnalysisConfig, load_analysis
 from mpirun_mst.errors import InputError
@@ -26,6 +27,15 @@ def test_points_fade_out_at_the_tail_and_a_users_cut_stays_sharp():
     assert 0 < faded[1].dof - faded[0].dof < 0.1
     assert abs(faded[1].chi2 - faded[0].chi2) < 0.2
     assert faded[1].d_s.value == pytest.approx(faded[0].d_s.value, abs=0.02 * faded[0].d_s.error)
+
+
+def test_a_loose_fit_does_not_depend_on_the_curvature_that_its_search_met():
+    curves = pooled(synthetic_run(1, SIZES, batches=45, noise=0.006))
+    fit = Setup(curves, Cuts(4, 0, 2), TRUTH).fit()
+    problem, lambdas = _Problem(fit.blocks, fit.form), np.array([0.7, 1.4])
+    slopes, variances, _ = problem.solve(1 / TRUTH, lambdas)
+    usual, narrow = (problem.integrate(slopes, variances / k, lambdas, 2)[1] for k in (1, 100))
+    assert np.sqrt(narrow) == pytest.approx(np.sqrt(usual), rel=0.1)  # Eleven nodes do no better.
 
 
 def weights_with(p_value):
