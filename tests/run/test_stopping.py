@@ -40,7 +40,8 @@ def test_sigusr1_to_the_launcher_saves_a_prefix(tmp_path, folder):
     ],
 )
 def test_a_signal_to_one_rank_stops_all(name, ranks, folder):
-    with Job(folder, *ENDLESS, ranks=ranks, fault="says_when_sampling") as job:
+    hearing = ["env", "--default-signal=HUP"]  # The tests themselves may run under nohup.
+    with Job(folder, *ENDLESS, ranks=ranks, fault="says_when_sampling", under=hearing) as job:
         pattern = rf"rank {(ranks or 1) - 1} samples as process (\d+)"
         job.wait_for(pattern)
         os.kill(int(re.search(pattern, job.log)[1]), signal.Signals[name])
