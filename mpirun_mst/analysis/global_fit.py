@@ -43,7 +43,7 @@ def fit_global(curves: Sequence[Pooled], d_s: float, cuts: Cuts) -> GlobalFit:
     setup = Setup(curves, cuts, d_s, tail=tail(curves, d_s))
     judged, support = _judge_supported(setup, _fit_each_cut(setup))
     at_cuts = weigh_cuts(
-        [CutFit(s, support[s], j.d_s, j.fit.chi2, round(j.fit.dof)) for s, j in judged.items()]
+        [CutFit(s, support[s], j.d_s, j.fit.chi2, j.fit.dof) for s, j in judged.items()]
     )
     mean = average_cuts(at_cuts)
     s_min = max(at_cuts, key=lambda cut: cut.weight).s_min

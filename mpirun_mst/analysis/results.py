@@ -200,7 +200,7 @@ class CutFit:
     weight: float
     d_s: Slope
     chi2: float
-    dof: int
+    dof: float
 
 
 @dataclass(frozen=True)

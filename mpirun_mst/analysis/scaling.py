@@ -77,8 +77,11 @@ class Block:
     points: NDArray[np.intp]
     whitener: Floats
     """Turns the points' errors into independent ones, whose variances are the points' shares."""
-    count: float
-    """The sum of those shares."""
+    shares: Floats | float = 1.0
+
+    @property
+    def count(self) -> float:
+        return float(np.broadcast_to(self.shares, len(self.points)).sum())
 
     @classmethod
     def of(cls, curve: Pooled, points: NDArray[np.intp], shares: Floats) -> "Block":
@@ -89,7 +92,7 @@ class Block:
         # The inverse of a sample covariance is too large by this factor (Hartlap).
         excess = (curve.batches - 1) / (curve.batches - shares.sum() - 2)
         whitener = np.linalg.inv(np.linalg.cholesky(correlation * excess)) / errors
-        return cls(curve, points, np.sqrt(shares)[:, None] * whitener, float(shares.sum()))
+        return cls(curve, points, np.sqrt(shares)[:, None] * whitener, shares)
 
 
 @dataclass(frozen=True)
@@ -130,6 +133,13 @@ class _Problem:
         # Constant factors go into the coefficients, so the units of s and L do not matter.
         self.log_s, self.log_size = log_s - log_s.min(), log_size - log_size.min()
         self.whitener = block_diag(*[block.whitener for block in blocks])
+        self.shares = np.concatenate([np.broadcast_to(b.shares, len(b.points)) for b in blocks])
+
+    def expected_chi2(self, slope: float) -> float:
+        """The points less the coefficients. One that a fading point fixes costs only its share."""
+        design, basis, _, _ = self.project(np.array([slope]), np.ones(1))
+        leverage = np.sum(basis[0] ** 2, axis=1)
+        return float(self.shares.sum() - design.shape[-1] + (1 - self.shares) @ leverage)
 
     def design(self, slopes: Floats, lambdas: Floats) -> Floats:
         """Shape (lambdas, points, coefficients)."""
@@ -225,8 +235,7 @@ def fit_scaling(
     The likelihood is exp(-chi2 / (2 temperature)).
     """
     problem = _Problem(blocks, form)
-    coefficients = problem.design(np.ones(1), np.ones(1)).shape[-1]
-    dof = sum(block.count for block in blocks) - coefficients - 2
+    dof = problem.expected_chi2(1 / start) - 2
     if dof < MIN_DOF:
         raise NoFit("there are too few points inside the cuts")
 

@@ -29,6 +29,21 @@ def test_points_fade_out_at_the_tail_and_a_users_cut_stays_sharp():
     assert faded[1].d_s.value == pytest.approx(faded[0].d_s.value, abs=0.02 * faded[0].d_s.error)
 
 
+@pytest.mark.slow
+def test_chi_squared_has_the_stated_mean_with_points_that_fade():
+    """The control subtracts a whole degree of freedom for every coefficient."""
+    runs = (pooled(synthetic_run(seed, SIZES, batches=400, noise=0.002)) for seed in range(400))
+    fits = [Setup(curves, Cuts(4), TRUTH, tail=1.5).fit() for curves in runs]
+    sharp = [Setup([b.curve for b in f.blocks], Cuts(4, 0, 1.5), TRUTH).fit() for f in fits]
+    excess = np.array([f.chi2 - f.dof - (s.chi2 - s.dof) for f, s in zip(fits, sharp, strict=True)])
+    error = excess.std() / len(excess) ** 0.5
+    assert abs(excess.mean()) < 3 * error
+    form = fits[0].form
+    coefficients = form.shape_degree + 1 + sum(degree + 1 for _, degree in form.corrections)
+    naive = sum(block.count for block in fits[0].blocks) - coefficients - 2
+    assert excess.mean() + fits[0].dof - naive > 3 * error
+
+
 def test_a_loose_fit_does_not_depend_on_the_curvature_that_its_search_met():
     curves = pooled(synthetic_run(1, SIZES, batches=45, noise=0.006))
     fit = Setup(curves, Cuts(4, 0, 2), TRUTH).fit()
