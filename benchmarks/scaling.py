@@ -4,9 +4,10 @@ python benchmarks/scaling.py        (about two minutes, on a quiet machine with 
 """
 
 import argparse
+import copy
 import heapq
+import json
 import os
-import pickle
 import shutil
 import statistics
 import subprocess
@@ -21,10 +22,11 @@ import numpy as np
 
 from mpirun_mst.config import Config, load_config
 from mpirun_mst.histograms import GRID_BITS, SUMS
-from mpirun_mst.sampling.rounds import POLL_SECONDS
+from mpirun_mst.sampling.rounds import POLL_SECONDS, lead_round
 from mpirun_mst.sampling.schedule import Account, Schedule, Task, Timing
+from mpirun_mst.sampling.stopping import Stop
 from mpirun_mst.sampling.worker import Worker
-from mpirun_mst.sampling.world import nap
+from mpirun_mst.sampling.world import World, nap
 from mpirun_mst.storage.runs import load_run
 
 CONFIG = Path(__file__).parents[1] / "configs/d5.yaml"
@@ -36,20 +38,23 @@ NETWORK_BYTES_A_SECOND = 100e6  # for each rank: 100 Gbit/s shared by a node of 
 DISK_BYTES_A_SECOND = 100e6
 FILE_SECONDS = 1.0  # to create, sync and rename one file
 START_SECONDS = 60.0
-ANSWER_SECONDS = 50e-6  # rank 0's MPI calls for one request; its Schedule is timed
 SLOWEST_NODE = 1.25  # each node is slower than the measured core by a factor from 1 to this
 RANKS_A_NODE = 128
 
 
+def mpirun(ranks: int) -> list[str]:
+    found = shutil.which("mpirun", path=SEARCH_PATH) or sys.exit("error: mpirun is not on PATH")
+    return [found, "-n", str(ranks)]
+
+
 def launch(folder: Path, ranks: int, samples: int) -> subprocess.Popen[bytes]:
     shutil.rmtree(folder, ignore_errors=True)
-    mpirun = shutil.which("mpirun", path=SEARCH_PATH) or sys.exit("error: mpirun is not on PATH")
     program = [sys.executable, "-m", "mpirun_mst", str(CONFIG), f"--output={folder}"]
     options = [f"--set=samples={samples}", "--no-analysis"]
     # Open MPI would bind two separate jobs to the same core.
     environment = os.environ | {"OMPI_MCA_hwloc_base_binding_policy": "none"}
     return subprocess.Popen(
-        [mpirun, "-n", str(ranks), *program, *options],
+        [*mpirun(ranks), *program, *options],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
         env=environment,
@@ -192,34 +197,59 @@ class Simulation:
         )
 
 
-def bookkeeping_seconds(config: Config) -> float:
-    """What rank 0's Schedule and pickling take for one request."""
-    schedule = Schedule({size: Account(10**12) for size in config.sizes}, ranks=4096)
-    start = time.perf_counter()
-    for task in filter(None, (schedule.next_task(300.0) for _ in range(10_000))):
-        pickle.dumps(task)
-        timing = Timing(task.size, task.stop - task.start, 0.5, 0.5)
-        schedule.record(pickle.loads(pickle.dumps(timing)))
-    return (time.perf_counter() - start) / 10_000
+def flood(config: Config, ranks: int, seconds: float = 3.0) -> None:
+    """On two ranks. Rank 0 leads a real round, and samples meanwhile, as in a job.
+
+    Rank 1 stands for all the others: it keeps a request of each waiting, and does no sample.
+    """
+    world = World()
+    if world.is_root:
+        worker, crowd = Worker(config), copy.copy(world)
+        crowd.ranks = ranks
+        worker.load_kernels()
+        world.barrier()
+        schedule = Schedule({size: Account(10**15) for size in config.sizes}, ranks)
+        return lead_round(crowd, worker, Stop(), schedule, seconds, lambda: None)
+    world.barrier()
+    start, answers, asking = time.perf_counter(), 0, ranks - 1
+    for _ in range(asking):
+        world.comm.send((None, None), dest=0)
+    while asking:
+        answers += 1
+        if task := world.comm.recv(source=0):
+            samples = task.stop - task.start
+            world.comm.send((Timing(task.size, samples, 0.1 * samples, 0.0), None), dest=0)
+        else:
+            asking -= 1
+    print(json.dumps(answers / (time.perf_counter() - start)))
 
 
-def simulate(config: Config, measured: dict[int, Measured], rank_counts: list[int]) -> None:
-    answer = ANSWER_SECONDS + bookkeeping_seconds(config)
+def answer_rates(rank_counts: list[int]) -> dict[int, float]:
+    print("\nMeasured: the requests that rank 0 answers in a second, while it samples too")
+    rates = {}
+    for ranks in rank_counts:
+        command = [*mpirun(2), sys.executable, __file__, f"--flood={ranks}"]
+        rates[ranks] = json.loads(subprocess.check_output(command, stdin=subprocess.DEVNULL))
+        print(f"{rates[ranks]:>9,.0f} with those of {ranks} ranks waiting")
+    return rates
+
+
+def simulate(config: Config, measured: dict[int, Measured], rates: dict[int, float]) -> None:
     print(f"\nSIMULATION, not a measurement: all of {CONFIG.name}, with the times above. Assumed:")
     print(
         f"  latency {LATENCY_SECONDS * 1e6:.0f} us, "
         f"{NETWORK_BYTES_A_SECOND / 1e6:.0f} MB/s a rank, "
-        f"disk {DISK_BYTES_A_SECOND / 1e6:.0f} MB/s and {FILE_SECONDS:.0f} s a file, "
-        f"{answer * 1e6:.0f} us an answer,\n  nodes up to {SLOWEST_NODE - 1:.0%} slower, "
+        f"disk {DISK_BYTES_A_SECOND / 1e6:.0f} MB/s and {FILE_SECONDS:.0f} s a file,"
+        f"\n  nodes up to {SLOWEST_NODE - 1:.0%} slower, "
         f"and {START_SECONDS:.0f} s to start. The analysis is left out."
     )
     print(
         f"{'ranks':>6} {'wall':>9} {'requests':>9} {'asking':>8} {'draining':>9} {'saving':>8} "
         f"{'efficiency':>11} {'with start':>11}"
     )
-    for ranks in rank_counts:
+    for ranks, rate in rates.items():
         job = Simulation(config, measured, ranks)
-        job.run(answer)
+        job.run(answer_seconds=1 / rate)
         share = {name: spent / (ranks * job.wall) for name, spent in job.rank_seconds.items()}
         whole = share["sampling"] * job.wall / (job.wall + START_SECONDS)
         print(
@@ -246,15 +276,18 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=10, help="of sampling in a one-rank run")
     parser.add_argument("--repeats", type=int, default=2, help="of each measured run")
     parser.add_argument("--ranks", type=int, nargs="+", default=[256, 4096], help="to simulate")
+    parser.add_argument("--flood", type=int, help=argparse.SUPPRESS)
     args = parser.parse_args()
 
     config = load_config(CONFIG)
+    if args.flood:
+        return flood(config, args.flood)
     measured = measure_sizes(config, seconds_each=args.seconds / 3)
     print_sizes(measured)
     samples = round(args.seconds / sum(each.sample_seconds.mean() for each in measured.values()))
     with tempfile.TemporaryDirectory() as scratch:
         measure_ranks(Path(scratch), max(samples, 10), args.repeats)
-    simulate(config, measured, args.ranks)
+    simulate(config, measured, answer_rates(args.ranks))
 
 
 if __name__ == "__main__":

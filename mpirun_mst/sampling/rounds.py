@@ -13,6 +13,9 @@ from mpirun_mst.sampling.world import World, wait_until
 
 POLL_SECONDS = 0.002
 """The longest that rank 0 leaves a request unseen."""
+_MOST_RANKS_BESIDE_PYTHON = 16
+"""While a plain Python function runs, each answer waits some 20 ms for its turn at the interpreter.
+With more ranks than this, those waits cost more than rank 0's samples are worth."""
 
 
 def follow_round(world: World, worker: Worker, stop: Stop) -> None:
@@ -42,6 +45,7 @@ def lead_round(
     own_tasks: SimpleQueue[Future[Timing]] = SimpleQueue()
     requests = _requests(world, stop, own_tasks, show_progress)
     working, begun = world.ranks, False
+    only_answers = worker.runs_python and world.ranks > _MOST_RANKS_BESIDE_PYTHON
     with ThreadPoolExecutor(max_workers=1) as thread:
         while working:
             rank, timing = next(requests)
@@ -49,8 +53,8 @@ def lead_round(
                 schedule.record(timing)
             left = end - time.monotonic()
             is_over = stop.reason or (begun and left <= 0)
-            task = None if is_over else schedule.next_task(left)
-            begun = True
+            task = None if is_over or (only_answers and not rank) else schedule.next_task(left)
+            begun = begun or task is not None
             working -= task is None
             if rank:
                 world.comm.send(task, dest=rank)
@@ -66,15 +70,16 @@ def _requests(
 ) -> Iterator[tuple[int, Timing | None]]:
     """Each rank as it falls free, with what it has just done."""
     status = world.mpi.Status()
+    patience = 0.1 if world.ranks == 1 else POLL_SECONDS
     yield 0, None
     while True:
         show_progress()
         # A probe may miss a message that it has itself just taken off the network.
         message = world.comm.improbe(status=status) or world.comm.improbe(status=status)
+        is_idle = not message  # Asked now, because a message that has been received is false too.
         if message:
             timing, signal = message.recv()
             stop.signal = stop.signal or signal
             yield status.source, timing
         with suppress(Empty):
-            patience = 0.1 if world.ranks == 1 else POLL_SECONDS
-            yield 0, own_tasks.get(block=not message, timeout=patience).result()
+            yield 0, own_tasks.get(block=is_idle, timeout=patience).result()

@@ -42,6 +42,11 @@ class Worker:
                 lists_clusters=bool(observers),
             )
 
+    @property
+    def runs_python(self) -> bool:
+        """Whether its samples hold the interpreter's lock, which compiled code lets go of."""
+        return not all(observer.is_compiled for observer in self._observers)
+
     def load_kernels(self) -> None:
         """Compile them, or fetch them from the cache."""
         for size in self._samplers:

@@ -51,6 +51,10 @@ class Observer:
         except InputError as error:
             raise InputError(f"the observable {quoted(name)}: {error}") from None
 
+    @property
+    def is_compiled(self) -> bool:
+        return self._loop is not None
+
     def group_for(self, cluster: Cluster, index: int) -> Group:
         """A size's first sample fixes how many numbers the function gives there."""
         values = self._call(cluster, index, shape=None)
