@@ -12,7 +12,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from mpirun_mst.config.document import NAMED, Document, Keys, dotted_keys, from_python, parse_yaml
-from mpirun_mst.config.schema import AnalysisConfig, Config, Sizes
+from mpirun_mst.config.schema import AnalysisConfig, Config, EntryError, Sizes
 from mpirun_mst.config.values import Reference
 from mpirun_mst.errors import InputError
 from mpirun_mst.paths import PathLike, user_path
@@ -56,7 +56,8 @@ def load_config(
     for keys, new in _changes(overrides):
         _apply(document, keys, new)
         if of_folder and keys[0] == "samples" and len(keys) == 2:
-            document.value["sizes"] = list(document.value["samples"])
+            counted = document.value["samples"]
+            document.value["sizes"] = [size for size in counted if _sizes({"sizes": size})]
     has_output = document.value.get("output") is not None
     if not has_output:
         document.value["output"] = Path("runs", stem or "")
@@ -182,14 +183,15 @@ def _apply(document: Document, keys: Keys, new: Document) -> None:
         if not isinstance(section, dict):
             raise InputError(f"{place}: {'.'.join(keys[:depth])} has no keys below it")
     section[keys[-1]] = new.value
+    document.places = {k: at for k, at in document.places.items() if k[: len(keys)] != keys}
     if keys[:-1] == NAMED and new.value is None:
         del section[keys[-1]]
     document.places.update({(*keys, *below): place for below in new.places})
-    if keys[0] == "samples":
-        document.places[keys[:1]] = place
     if keys == ("sizes",) and isinstance(settings.get("samples"), dict):
         for dropped in set(old_sizes) - set(_sizes(settings)):
             settings["samples"].pop(dropped, None)
+        uncounted = set(_sizes(settings)) - set(settings["samples"])
+        document.places.update({("samples", size): place for size in uncounted})
 
 
 def _sizes(settings: dict[str, Any]) -> list[str]:
@@ -212,6 +214,8 @@ def _explain(
         keys = (*section, *(str(key) for key in fault["loc"] if key != "[key]"))
         name = ".".join(keys)
         place = document.places.get(keys) or document.places.get(keys[:-1], source)
+        if isinstance(cause := fault.get("ctx", {}).get("error"), EntryError):
+            place = document.places.get((*keys, cause.key), place)
         match fault["type"]:
             case "extra_forbidden":
                 message = f"unknown key {quoted(name)}; {_suggestion(keys, known)}"

@@ -36,6 +36,14 @@ _LONGEST_NAME = 100
 _DIMENSIONS = LATTICES[Medium.lattice].dimensions
 
 
+class EntryError(ValueError):
+    """A fault in one entry of a mapping, which may have been given in a place of its own."""
+
+    def __init__(self, key: object, message: str) -> None:
+        super().__init__(message)
+        self.key = str(key)
+
+
 def _count(value: object, least: int, most: int) -> int:
     count = parse_count(value)
     if not least <= count <= most:
@@ -105,7 +113,8 @@ def _published(section: object) -> dict[str, str]:
     found = {}
     for name, value in (section or {}).items():
         if name not in REPLACEABLE:
-            raise ValueError(f"unknown key {quoted(name)}; the keys are {', '.join(REPLACEABLE)}")
+            known = ", ".join(REPLACEABLE)
+            raise EntryError(name, f"unknown key {quoted(name)}; the keys are {known}")
         if value is not None:
             found[name] = _dimension_with_error(name, value)
     return found
@@ -115,9 +124,9 @@ def _dimension_with_error(name: str, value: object) -> str:
     try:
         text = parse_measurement(value)
     except ValueError as error:
-        raise ValueError(f"{name} {error}") from None
+        raise EntryError(name, f"{name} {error}") from None
     if not 1 <= float(text.partition("(")[0]) <= 3:
-        raise ValueError(f"{name} must be from 1 to 3, not {quoted(value)}")
+        raise EntryError(name, f"{name} must be from 1 to 3, not {quoted(value)}")
     return text
 
 
@@ -273,9 +282,9 @@ class Config(BaseModel):
     def _match_sizes(cls, samples: dict[int, int], info: ValidationInfo) -> dict[int, int]:
         sizes = info.data.get("sizes", samples)  # absent if `sizes` has a fault of its own
         if missing := [size for size in sizes if size not in samples]:
-            raise ValueError(f"has no count for size {missing[0]}")
+            raise EntryError(missing[0], f"has no count for size {missing[0]}")
         if extra := [size for size in samples if size not in sizes]:
-            raise ValueError(f"has a count for size {extra[0]}, which is not in sizes")
+            raise EntryError(extra[0], f"has a count for size {extra[0]}, which is not in sizes")
         return samples
 
     @field_validator("analysis", mode="before")

@@ -1,5 +1,6 @@
 """Each fault of a config gives status 2 and a message that names its cause."""
 
+import re
 from contextlib import suppress
 
 import pytest
@@ -92,6 +93,29 @@ def test_fault_in_the_file(tmp_path, capsys, text, message):
 def test_fault_in_an_override(tmp_path, capsys, override, message):
     (tmp_path / "c.yaml").write_text(GOOD)
     assert message in refusal(capsys, tmp_path / "c.yaml", "--set", override)
+
+
+@pytest.mark.parametrize(
+    ("bad", "innocent"),
+    [
+        ("samples.384=", "samples.16=4"),
+        ("samples.384=5", "samples.16=4"),
+        ("samples=x", "samples.16=4"),
+        ("analysis.published.d_min=9(1)", "analysis.published.d_backbone=1.8(1)"),
+    ],
+)
+@pytest.mark.parametrize("before", [(), ("samples.8=3", "analysis.published.d_backbone=1.7(1)")])
+def test_the_flag_at_fault_is_named_and_no_other(tmp_path, capsys, bad, innocent, before):
+    (tmp_path / "c.yaml").write_text(GOOD)
+    flags = [f"--set={each}" for each in (*before, bad, innocent)]
+    told = refusal(capsys, tmp_path / "c.yaml", *flags)
+    assert set(re.findall(r"--set '(.*?)'", told)) == {bad}
+
+
+def test_a_size_with_no_count_is_blamed_on_the_flag_that_adds_it(tmp_path, capsys):
+    (tmp_path / "c.yaml").write_text(GOOD)
+    told = refusal(capsys, tmp_path / "c.yaml", "--set=samples.8=5", "--set=sizes=[8,9]")
+    assert "--set 'sizes=[8,9]': samples: has no count for size 9" in told
 
 
 def test_files_that_cannot_be_read(tmp_path, capsys):
