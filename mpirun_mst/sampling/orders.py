@@ -11,7 +11,13 @@ from mpirun_mst.config import Config, Overrides, Reference, load_config
 from mpirun_mst.config.schema import MOST_SAMPLES
 from mpirun_mst.errors import InputError
 from mpirun_mst.storage.request import Request, Scaling, read_request, write_request
-from mpirun_mst.storage.runs import fingerprints_of, read_sizes, require_run, seeds_of
+from mpirun_mst.storage.runs import (
+    fingerprints_of,
+    read_sizes,
+    require_run,
+    seed_of_merge,
+    seeds_of,
+)
 from mpirun_mst.storage.sizes import StoredSize
 from mpirun_mst.text import named_seeds, quoted
 
@@ -47,6 +53,13 @@ class Order(NamedTuple):
 
 
 def order_of_config(config: Config, factor: float | None) -> Order:
+    return _order(config, read_sizes(config.output) if config.output.is_dir() else {}, factor)
+
+
+def _order(config: Config, saved: Mapping[int, StoredSize], factor: float | None) -> Order:
+    """`saved` are the sizes in the config's folder."""
+    if config.seed in seeds_of(saved.values()) and (own := seed_of_merge(saved.values())):
+        config = config.model_copy(update={"seed": own})
     if factor is None:
         return Order(config)
     return Order(_scaled(config, factor), Scaling(factor, config.targets, _scheduler_job()))
@@ -71,14 +84,14 @@ def order_of_folder(
     config = config.model_copy(update=changes)
     _check_observables(folder, config, request, sizes)
     is_elsewhere = config.output.resolve() != folder.resolve()
-    if is_elsewhere and config.seed in (seeds := {settings["seed"], *seeds_of(sizes.values())}):
+    seeds = {settings["seed"], *seeds_of(sizes.values())}
+    if is_elsewhere and config.seed in {*seeds, seed_of_merge(sizes.values())}:
         raise InputError(
             f"a run in {config.output} would repeat the samples of {folder}, which has "
             f"{named_seeds(seeds)}: give it another, as with --set seed={max(seeds) + 1}"
         )
-    if factor is None:
-        return Order(config)
-    return Order(_scaled(config, factor), Scaling(factor, counts, _scheduler_job()), carries_on)
+    order = order_of_config(config, factor) if is_elsewhere else _order(config, sizes, factor)
+    return order._replace(is_scaled_already=carries_on)
 
 
 def _settings(folder: Path, sizes: Mapping[int, StoredSize], request: Request) -> dict[str, Any]:

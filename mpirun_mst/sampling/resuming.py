@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from mpirun_mst.config import Config
 from mpirun_mst.errors import InputError
 from mpirun_mst.shell import command
-from mpirun_mst.storage.runs import fingerprints_of, read_sizes, redefined, seeds_of
+from mpirun_mst.storage.runs import fingerprints_of, read_sizes, redefined, seed_of_merge, seeds_of
 from mpirun_mst.storage.sizes import Physics, StoredSize
 from mpirun_mst.text import quoted
 from mpirun_mst.trees.limits import MAPPING
@@ -30,9 +30,10 @@ def saved_sizes(
     folder = config.output
     sizes = read_sizes(folder) if folder.is_dir() else {}
     seeds = seeds_of(sizes.values())
+    own_seeds = (*seeds, seed_of_merge(sizes.values()))
     for stored in sizes.values():
         difference = stored.physics.difference(physics_of(config))
-        if not difference and config.seed not in seeds:
+        if not difference and config.seed not in own_seeds:
             difference = ("seed", ", ".join(map(str, seeds)), config.seed)
         if not difference:
             continue

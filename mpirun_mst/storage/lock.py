@@ -48,7 +48,7 @@ def read_heartbeat(folder: Path, name: str = LOCK_NAME) -> Heartbeat | None:
     refresh(folder)
     try:
         return Heartbeat(**json.loads(read_whole(folder / name)))
-    except (OSError, ValueError, TypeError):
+    except (OSError, ValueError, TypeError, RecursionError):
         return None
 
 

@@ -10,7 +10,7 @@ from mpirun_mst.models import MODELS
 from mpirun_mst.shell import command
 from mpirun_mst.storage.lock import FolderLock
 from mpirun_mst.storage.request import Request, read_request, write_request
-from mpirun_mst.storage.runs import Run, fingerprints_of, is_run, load_run, redefined
+from mpirun_mst.storage.runs import Run, fingerprints_of, is_run, load_run, redefined, seed_of_merge
 from mpirun_mst.storage.sizes import (
     Physics,
     StoredSize,
@@ -121,12 +121,12 @@ def _add(total: StoredSize | None, part: StoredSize, folder: Path) -> StoredSize
 
 
 def _request(folders: Sequence[Path], first: Run, totals: dict[int, StoredSize]) -> Request:
-    """That of the first run, so that new samples carry on its seed. Others may add functions."""
+    """That of the first run. The others may add functions."""
     requests = list(map(read_request, folders))
     batches = next(iter(totals.values())).physics.batches
     return Request(
         {size: total.histograms.samples for size, total in totals.items()},
         first.analysis,
-        {"seed": first.seeds[0], **requests[0].settings, "batches": batches},
+        {**requests[0].settings, "seed": seed_of_merge(totals.values()), "batches": batches},
         {name: home for each in reversed(requests) for name, home in each.observables.items()},
     )

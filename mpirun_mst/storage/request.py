@@ -10,6 +10,7 @@ from mpirun_mst.storage.files import replacing
 from mpirun_mst.storage.sizes import PLAIN_FORMAT, refuse_newer
 
 REQUEST_NAME = "run.json"
+_DAMAGED = (OSError, ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError)
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ def read_request(folder: Path) -> Request:
     try:
         content = json.loads(path.read_bytes())
         refuse_newer(path, content["format_version"])
+        _require_shallow(content)
         if scaling := content.get("scaling"):
             scaling = Scaling(**scaling | {"unscaled": _counts(scaling["unscaled"])})
         return Request(
@@ -60,11 +62,20 @@ def read_request(folder: Path) -> Request:
         return Request()
     except InputError:
         raise
-    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+    except _DAMAGED as error:
         raise InputError(
             f"{path} is damaged or unreadable. It holds no samples: delete it, or run the config "
             "again."
         ) from error
+
+
+def _require_shallow(value: object, levels: int = 8) -> None:
+    """What JSON can just read may yet be too deep for a later copy of it."""
+    if not levels:
+        raise RecursionError
+    if isinstance(value, dict | list):
+        for each in value.values() if isinstance(value, dict) else value:
+            _require_shallow(each, levels - 1)
 
 
 def _counts(by_size: dict[str, Any]) -> dict[int, int]:

@@ -1,5 +1,6 @@
 """A run's folder, with one HDF5 file a size."""
 
+import hashlib
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -144,6 +145,24 @@ def read_sizes(folder: Path) -> dict[int, StoredSize]:
 
 def seeds_of(sizes: Iterable[StoredSize]) -> tuple[int, ...]:
     return tuple(sorted({seed for stored in sizes for seed in stored.streams}))
+
+
+def seed_of_merge(sizes: Iterable[StoredSize]) -> int | None:
+    """The seed of a merged run's new samples; None for any other run.
+
+    With the seed of one of its parts, it would draw the very samples that this part draws next.
+    """
+    sizes = list(sizes)
+    parts = [
+        (stored.histograms.size, part["seeds"], part["samples"])
+        for stored in sizes
+        for part in stored.provenance["merged_from"]
+    ]
+    if not parts:
+        return None
+    if own := {*seeds_of(sizes)} - {seed for _, seeds, _ in parts for seed in seeds}:
+        return min(own)
+    return 10**14 + int(hashlib.sha256(repr(sorted(parts)).encode()).hexdigest()[:12], 16)
 
 
 def ranks_of(sizes: Iterable[StoredSize]) -> int:

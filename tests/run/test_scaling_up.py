@@ -67,6 +67,14 @@ def test_the_same_command_scales_again_only_once_it_has_ended(finished):
     assert read_request(finished).targets == {5: 400 * 20003, 16: 20 * 4001}
 
 
+@pytest.mark.parametrize("again", [(), ("--set", "samples.7=30")])
+def test_a_size_that_a_stopped_job_added_is_carried_on(again, finished):
+    words = ("--scale", "5", "--set", "samples.7=30", "--set", "samples.16=5000")
+    carry_on(finished, *words, "--time-limit", "0.1", status=75, fault="slow")
+    carry_on(finished, "--scale", "5", *again)
+    assert saved_samples(finished) == {5: 5 * 20003, 7: 150, 16: 25000}
+
+
 def test_a_job_whose_analysis_failed_is_not_scaled_again(finished):
     script = "import mpirun_mst, sys; mpirun_mst.run(sys.argv[1], scale=2, report=False)"
     (finished / "results.json").mkdir()
@@ -155,6 +163,29 @@ def test_bad_input_is_named_and_changes_nothing(words, message, finished, comman
     assert contents(finished) == before
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[" * 100_000,
+        '{"format_version": 2, "targets": {"5": 1e999}, "analysis": {}}',
+        '{"format_version": 2, "targets": {}, "analysis": {"s_min": '
+        + "[" * 600
+        + "]" * 600
+        + "}}",
+    ],
+    ids=["brackets", "infinite", "deep"],
+)
+def test_a_damaged_request_is_named(text, finished, command):
+    (finished / "run.json").write_text(text)
+    for name in ("status", "plan", "analyze"):
+        assert "run.json is damaged" in command(name, finished, status=2)
+
+
+def test_a_damaged_heartbeat_is_no_job(finished, command):
+    (finished / ".lock").write_text("[" * 100_000)
+    assert "No job is running" in command("stop", finished)
+
+
 def test_a_folder_that_is_no_run_is_named(tmp_path, command):
     assert "is not a run" in command("plan", tmp_path, status=2)
 
@@ -166,20 +197,35 @@ def test_plan_prices_the_scaled_run_and_writes_nothing(finished, command):
     assert contents(finished) == before
 
 
-def test_a_merged_run_carries_on_its_first_seed_with_no_sample_twice(tmp_path, command):
+@pytest.mark.parametrize("by", ["folder", "first config", "run.json of 0.3.0", "no run.json"])
+def test_a_merged_run_goes_on_with_a_stream_of_its_own(by, tmp_path, command):
     def part(name, seed, samples):
         sizes = f"sizes={list(samples)}"
         run(tmp_path / name, "--set", f"seed={seed}", "--set", sizes, "--set", f"samples={samples}")
         return tmp_path / name
 
-    theirs = part("theirs", 2, {5: 33, 16: 10})
-    command("merge", part("ours", 5, {5: 20}), theirs, "--output", merged := tmp_path / "merged")
+    parts = part("ours", 5, {5: 20}), part("theirs", 2, {5: 33, 16: 10})
+    command("merge", *parts, "--output", merged := tmp_path / "merged")
+    request = json.loads((merged / "run.json").read_text())
+    own = request["settings"]["seed"]
+    if by == "no run.json":
+        (merged / "run.json").unlink()
+        carry_on(merged, "--set", "samples.5=60")
+    elif by == "first config":
+        part("merged", 5, {5: 60})
+    else:
+        request["settings"]["seed"] = own if by == "folder" else 5
+        (merged / "run.json").write_text(json.dumps(request))
+        carry_on(merged, "--set", "samples.5=60")
+    assert mpirun_mst.load(merged).sizes[5].streams == {2: 33, 5: 20, own: 7}
+    if by != "folder":
+        return
     carry_on(merged, "--scale", "3", "--set", "samples.6=4", ranks=2)
-    longer = part("longer", 5, {5: 159 - 33, 6: 12, 16: 30 - 10})
-    command("merge", longer, theirs, "--output", tmp_path / "whole")
+    rest = part("rest", own, {5: 180 - 53, 6: 12, 16: 30 - 10})
+    command("merge", *parts, rest, "--output", tmp_path / "whole")
     assert_same_bits(merged, tmp_path / "whole")
-    assert mpirun_mst.load(merged).sizes[5].streams == {2: 33, 5: 126}
     assert len(json.loads(attributes(merged / "L5.h5")["merged_from"])) == 2
+    assert read_request(tmp_path / "whole").settings["seed"] not in (2, 5, own)
 
     again = command("merge", merged, tmp_path / "whole", "--output", tmp_path / "x", status=2)
     assert "seeds 2, 5" in again
