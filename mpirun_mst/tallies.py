@@ -13,6 +13,14 @@ from mpirun_mst.observables import DIGIT_BITS, Group, Shape
 
 Integers = NDArray[np.int64]
 
+_PIECE_BYTES = 2**22
+
+
+def pieces(length: int, total_bytes: int) -> Iterator[slice]:
+    """Cuts an axis so that work on one piece at a time needs no second copy of the sums."""
+    step = max(1, length * _PIECE_BYTES // max(total_bytes, 1))
+    return (slice(start, start + step) for start in range(0, length, step))
+
 
 @dataclass
 class Tallies:
@@ -68,10 +76,8 @@ class Tallies:
         self.users = self.users | other.users
         for dataset in other.shapes:
             ours, theirs = self[dataset], other[dataset]
-            total = ours + theirs
-            if np.any((total ^ ours) & (total ^ theirs) < 0):  # Its sign is that of neither term.
-                raise OverflowError(dataset)
-            ours[...] = total
+            for rows in pieces(len(ours), ours.nbytes):
+                _add_checked(ours[rows], theirs[rows])
 
     def samples_of(self, group: Group) -> int:
         return int(self[group.count].sum()) if group.count in self.shapes else 0
@@ -110,6 +116,13 @@ class Tallies:
             covariances,
             is_number=group.shape == (),
         )
+
+
+def _add_checked(ours: Integers, theirs: Integers) -> None:
+    total = ours + theirs
+    if np.any((total ^ ours) & (total ^ theirs) < 0):  # Its sign is that of neither term.
+        raise OverflowError
+    ours[...] = total
 
 
 def _totals(sums: Integers) -> list[int]:

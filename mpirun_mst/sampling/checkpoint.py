@@ -10,14 +10,17 @@ from mpirun_mst.sampling.world import World, finish
 from mpirun_mst.storage import collective
 from mpirun_mst.storage.files import draft_of, write_failure
 from mpirun_mst.storage.sizes import StoredSize, size_path, write_size
-from mpirun_mst.tallies import Integers, Tallies
+from mpirun_mst.tallies import Integers, pieces
 
 _HEADER_BYTES = 2**16
 """More than a file needs beside its sums."""
 
 
 def save(world: World, folder: Path, local: StoredSize) -> None:
-    """`local` describes the whole size, but holds this rank's histograms alone."""
+    """`local` describes the whole size, but holds this rank's histograms alone.
+
+    Its tallies must have the same columns on every rank.
+    """
     batches = local.physics.batches
     parallel = local.provenance["writer"] == "mpio"
     owners = world.ranks if parallel else 1
@@ -36,21 +39,21 @@ def _reduce(world: World, local: Histograms, owned: Integers) -> Histograms:
     reached = np.count_nonzero(local.sums[..., SUMS.index("trees")].any(axis=(0, 1)))
     points = max(1, world.comm.allreduce(reached, op=world.mpi.MAX))
 
-    def total(values: Integers) -> Integers:
-        values = np.ascontiguousarray(values)
+    def total(values: Integers, axis: int) -> Integers:
+        """Piece by piece, because MPI takes buffers of its own that are as large as a message."""
         rows = np.empty((owned[world.rank], *values.shape[1:]), np.int64)
-        if owned[0] == len(values):
-            finish(world.comm.Ireduce(values, rows if world.is_root else None))
-        else:
-            finish(world.comm.Ireduce_scatter(values, rows, (owned * values[0].size).tolist()))
+        for piece in pieces(values.shape[axis], values.nbytes):
+            part = (slice(None),) * axis + (piece,)
+            sent, summed = np.ascontiguousarray(values[part]), np.empty(rows[part].shape, np.int64)
+            if owned[0] == len(values):
+                finish(world.comm.Ireduce(sent, summed if world.is_root else None))
+            else:
+                finish(world.comm.Ireduce_scatter(sent, summed, (owned * sent[0].size).tolist()))
+            rows[part] = summed
         return rows
 
-    # Rank 0 also holds tallies that only earlier jobs kept, so all take on its columns.
-    tallies = Tallies.zeros(len(local.sums), [])
-    shapes, tallies.users = world.comm.bcast((local.tallies.shapes, local.tallies.users))
-    tallies.make_room(shapes)
-    tallies.add(local.tallies)
-    sums, tallies.values = total(local.sums[:, :, :points]), total(tallies.values)
+    tallies = replace(local.tallies, values=total(local.tallies.values, axis=1))
+    sums = total(local.sums[:, :, :points], axis=2)
     return Histograms(local.model, local.size, local.s[:points], sums, tallies)
 
 

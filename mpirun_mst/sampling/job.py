@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing
 from mpirun_mst import __version__
 from mpirun_mst.config import Config
 from mpirun_mst.errors import InputError
-from mpirun_mst.observables import Group
+from mpirun_mst.observables import Group, Shape
 from mpirun_mst.sampling import checkpoint
 from mpirun_mst.sampling.capacity import check_limits
 from mpirun_mst.sampling.orders import Order
@@ -41,6 +41,10 @@ def sample(world: World, order: Order, stop: Stop, held: ExitStack) -> None:
     if world.on_root(lambda: leader.open_folder(held, fingerprints(observers))):
         return
     _load_kernels(world, worker, stop)
+    for size, (shapes, users) in world.on_root(leader.columns).items():
+        tallies = worker.histograms[size].tallies
+        tallies.make_room(shapes)
+        tallies.users = users
     if observers:
         for size, groups in world.on_root(leader.try_observables).items():
             worker.observe(size, groups)
@@ -165,6 +169,11 @@ class _Leader:
             )
         elif lacking:
             log(f"the observable {quoted(name)} is new, and covers the samples from here on")
+
+    def columns(self) -> dict[int, tuple[dict[str, Shape], dict[str, Group]]]:
+        """By size, for all ranks to take on: rank 0 also holds what only earlier jobs measured."""
+        tallies = {size: each.tallies for size, each in self._worker.histograms.items()}
+        return {size: (each.shapes, each.users) for size, each in tallies.items()}
 
     def try_observables(self) -> dict[int, list[Group]]:
         """The users' groups at each size that has samples to come."""

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from mpirun_mst.tallies import Integers
+from mpirun_mst.tallies import Integers, pieces
 
 _SEAL_PREFIX = b"\nsha256:"
 _SEAL_LENGTH = len(_SEAL_PREFIX) + 64
@@ -37,9 +37,11 @@ def is_bare(content: bytes) -> bool:
 
 def batch_digests(datasets: Mapping[str, Integers]) -> bytes:
     """One digest a batch, so that ranks which each hold some batches can work out the checksum."""
-    parts = (datasets[name] for name in sorted(datasets))
-    rows = np.hstack([part.reshape(len(part), math.prod(part.shape[1:])) for part in parts])
-    return b"".join(hashlib.sha256(row).digest() for row in np.ascontiguousarray(rows, "<i8"))
+    parts, digests = [datasets[name] for name in sorted(datasets)], []
+    for batches in pieces(len(parts[0]), sum(part.nbytes for part in parts)):
+        rows = np.hstack([part[batches].reshape(-1, math.prod(part.shape[1:])) for part in parts])
+        digests += [hashlib.sha256(row).digest() for row in np.ascontiguousarray(rows, "<i8")]
+    return b"".join(digests)
 
 
 def content_checksum(

@@ -8,6 +8,7 @@ from typing import Any
 import h5py
 import numpy as np
 
+from mpirun_mst.storage.additions import keep_additions
 from mpirun_mst.storage.checksums import seal_of
 from mpirun_mst.storage.files import replacing, write_failure
 from mpirun_mst.storage.sizes import (
@@ -74,6 +75,8 @@ def publish(path: Path, draft: Path) -> None:
             raise OSError("MPI-IO lost data; try MPIRUN_MST_WRITER=serial")
         with h5py.File(file, "r+", libver=HDF5_VERSIONS) as hdf5:
             name_axes(hdf5, stored.histograms)
+            keep_additions(path, hdf5)
+        del stored
         file.seek(0)
         file.write(seal_of(file.read()))
 

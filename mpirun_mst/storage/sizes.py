@@ -20,6 +20,7 @@ from mpirun_mst.histograms import R_SCALE, SUMS, Histograms
 from mpirun_mst.medium import DISORDERS, LATTICES, Medium
 from mpirun_mst.models import MODELS
 from mpirun_mst.observables import REAL, WEIGHT, WIDE, Group, of_user
+from mpirun_mst.storage.additions import keep_additions
 from mpirun_mst.storage.checksums import (
     batch_digests,
     content_checksum,
@@ -28,7 +29,7 @@ from mpirun_mst.storage.checksums import (
     seal_of,
 )
 from mpirun_mst.storage.files import read_whole, replacing
-from mpirun_mst.tallies import Integers
+from mpirun_mst.tallies import Integers, pieces
 from mpirun_mst.text import quoted
 
 PLAIN_FORMAT, WITH_OBSERVABLES, WITH_MEDIUM = 2, 3, 4
@@ -172,14 +173,17 @@ def name_axes(file: h5py.File, histograms: Histograms) -> None:
 
 def write_size(folder: Path, stored: StoredSize) -> None:
     """The serial writer. The file is built in memory, so that a full disk is a plain OSError."""
-    image = BytesIO()
+    image, path = BytesIO(), size_path(folder, stored.histograms.size)
     with h5py.File(image, "w", libver=HDF5_VERSIONS) as file:
         write_attributes(file, stored, digests_of(stored.histograms))
         file["s"] = stored.histograms.s
         for name, values in batch_datasets(stored.histograms).items():
-            file[name] = values
+            dataset = file.create_dataset(name, values.shape, np.int64)
+            for rows in pieces(len(values), values.nbytes):
+                dataset[rows] = values[rows]
         name_axes(file, stored.histograms)
-    with replacing(size_path(folder, stored.histograms.size)) as draft, draft.open("wb") as out:
+        keep_additions(path, file)
+    with replacing(path) as draft, draft.open("wb") as out:
         out.write(image.getbuffer())
         out.write(seal_of(image.getbuffer()))
 
@@ -254,7 +258,10 @@ def decode(content: bytes) -> StoredSize:
         histograms = physics.zeros(int(attrs["size"]), file["s"][()], users)
         histograms.tallies.make_room({f"tallies/{name}": () for name in file["tallies"]})
         for name, values in batch_datasets(histograms).items():
-            values[...] = file[name][()]
+            if (dataset := file[name]).shape != values.shape:
+                raise ValueError(f"{name} has the wrong shape")
+            for rows in pieces(len(values), values.nbytes):
+                values[rows] = dataset[rows]
         streams = dict(zip(attrs["seeds"].tolist(), attrs["seed_samples"].tolist(), strict=True))
         origin = {key: attrs[key] for key in ("writer", "program_version", "written", "host")}
         origin |= {"ranks": int(attrs["ranks"]), "merged_from": json.loads(attrs["merged_from"])}

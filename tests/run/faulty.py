@@ -178,6 +178,7 @@ def reports_on_itself():
         from threadpoolctl import threadpool_info
 
         seen["threads"] = max((pool["num_threads"] for pool in threadpool_info()), default=1)
+        seen["peak_bytes"] = 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
         seen["plotting"] = "matplotlib" in sys.modules
         say(f"REPORT {json.dumps(seen)}")
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from launching import ROOT, assert_same_bits, attributes, datasets, run
 
 import mpirun_mst
-from mpirun_mst.storage.sizes import read_size
+from mpirun_mst.storage.sizes import read_size, write_size
 
 DATA = ROOT / "tests/data"
 
@@ -56,6 +56,39 @@ def test_a_run_that_was_opened_for_writing_carries_on_quietly(ranks, folder, ref
         file.attrs["my_note"] = "looked at"
     assert "warning" not in run(folder).log
     assert_same_bits(folder, reference)
+
+
+@pytest.mark.parametrize("ranks", [None, 2])
+def test_what_a_user_adds_to_a_file_outlives_checkpoints(ranks, folder):
+    run(folder, "--set", "samples=100")
+    with h5py.File(folder / "L16.h5", "r+") as file:
+        file.attrs.update(note="für Anna", weights=np.float32([1, 2]), fixed=np.bytes_("ab"))
+        file["prim"].attrs["seen"] = True
+        file["s"].attrs["units"] = "edges"
+        file["tallies/loop_length"].attrs["plotted"] = 3
+        file["mine/fit"] = [1.5, 2.5]
+        file["mine"].attrs["by"] = "eye"
+        file["prim/short"], file["gone"] = h5py.SoftLink("/prim/paths"), h5py.SoftLink("/none")
+    for samples in (200, 300):
+        assert "warning" not in run(folder, "--set", f"samples={samples}", ranks=ranks).log
+    assert read_size(folder / "L16.h5").histograms.samples == 300
+    with h5py.File(folder / "L16.h5") as file:
+        assert (file.attrs["note"], file.attrs["fixed"]) == ("für Anna", b"ab")
+        np.testing.assert_array_equal(file.attrs["weights"], np.float32([1, 2]), strict=True)
+        assert file["prim"].attrs["seen"] and file["s"].attrs["units"] == "edges"
+        assert file["tallies/loop_length"].attrs["plotted"] == 3
+        assert (file["mine/fit"][:].tolist(), file["mine"].attrs["by"]) == ([1.5, 2.5], "eye")
+        assert file["prim/short"] == file["prim/paths"]
+        assert file.get("gone", getlink=True).path == "/none"
+        assert file["prim/paths"].dims[1][0] == file["s"]
+
+
+def test_samples_are_saved_though_the_file_they_replace_is_unreadable(tmp_path, caplog):
+    stored = read_size(path := copy_of("format2", tmp_path))
+    path.write_bytes(b"half a copy")
+    write_size(path.parent, stored)
+    assert read_size(path).histograms.samples == 100
+    assert "could not all be kept" in caplog.text
 
 
 def test_a_file_that_is_copied_object_by_object_opens(tmp_path, caplog):

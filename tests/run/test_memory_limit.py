@@ -4,9 +4,11 @@ import io
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
-from launching import ROOT, SMALL
+from launching import ROOT, SMALL, run
 
+import mpirun_mst
 from mpirun_mst.config import load_config
 from mpirun_mst.errors import InputError
 from mpirun_mst.sampling import capacity
@@ -78,3 +80,35 @@ def test_the_shipped_scripts_ask_for_what_the_shipped_configs_need(name):
     (per_node,) = re.findall(r"mpiprocs=32:mem=(\d+)gb", (ROOT / "jobs/pbs.sh").read_text())
     assert capacity.bytes_for(config, 1) < int(per_rank) * 2**20
     assert capacity.bytes_for(config, 32) < int(per_node) * 2**30
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("sizes", "numbers"), [([6], 8000), ([4, 5, 6, 7, 8, 9], 1500)])
+def test_the_peaks_of_four_ranks_with_wide_sums_are_within_the_plan(sizes, numbers, folder):
+    """A new run, and one that resumes and analyses. A run with one number is the base line."""
+
+    def peaks(folder, length, *options, analysis=False):
+        source = f"import numpy\nf = lambda c: numpy.arange(1, {length + 1}) / len(c.parents)\n"
+        folder.with_suffix(".py").write_text(source)
+        settings = f"dimension: 2\nsizes: {sizes}\nsamples: 1600\nbatches: 400\n"
+        folder.with_suffix(".yaml").write_text(settings + f"observables: {{x: {folder}.py:f}}")
+        job = run(folder, *options, ranks=4, fault="reports_on_itself", analysis=analysis)
+        return np.array([report["peak_bytes"] for report in job.reports()])
+
+    run(folder.with_name("compiles"), "--set", "samples=1")
+    base = peaks(folder.with_name("narrow"), 1)
+    new = peaks(folder, numbers)
+    resumed = peaks(folder, numbers, "--scale", "2", "--no-report", analysis=True)
+    stored = mpirun_mst.load(folder).sizes
+    users = {size: list(each.histograms.tallies.users.values()) for size, each in stored.items()}
+    config, one_size = load_config(folder.with_suffix(".yaml")), 96 * numbers * 400
+    planned = capacity.bytes_for(config, 4, users) - capacity.bytes_for(config, 4)
+    for found in (new, resumed):
+        print(
+            (found - base) / one_size,
+            planned / one_size,
+            found.sum(),
+            capacity.bytes_for(config, 4, users),
+        )
+        assert np.all((found - base)[1:] < (len(sizes) + 1) * one_size)
+        assert (len(sizes) + 1) * one_size < (found - base).sum() < planned
