@@ -111,6 +111,8 @@ class Means:
     """Of the means i <= j, for those pairs whose products were summed."""
     is_number: bool = False
     """Whether a user's function gave one number, and not a sequence."""
+    is_coarse: bool = False
+    """Whether some of its values were too small for their sums to keep six digits."""
 
     @property
     def samples(self) -> int:

@@ -7,9 +7,11 @@ its declaration. Every sum is an integer, so the order of addition changes no bi
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import NamedTuple
+
+from mpirun_mst.identity import Identity
 
 Shape = tuple[int, ...]
 
@@ -39,10 +41,16 @@ REAL = Kind(scale=2**24, has_products=True)
 LOGARITHM = Kind(scale=2**23, has_products=True)
 """Of any length up to 2^32."""
 WIDE = Kind(scale=2**64, has_products=True, digits=4)
-"""For a user's numbers, whose size is unknown. Its products are exact, in twice the digits."""
+"""For a user's numbers, whose size is unknown. Its products have twice the digits.
 
-LARGEST_VALUE = 1e18
-"""Of a user's number, of either sign."""
+The digits are a window, which each element *shifts* by whole digits to where its largest value is.
+Digits are summed apart and those below the window are dropped, so the order still changes no bit.
+"""
+NO_SHIFT_YET = -15
+"""Of an element that has only been zero. It is below that of any other value."""
+
+LARGEST_VALUE, SMALLEST_VALUE = 1e100, 1e-110
+"""Of a user's number, of either sign, so that its variance is a float. A smaller one is raised."""
 MOST_NUMBERS = 10_000
 """That a user's function may give for one cluster."""
 MOST_COVARIED = 8
@@ -60,10 +68,10 @@ class Group:
     """The config's keys that must all be on for a built-in group to be measured."""
     bytes_a_site: int = 30
     """What a built-in group adds to the estimate of a tree's memory."""
-    fingerprint: str | None = None
+    identity: Identity = field(default_factory=Identity)
     """Of a user's function."""
     shape: Shape | None = None
-    """Of what that function gives: () for one number."""
+    """Of what that function gives: () for one number. None for a built-in group."""
 
     @property
     def count(self) -> str:
@@ -104,7 +112,7 @@ def built_in(name: str, **quantities: Kind) -> Group:
     return Group(name, quantities, _tallied(stored))
 
 
-def of_user(name: str, shape: Shape, fingerprint: str) -> Group:
+def of_user(name: str, shape: Shape, identity: Identity) -> Group:
     kinds = [WIDE] * math.prod(shape)
     # To HDF5, a slash or a lone dot would be a path.
     folder = "%2E" if name == "." else name.replace("%", "%25").replace("/", "%2F")
@@ -114,7 +122,7 @@ def of_user(name: str, shape: Shape, fingerprint: str) -> Group:
         f"observables/{folder}/products": (len(_pairs(kinds)), 2 * WIDE.digits),
     }
     quantities = {str(k): kind for k, kind in enumerate(kinds)}
-    return Group(name, quantities, datasets, fingerprint=fingerprint, shape=shape)
+    return Group(name, quantities, datasets, identity=identity, shape=shape)
 
 
 DETOURS = Group(

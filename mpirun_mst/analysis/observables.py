@@ -25,8 +25,6 @@ from mpirun_mst.analysis.series import (
 )
 from mpirun_mst.curves import Means, SizeData
 
-_SMALLEST_MEAN = 1e-13
-"""The sums keep six digits of a mean down to here."""
 _CLEAR_OF_ZERO = 3
 """In errors. Nearer to zero, a mean's logarithm has no error bar to speak of."""
 
@@ -71,13 +69,11 @@ def fit_observables(data: Sequence[SizeData], remarks: list[Remark]) -> dict[str
 
 
 def _fit(by_size: dict[float, Means], remarks: list[Remark]) -> ObservableFit:
-    if tiny := [
-        size for size, e in by_size.items() if 0 < np.abs(e.batch_means).max() < _SMALLEST_MEAN
-    ]:
+    if tiny := [size for size, each in by_size.items() if each.is_coarse]:
         remarks.append(
             warning(
-                f"at size {listed(tiny)} its values are under {_SMALLEST_MEAN:g}, too small for "
-                "their sums to keep six digits. Scale it up, under a new name"
+                f"at size {listed(tiny)} some of its values were too small for their sums to keep "
+                "six digits. Scale it up, under a new name"
             )
         )
     if not all(each.is_number for each in by_size.values()):

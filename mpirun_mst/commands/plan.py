@@ -30,16 +30,22 @@ def execute(args: argparse.Namespace) -> int:
 
     if args.ranks < 1:
         raise InputError(f"--ranks: must be at least 1, not {args.ranks}")
-    config = read_order(Asked(args.config, args.output, args.set, args.scale)).config
+    order = read_order(Asked(args.config, args.output, args.set, args.scale))
+    config = order.config
     check_limits(config, ranks_on_node=1)
 
     from mpirun_mst.planning.outlook import outlook
     from mpirun_mst.sampling.forecast import forecast
-    from mpirun_mst.sampling.user_code.observer import fingerprints, load_observers
+    from mpirun_mst.sampling.user_code.observer import load_observers
+    from mpirun_mst.sampling.user_code.saved import require_unchanged
+    from mpirun_mst.sampling.user_code.trust import admit
+    from mpirun_mst.sampling.user_code.witnesses import witness
 
     with redirect_stdout(sys.stderr):  # What a user's code prints must not spoil the JSON.
-        observers = load_observers(config.observables)
-        sizes = saved_sizes(config, fingerprints(observers))
+        admit(config.observables, order.source or config.output)
+        observers, sizes = load_observers(config.observables), saved_sizes(config)
+        witness(observers, config.medium, config.sizes)
+        require_unchanged(observers, sizes, config.output)
         saved = {size: stored.histograms for size, stored in sizes.items()}
         costs = forecast(config, {size: each.samples for size, each in saved.items()}, observers)
     ahead = outlook(config, counts=_counts_when_done(config, saved, costs))

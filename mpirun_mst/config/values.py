@@ -40,6 +40,8 @@ class Reference(NamedTuple):
     home: Path | str
     """A file, or a module's name."""
     function: str
+    is_from_folder: bool = False
+    """Whether a run.json has named it, and not the user."""
 
     def __str__(self) -> str:
         return f"{self.home}:{self.function}"

@@ -82,7 +82,8 @@ def _check_memory(config: Config, ranks_on_node: int, users: Users) -> None:
 
 def bytes_for(config: Config, ranks_on_node: int, users: Users = _NONE) -> int:
     """The memory to ask for on a node with so many ranks, of which one may be rank 0."""
-    saving = _COPIES_TO_SAVE * max(histogram_bytes(config, size, users) for size in config.sizes)
+    sums = [histogram_bytes(config, size, users) for size in config.sizes]
+    saving = sum(sums) + _COPIES_TO_SAVE * max(sums)  # Rank 0 reads all sizes when it resumes.
     return (
         _ONCE_A_NODE_BYTES + saving + ranks_on_node * (_PROCESS_BYTES + rank_bytes(config, users))
     )

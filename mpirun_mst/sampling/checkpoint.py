@@ -52,6 +52,9 @@ def _reduce(world: World, local: Histograms, owned: Integers) -> Histograms:
             rows[part] = summed
         return rows
 
+    for name, shifts in local.tallies.shifts.items():
+        world.comm.Allreduce(shifts, highest := np.empty_like(shifts), op=world.mpi.MAX)
+        local.tallies.shift(name, highest)
     tallies = replace(local.tallies, values=total(local.tallies.values, axis=1))
     sums = total(local.sums[:, :, :points], axis=2)
     return Histograms(local.model, local.size, local.s[:points], sums, tallies)

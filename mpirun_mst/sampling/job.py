@@ -1,11 +1,13 @@
 """One job's sampling: resume, load the kernels, then rounds and checkpoints until done."""
 
-from collections.abc import Mapping
-from contextlib import ExitStack, closing
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack, closing, nullcontext
+from dataclasses import replace
 
 from mpirun_mst import __version__
 from mpirun_mst.config import Config
 from mpirun_mst.errors import InputError
+from mpirun_mst.identity import Identity, redefined
 from mpirun_mst.observables import Group, Shape
 from mpirun_mst.sampling import checkpoint
 from mpirun_mst.sampling.capacity import check_limits
@@ -15,15 +17,17 @@ from mpirun_mst.sampling.resuming import physics_of, saved_sizes
 from mpirun_mst.sampling.rounds import follow_round, lead_round
 from mpirun_mst.sampling.schedule import Account, Schedule
 from mpirun_mst.sampling.stopping import Stop
-from mpirun_mst.sampling.user_code.observer import Observer, fingerprints, load_observers
+from mpirun_mst.sampling.user_code.observer import Observer, load_observers
+from mpirun_mst.sampling.user_code.saved import require_unchanged
+from mpirun_mst.sampling.user_code.trust import admit
+from mpirun_mst.sampling.user_code.witnesses import witness
 from mpirun_mst.sampling.worker import Worker
 from mpirun_mst.sampling.world import World, library_name
 from mpirun_mst.storage.collective import choose_writer
 from mpirun_mst.storage.files import remove_drafts
 from mpirun_mst.storage.lock import FolderLock
 from mpirun_mst.storage.request import write_request
-from mpirun_mst.storage.runs import redefined
-from mpirun_mst.storage.sizes import StoredSize, add_into, provenance
+from mpirun_mst.storage.sizes import StoredSize, add_into, provenance, write_size
 from mpirun_mst.storage.stop_request import listening
 from mpirun_mst.text import quoted
 
@@ -35,16 +39,20 @@ def sample(world: World, order: Order, stop: Stop, held: ExitStack) -> None:
     """
     config = order.config
     world.on_root(lambda: check_limits(config, world.ranks_on_node))
-    observers = _load_observers(world, config, stop) if config.observables else []
+    if config.observables:  # They may change the working directory while rank 0 writes.
+        config = config.model_copy(update={"output": config.output.absolute()})
+    observers = _load_observers(world, order, stop) if config.observables else []
     worker = Worker(config, observers)
-    leader = _Leader(world, order, stop, worker)
-    if world.on_root(lambda: leader.open_folder(held, fingerprints(observers))):
+    if observers:
+        _load_kernels(world, worker, stop)
+        _witness(world, config, observers, stop)
+    leader = _Leader(world, order._replace(config=config), stop, worker)
+    if world.on_root(lambda: leader.open_folder(held, observers)):
         return
     _load_kernels(world, worker, stop)
     for size, (shapes, users) in world.on_root(leader.columns).items():
-        tallies = worker.histograms[size].tallies
-        tallies.make_room(shapes)
-        tallies.users = users
+        worker.histograms[size].tallies.make_room(shapes)
+        worker.histograms[size].tallies.include(*users)
     if observers:
         for size, groups in world.on_root(leader.try_observables).items():
             worker.observe(size, groups)
@@ -72,25 +80,38 @@ def sample(world: World, order: Order, stop: Stop, held: ExitStack) -> None:
             finished = world.on_root(leader.close_round)
 
 
-def _load_observers(world: World, config: Config, stop: Stop) -> list[Observer]:
+def _load_observers(world: World, order: Order, stop: Stop) -> list[Observer]:
     def load() -> list[Observer]:
         with stop.at_once():
-            return load_observers(config.observables)
+            return load_observers(order.config.observables)
 
+    world.on_root(lambda: admit(order.config.observables, order.source or order.config.output))
     observers = world.on_each(load)
-    ours = fingerprints(observers)
-    on_root = world.on_root(lambda: ours)
+    stop.reclaim()
+    return observers
+
+
+def _witness(world: World, config: Config, observers: Sequence[Observer], stop: Stop) -> None:
+    """On every rank, since each has imported the functions for itself."""
+
+    def identities() -> dict[str, Identity]:
+        with stop.at_once():
+            witness(observers, config.medium, config.sizes)
+        return {observer.name: observer.identity for observer in observers}
 
     def compare() -> None:
-        if name := redefined(ours, on_root):
+        if changed := redefined(ours, on_root):
             raise InputError(
-                f"the observable {quoted(name)} differs between ranks 0 and {world.rank}. Its file "
-                "must be the same on all, and it may use no value that each import sets anew, "
-                "such as the time, the rank or a random number without a seed."
+                f"the observable {quoted(changed[0])} differs between ranks 0 and {world.rank}: "
+                f"{changed[1]}. Its files must be the same on all, and its values may depend on "
+                "nothing that each import sets anew, such as the time, the rank or a random "
+                "number. For random numbers, use np.random.default_rng(cluster.seed)."
             )
 
+    ours = world.on_each(identities)
+    on_root = world.on_root(lambda: ours)
     world.on_each(compare)
-    return observers
+    stop.reclaim()
 
 
 def _load_kernels(world: World, worker: Worker, stop: Stop) -> None:
@@ -119,13 +140,15 @@ class _Leader:
         self.schedule = Schedule(accounts, world.ranks)
         self.lock = FolderLock(config.output)
 
-    def open_folder(self, held: ExitStack, functions: Mapping[str, str]) -> bool:
+    def open_folder(self, held: ExitStack, observers: Sequence[Observer]) -> bool:
         """Take over what is saved. True if nothing is left to sample."""
         config, ranks = self._config, self._world.ranks
         held.enter_context(self.lock)
         held.enter_context(listening(config.output, self._stop.request))
         self._writer = choose_writer(config.output)
-        sizes = saved_sizes(config, functions)
+        sizes = saved_sizes(config)
+        with self._stop.at_once() if observers else nullcontext():
+            require_unchanged(observers, sizes, config.output)
         remove_drafts(config.output)
         write_request(config.output, self._order.request)
         kind = "" if config.medium.is_default else f"{config.medium.label}, "
@@ -140,6 +163,7 @@ class _Leader:
         if scaling := self._order.scaling:
             already = ": an earlier job set that, and it is not scaled again"
             log(f"{scaling.factor:g} times the samples{already * self._order.is_scaled_already}")
+        self._record_witnesses(observers, sizes)
         for size, stored in sizes.items():
             done = stored.histograms.samples
             if size not in config.sizes:
@@ -153,9 +177,26 @@ class _Leader:
             self._merged_from[size] = stored.provenance["merged_from"]
         if sizes:
             log(f"{'already done' if self.schedule.finished else 'resuming'}: {self._counts()}")
-        for name in functions:
-            self._tell_coverage(name, sizes)
+        for observer in observers:
+            self._tell_coverage(observer.name, sizes)
         return self.schedule.finished
+
+    def _record_witnesses(
+        self, observers: Sequence[Observer], sizes: dict[int, StoredSize]
+    ) -> None:
+        """A file that had none is written now: `merge` needs them, and no checkpoint may come."""
+        for size, stored in sizes.items():
+            tallies = stored.histograms.tallies
+            known = [
+                (each, tallies.users[each.name]) for each in observers if each.name in tallies.users
+            ]
+            tallies.include(
+                *(replace(group, identity=each.identity.at(size)) for each, group in known)
+            )
+            if any(group.identity.witnesses is None for _, group in known):
+                origin = provenance("serial", self._world.ranks, stored.provenance["merged_from"])
+                write_size(self._config.output, replace(stored, provenance=origin))
+                log(f"L={size}: the observables give its sums again, and now have witnesses")
 
     def _tell_coverage(self, name: str, sizes: Mapping[int, StoredSize]) -> None:
         lacking = [
@@ -170,10 +211,10 @@ class _Leader:
         elif lacking:
             log(f"the observable {quoted(name)} is new, and covers the samples from here on")
 
-    def columns(self) -> dict[int, tuple[dict[str, Shape], dict[str, Group]]]:
+    def columns(self) -> dict[int, tuple[dict[str, Shape], list[Group]]]:
         """By size, for all ranks to take on: rank 0 also holds what only earlier jobs measured."""
         tallies = {size: each.tallies for size, each in self._worker.histograms.items()}
-        return {size: (each.shapes, each.users) for size, each in tallies.items()}
+        return {size: (each.shapes, [*each.users.values()]) for size, each in tallies.items()}
 
     def try_observables(self) -> dict[int, list[Group]]:
         """The users' groups at each size that has samples to come."""

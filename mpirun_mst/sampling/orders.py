@@ -12,7 +12,7 @@ from mpirun_mst.config.schema import MOST_SAMPLES
 from mpirun_mst.errors import InputError
 from mpirun_mst.storage.request import Request, Scaling, read_request, write_request
 from mpirun_mst.storage.runs import (
-    fingerprints_of,
+    identities_of,
     read_sizes,
     require_run,
     seed_of_merge,
@@ -32,6 +32,8 @@ class Order(NamedTuple):
     scaling: Scaling | None = None
     is_scaled_already: bool = False
     """Whether an earlier job applied the factor, and this one carries that on."""
+    source: Path | None = None
+    """The folder that stood for a config, if one did."""
 
     @property
     def request(self) -> Request:
@@ -91,12 +93,13 @@ def order_of_folder(
             f"{named_seeds(seeds)}: give it another, as with --set seed={max(seeds) + 1}"
         )
     order = order_of_config(config, factor) if is_elsewhere else _order(config, sizes, factor)
-    return order._replace(is_scaled_already=carries_on)
+    return order._replace(is_scaled_already=carries_on, source=folder)
 
 
 def _settings(folder: Path, sizes: Mapping[int, StoredSize], request: Request) -> dict[str, Any]:
     """The files have the last word: `run.json` may be missing, or from version 0.2.0."""
-    settings = {**request.settings, "analysis": request.analysis, "output": folder}
+    settings = {key: x for key, x in request.settings.items() if key in Config.model_fields}
+    settings |= {"analysis": request.analysis, "output": folder}
     settings["observables"] = {
         name: _reference(place) for name, place in request.observables.items() if place
     }
@@ -119,7 +122,7 @@ def _place_of(function: object) -> str | None:
 
 def _reference(place: str) -> Reference:
     home, _, function = place.rpartition(":")
-    return Reference(Path(home) if home.lower().endswith(".py") else home, function)
+    return Reference(Path(home) if home.lower().endswith(".py") else home, function, True)
 
 
 def _check_observables(
@@ -136,7 +139,7 @@ def _check_observables(
                 f"{cure(name)}, or leave it out by setting that to null"
             )
     from_python = [name for name, place in request.observables.items() if not place]
-    for name in from_python if request.settings else fingerprints_of(sizes.values()):
+    for name in from_python if request.settings else identities_of(sizes.values()):
         if name not in config.observables:
             logging.getLogger(__name__).warning(
                 "warning: new samples will lack the observable %s, whose file %s does not name. %s",

@@ -1,13 +1,10 @@
 """What a folder already holds, and whether a config may carry it on."""
 
-from collections.abc import Mapping
-
 from mpirun_mst.config import Config
 from mpirun_mst.errors import InputError
 from mpirun_mst.shell import command
-from mpirun_mst.storage.runs import fingerprints_of, read_sizes, redefined, seed_of_merge, seeds_of
+from mpirun_mst.storage.runs import read_sizes, seed_of_merge, seeds_of
 from mpirun_mst.storage.sizes import Physics, StoredSize
-from mpirun_mst.text import quoted
 from mpirun_mst.trees.limits import MAPPING
 
 
@@ -23,10 +20,8 @@ def physics_of(config: Config) -> Physics:
     )
 
 
-def saved_sizes(
-    config: Config, fingerprints: Mapping[str, str] | None = None
-) -> dict[int, StoredSize]:
-    """The sizes in the config's folder. Refuses another run, and observables that have changed."""
+def saved_sizes(config: Config) -> dict[int, StoredSize]:
+    """The sizes in the config's folder. Refuses another run."""
     folder = config.output
     sizes = read_sizes(folder) if folder.is_dir() else {}
     seeds = seeds_of(sizes.values())
@@ -48,12 +43,6 @@ def saved_sizes(
             f"{key}: {folder} holds a{' merged' * (len(seeds) > 1)} run with {key} {saved}, but "
             f"the config has {wanted}. Nothing was changed: restore the value, choose another "
             f"output folder, or carry that run on by itself:\n    {command('run', folder)}"
-        )
-    if name := redefined(fingerprints or {}, fingerprints_of(sizes.values())):
-        raise InputError(
-            f"the observable {quoted(name)} has changed since the samples in {folder} were drawn: "
-            "its function differs, or a function or a value that it uses. Nothing was changed: "
-            "restore it, give it a new name, or choose another output folder."
         )
     if lacking := {*(config.analysis.sizes or ())} - {*config.sizes, *sizes}:
         raise InputError(f"analysis.sizes: {min(lacking):g} is not among the run's sizes")

@@ -11,11 +11,12 @@ import numpy as np
 from mpirun_mst.config import Config
 from mpirun_mst.errors import Failure
 from mpirun_mst.histograms import Histograms
+from mpirun_mst.identity import COMMON_SIZE
 from mpirun_mst.observables import Group
 from mpirun_mst.sampling.schedule import Task, Timing
 from mpirun_mst.sampling.user_code.observer import Observer
 from mpirun_mst.tallies import Integers
-from mpirun_mst.trees.inspection import samples
+from mpirun_mst.trees.inspection import clusters
 from mpirun_mst.trees.measuring.clusters import ClusterList
 from mpirun_mst.trees.measuring.recording import load_recording
 from mpirun_mst.trees.sampler import Sampler
@@ -40,6 +41,7 @@ class Worker:
                 empty.s,
                 config.groups,
                 lists_clusters=bool(observers),
+                weighs_clusters=any(observer.needs_weights for observer in observers),
             )
 
     @property
@@ -53,22 +55,21 @@ class Worker:
             self.do(Task(size, 0, 0))
         if self._observers:
             load_recording()
+            list(clusters(self._config.medium, COMMON_SIZE, 0, range(1)))  # As for witnesses.
 
     def users_groups(self, size: int, index: int) -> list[Group]:
         """One for each observer: that of the saved samples, or else what this sample calls for."""
         known, config = self.histograms[size].tallies.users, self._config
         new = [observer for observer in self._observers if observer.name not in known]
         if new:
-            kind = config.lattice, config.disorder
-            (cluster,) = samples(config.dimension, size, 1, config.seed, index, *kind)
-            known = known | {each.name: each.group_for(cluster, index) for each in new}
+            (cluster,) = clusters(config.medium, size, config.seed, range(index, index + 1))
+            known = known | {each.name: each.group_for(cluster) for each in new}
         return [known[observer.name] for observer in self._observers]
 
     def observe(self, size: int, groups: Sequence[Group]) -> None:
         """From now on, measure the user's observables at this size."""
         tallies = self.histograms[size].tallies
-        for group in groups:
-            tallies.include(group)
+        tallies.include(*groups)
         pairs = zip(self._observers, groups, strict=True)
         self._recorders[size] = [observer.recorder(group, tallies) for observer, group in pairs]
 

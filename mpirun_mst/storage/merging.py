@@ -6,11 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from mpirun_mst.errors import InputError
+from mpirun_mst.identity import redefined
 from mpirun_mst.models import MODELS
 from mpirun_mst.shell import command
 from mpirun_mst.storage.lock import FolderLock
 from mpirun_mst.storage.request import Request, read_request, write_request
-from mpirun_mst.storage.runs import Run, fingerprints_of, is_run, load_run, redefined, seed_of_merge
+from mpirun_mst.storage.runs import Run, identities_of, is_run, load_run, seed_of_merge
 from mpirun_mst.storage.sizes import (
     Physics,
     StoredSize,
@@ -59,11 +60,7 @@ def _refuse_occupied(output: Path) -> None:
 
 def _with_run(totals: dict[int, StoredSize], run: Run, first: Run) -> dict[int, StoredSize]:
     _refuse_other_physics(run, first)
-    if name := redefined(fingerprints_of(run.sizes.values()), fingerprints_of(totals.values())):
-        raise _Unlike(
-            f"cannot merge: {run.folder} has another function for the observable {quoted(name)} "
-            "than the runs before it"
-        )
+    _refuse_other_functions(run, totals)
     before = next(iter(totals.values())).physics.batches if totals else run.batches
     if (batches := math.gcd(before, run.batches)) < 2:
         raise _Unlike(
@@ -90,6 +87,23 @@ def _refuse_other_physics(run: Run, first: Run) -> None:
             f"cannot merge runs that differ in {key}: "
             f"{first.folder} has {there} and {run.folder} has {here}"
         )
+
+
+def _refuse_other_functions(run: Run, totals: dict[int, StoredSize]) -> None:
+    ours, before = identities_of(run.sizes.values()), identities_of(totals.values())
+    if changed := redefined(ours, before):
+        raise _Unlike(
+            f"cannot merge: {run.folder} has another function for the observable "
+            f"{quoted(changed[0])} than the runs before it: {changed[1]}"
+        )
+    for name in ours.keys() & before.keys():
+        if not ours[name].is_comparable(before[name]):
+            old = run.folder if ours[name].witnesses is None else "a run before it"
+            raise InputError(
+                f"cannot merge {run.folder} yet: {old} is from version 0.3.0, and has no witnesses "
+                f"of the observable {quoted(name)} to compare. Run that run's config again: the "
+                "job checks the function and records them, even if no sample is left to draw"
+            )
 
 
 def _add(total: StoredSize | None, part: StoredSize, folder: Path) -> StoredSize:

@@ -2,13 +2,14 @@
 
 import hashlib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from mpirun_mst.curves import Curves, Distribution, MeanCurve, SizeData
 from mpirun_mst.errors import InputError
+from mpirun_mst.identity import Identity, redefined
 from mpirun_mst.medium import Medium
 from mpirun_mst.models import MAIN_TREE
 from mpirun_mst.paths import PathLike, user_path
@@ -135,9 +136,9 @@ def read_sizes(folder: Path) -> dict[int, StoredSize]:
                 f"{path} has {key} {here} but {size_path(folder, smallest)} has {there}: "
                 "they are files of different runs"
             )
-        if name := redefined(fingerprints_of([stored]), fingerprints_of(sizes.values())):
+        if changed := redefined(identities_of([stored]), identities_of(sizes.values())):
             raise InputError(
-                f"{path} has another function for the observable {quoted(name)} than the "
+                f"{path} has another function for the observable {quoted(changed[0])} than the "
                 "smaller sizes: they are files of different runs"
             )
     return sizes
@@ -171,15 +172,13 @@ def ranks_of(sizes: Iterable[StoredSize]) -> int:
     return int(max(origins, key=lambda each: each["written"], default={"ranks": 1})["ranks"])
 
 
-def fingerprints_of(sizes: Iterable[StoredSize]) -> dict[str, str | None]:
-    """Of the users' functions, by name. The first size that has a name decides."""
-    groups = [group for stored in sizes for group in stored.histograms.tallies.users.values()]
-    return {group.name: group.fingerprint for group in reversed(groups)}
-
-
-def redefined(ours: Mapping[str, str | None], theirs: Mapping[str, str | None]) -> str | None:
-    """A name that stands for two different functions, if there is one."""
-    return next((name for name in ours if theirs.get(name, ours[name]) != ours[name]), None)
+def identities_of(sizes: Iterable[StoredSize]) -> dict[str, Identity]:
+    """All that the sizes know of each of the users' functions, by name."""
+    found: dict[str, Identity] = {}
+    for stored in sizes:
+        for name, group in stored.histograms.tallies.users.items():
+            found[name] = found.get(name, Identity()) | group.identity
+    return found
 
 
 def _size_files(folder: Path) -> dict[int, Path]:

@@ -17,9 +17,10 @@ from mpirun_mst import __version__
 from mpirun_mst.curves import SizeData
 from mpirun_mst.errors import InputError
 from mpirun_mst.histograms import R_SCALE, SUMS, Histograms
+from mpirun_mst.identity import Identity
 from mpirun_mst.medium import DISORDERS, LATTICES, Medium
 from mpirun_mst.models import MODELS
-from mpirun_mst.observables import REAL, WEIGHT, WIDE, Group, of_user
+from mpirun_mst.observables import NO_SHIFT_YET, REAL, WEIGHT, WIDE, Group, of_user
 from mpirun_mst.storage.additions import keep_additions
 from mpirun_mst.storage.checksums import (
     batch_digests,
@@ -32,10 +33,10 @@ from mpirun_mst.storage.files import read_whole, replacing
 from mpirun_mst.tallies import Integers, pieces
 from mpirun_mst.text import quoted
 
-PLAIN_FORMAT, WITH_OBSERVABLES, WITH_MEDIUM = 2, 3, 4
+PLAIN_FORMAT, WITH_OBSERVABLES, WITH_MEDIUM, WITH_WITNESSES = 2, 3, 4, 5
 """Each format only adds to the one before, so one reader serves all. A file says the oldest that
-holds it. An older program would drop users' observables, and take any medium for its own."""
-NEWEST_FORMAT = WITH_MEDIUM
+holds it. An older program would drop or misread users' observables, and mistake the medium."""
+NEWEST_FORMAT = WITH_WITNESSES
 HDF5_VERSIONS = ("v108", "v108")
 """The oldest HDF5 format whose metadata has checksums; every HDF5 since 1.8 reads it."""
 _AXES_OF_OBSERVABLES = {"sums": ("element", "digit"), "products": ("pair", "product_digit")}
@@ -119,7 +120,8 @@ def digests_of(histograms: Histograms) -> bytes:
 
 def write_attributes(file: h5py.File, stored: StoredSize, digests: bytes) -> None:
     """`digests` are those of all batches, of which `stored` may hold only some."""
-    attributes = _attributes(stored)
+    version = PLAIN_FORMAT if stored.physics.medium.is_classic else WITH_MEDIUM
+    attributes = _attributes(stored, WITH_WITNESSES if stored.histograms.tallies.users else version)
     checksum = content_checksum(attributes, stored.histograms.s, _names(stored), digests)
     file.attrs.update(attributes, checksum=checksum)
 
@@ -128,19 +130,26 @@ def _names(stored: StoredSize) -> list[str]:
     return list(batch_datasets(stored.histograms))
 
 
-def _attributes(stored: StoredSize) -> dict[str, Any]:
+def _attributes(stored: StoredSize, version: int) -> dict[str, Any]:
+    tallies, physics = stored.histograms.tallies, asdict(stored.physics)
     users = [
-        {"name": group.name, "shape": group.shape, "fingerprint": group.fingerprint}
-        for group in stored.histograms.tallies.users.values()
+        {
+            "name": name,
+            "shape": group.shape,
+            "shifts": (tallies.shifts[name] * (tallies.shifts[name] != NO_SHIFT_YET)).tolist(),
+            **vars(group.identity),
+        }
+        for name, group in tallies.users.items()
     ]
-    physics, version = asdict(stored.physics), WITH_MEDIUM
-    if stored.physics.medium.is_classic:
-        version = WITH_OBSERVABLES if users else PLAIN_FORMAT
+    if version < WITH_MEDIUM:
         del physics["lattice"], physics["disorder"]
     return dict(
         format_version=version,
         **(
-            {"observables": json.dumps(users), "observable_scale": float(WIDE.scale)}
+            {
+                "observables": json.dumps(users, sort_keys=True),
+                "observable_scale": float(WIDE.scale),
+            }
             if version >= WITH_OBSERVABLES
             else {}
         ),
@@ -224,7 +233,9 @@ def decode_checked(content: bytes) -> StoredSize | None:
             if attrs["format_version"] == 1 and "checksum" not in attrs:
                 counts = (attrs["samples"], histograms.samples, sum(stored.streams.values()))
                 return stored if len(set(counts)) == 1 else None
-            attributes = {name: attrs[name] for name in _attributes(stored)}
+            attributes = {
+                name: attrs[name] for name in _attributes(stored, attrs["format_version"])
+            }
             digests = digests_of(histograms)
             checksum = content_checksum(attributes, histograms.s, _names(stored), digests)
             return stored if checksum == attrs["checksum"] else None
@@ -254,7 +265,7 @@ def decode(content: bytes) -> StoredSize:
             if (name := getattr(physics, key)) not in known:
                 raise InputError(f"this run has {key} {name!r}, which this version lacks")
         declared = json.loads(attrs["observables"]) if version >= WITH_OBSERVABLES else []
-        users = [of_user(u["name"], tuple(u["shape"]), u["fingerprint"]) for u in declared]
+        users = [of_user(u["name"], tuple(u["shape"]), _identity(u)) for u in declared]
         histograms = physics.zeros(int(attrs["size"]), file["s"][()], users)
         histograms.tallies.make_room({f"tallies/{name}": () for name in file["tallies"]})
         for name, values in batch_datasets(histograms).items():
@@ -262,10 +273,18 @@ def decode(content: bytes) -> StoredSize:
                 raise ValueError(f"{name} has the wrong shape")
             for rows in pieces(len(values), values.nbytes):
                 values[rows] = dataset[rows]
+        for group, entry in zip(users, declared, strict=True):
+            squares = histograms.tallies[list(group.datasets)[-1]][:, : len(group.quantities)]
+            shifts = np.where(squares.any(axis=(0, 2)), entry.get("shifts", 0), NO_SHIFT_YET)
+            histograms.tallies.shifts[group.name] = shifts.astype(np.int64)
         streams = dict(zip(attrs["seeds"].tolist(), attrs["seed_samples"].tolist(), strict=True))
         origin = {key: attrs[key] for key in ("writer", "program_version", "written", "host")}
         origin |= {"ranks": int(attrs["ranks"]), "merged_from": json.loads(attrs["merged_from"])}
         return StoredSize(physics, streams, histograms, float(attrs["cpu_seconds"]), origin)
+
+
+def _identity(entry: dict[str, Any]) -> Identity:
+    return Identity(entry.get("witnesses"), entry.get("text", {}), entry["fingerprint"])
 
 
 def add_into(total: Histograms, part: Histograms) -> None:

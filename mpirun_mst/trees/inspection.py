@@ -17,7 +17,7 @@ from mpirun_mst.observables import BUILT_IN, DETOURS
 from mpirun_mst.tallies import Integers
 from mpirun_mst.trees.disorder import edge_weight
 from mpirun_mst.trees.lattice import Lattice, coordinate, make_lattice, next_place
-from mpirun_mst.trees.measuring.clusters import ENOUGH_SITES, Cluster, ClusterList, copy_at
+from mpirun_mst.trees.measuring.clusters import ENOUGH_SITES, Cluster, ClusterList, copies
 from mpirun_mst.trees.measuring.paths import depth
 from mpirun_mst.trees.measuring.shortest_paths import LENGTH_BITS
 from mpirun_mst.trees.percolation import mean_tree_sites
@@ -135,7 +135,7 @@ def clusters(medium: Medium, size: int, seed: int, indices: range) -> Iterator[C
     ready: list[Cluster] = []
 
     def keep(listed: ClusterList, done: range) -> None:
-        ready.extend(copy_at(listed, number) for number in range(len(done)))
+        ready.extend(copies(listed, range(len(done))))
 
     while indices:
         sampler.accumulate(indices[:at_once], scratch.sums, scratch.tallies, keep)

@@ -20,6 +20,7 @@ from mpirun_mst.trees.growing.waves import make_fans
 from mpirun_mst.trees.lattice import make_lattice, seed_with_more_room
 from mpirun_mst.trees.measuring.built_in import make_scratches
 from mpirun_mst.trees.measuring.clusters import ClusterList, make_cluster_list
+from mpirun_mst.trees.measuring.labels import label_clusters, weigh_clusters
 from mpirun_mst.trees.measuring.radii import make_curve_scratch
 from mpirun_mst.trees.weights import make_streams
 from mpirun_mst.trees.workspace import OFF, Workspace
@@ -47,12 +48,13 @@ class Sampler:
         s: Integers,
         groups: Collection[Group] = (),
         lists_clusters: bool = False,
+        weighs_clusters: bool = True,
     ) -> None:
         check_size(model, medium, size)
         if not 1 <= origins <= limits.MAX_ORIGINS:
             raise InputError(f"origins must be from 1 to {limits.MAX_ORIGINS}, not {origins}")
         kind = self._model = MODELS[model]
-        self._points, self._groups = len(s), groups
+        self._points, self._groups, self._weighs = len(s), groups, weighs_clusters
         module = import_module(kind.kernel)
         self._kernel = module.sample
         needs_chords = bool(groups) or lists_clusters
@@ -104,14 +106,22 @@ class Sampler:
             status, done = self._kernel(
                 self.space, indices.start, indices.step, len(indices), rows, tallies.values
             )
-            if observe and done:
-                observe(self.space.clusters, indices[:done])
+            if observe and self.space.lists_clusters:
+                observe(self._labelled(indices[:done]), indices[:done])
             if not (indices := indices[done:]):
                 return
             if status == tree.OUT_OF_IMAGES:
                 self._move_seed(indices[0], overflows)
             elif status != tree.LIST_FULL:
                 self._enlarge(status, indices[0])
+
+    def _labelled(self, indices: range) -> ClusterList:
+        space = self.space
+        labels = space.clusters.labels[: len(indices)]
+        label_clusters(space.streams, indices.start, indices.step, labels)
+        if self._weighs:
+            weigh_clusters(space.lattice, space.streams, space.clusters)
+        return space.clusters
 
     def _move_seed(self, index: int, overflows: set[tuple[int, int]]) -> None:
         """It may stay there: no sample depends on it. `overflows` has what was tried already."""

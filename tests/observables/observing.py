@@ -11,7 +11,7 @@ def measured(observables, sizes=(6,), samples=200, dimension=2, batches=7):
     settings = {"dimension": dimension, "sizes": sizes, "samples": samples, "batches": batches}
     config = load_config(settings | {"observables": observables})
     worker = Worker(config, load_observers(config.observables))
-    for size in sizes:
+    for size in config.sizes:
         worker.observe(size, worker.users_groups(size, 0))
         worker.do(Task(size, 0, samples))
     return list(worker.histograms.values())

@@ -13,11 +13,11 @@ from mpirun_mst.curves import Means, SizeData
 SIZES = np.array([3, 4, 5, 6, 8, 12, 16, 24, 32])
 
 
-def analyzed(means, relative=1e-3, sizes=SIZES, samples=1000):
+def analyzed(means, relative=1e-3, sizes=SIZES, samples=1000, is_coarse=False):
     data = []
     for size, mean, error in zip(sizes, means, np.abs(relative * means), strict=True):
         batches = np.full(2, samples / 2), np.full((2, 1), mean)
-        found = Means(("0",), *batches, np.array([mean]), {(0, 0): error**2}, is_number=True)
+        found = Means(("0",), *batches, np.array([mean]), {(0, 0): error**2}, True, is_coarse)
         data.append(SizeData(size, {}, observables={"x": found}))
     analysis = analyze_sizes(data, AnalysisConfig())
     remarks = [remark for remark in analysis.remarks if remark.subject == ("observable", "x")]
@@ -50,7 +50,7 @@ def test_a_real_mass_grows_with_d_f_and_a_constant_has_no_error():
     [
         ({"means": SIZES - 4.5}, False, "its mean is negative"),
         ({"means": SIZES * 1.0, "relative": 0.5}, False, "clearly above zero"),
-        ({"means": SIZES * 1e-20}, False, "!at size 3, 4, 5, 6, 8, 12, 16, 24, 32 its values are"),
+        ({"means": SIZES, "is_coarse": True}, False, "!at size 3, 4, 5, 6, 8, 12, 16, 24, 32 some"),
         ({"means": SIZES * (SIZES > 3.0)}, True, "size 3 is left out"),
         ({"means": SIZES[:2], "sizes": SIZES[:2]}, False, "it takes 3 sizes"),
         ({"means": SIZES[-3:], "sizes": SIZES[-3:]}, True, "!its exponent's total error may be"),
@@ -65,7 +65,7 @@ def test_what_stands_in_the_way_is_said(arguments, has_exponent, remark):
 
 
 def test_sound_data_get_no_remark():
-    assert analyzed(SIZES**2.0)[1] == ""
+    assert analyzed(SIZES**2.0)[1] == analyzed(1e-25 * SIZES)[1] == ""
 
 
 def test_one_sample_gives_a_value_and_no_error():

@@ -1,8 +1,11 @@
 """What a user's function may give, compiled or plain, and how its faults are told."""
 
+import os
+import subprocess
 import sys
 from decimal import Decimal
 from fractions import Fraction
+from pathlib import Path
 
 import numba
 import numpy as np
@@ -32,6 +35,9 @@ GOOD = {
     "strided": lambda c: c.positions[:3, 1],
     "optional": lambda c: 1.5 if c.size else None,
     "default": with_default,
+    "labels": lambda c: (c.index, c.seed % 1000),
+    "weights": lambda c: (c.weights[1:].mean(), c.chord_weights.sum(), c.wrap_weight),
+    "far apart": lambda c: (1e24 * len(c.parents) ** 4, 1e-25 * len(c.chords)),
 }
 
 
@@ -40,8 +46,8 @@ GOOD = {
 def test_the_means_are_numpys(kind, made):
     values, found = np.array(list(map(GOOD[kind], CLUSTERS)), float), means_of(made(GOOD[kind]))
     assert found.is_number == (values.ndim == 1)
-    assert found.means == pytest.approx(values.mean(axis=0), rel=1e-12)
-    assert found.errors == pytest.approx(values.std(axis=0, ddof=1) / 200**0.5, rel=1e-12)
+    assert found.means == pytest.approx(values.mean(axis=0), rel=1e-12, abs=0)
+    assert found.errors == pytest.approx(values.std(axis=0, ddof=1) / 200**0.5, rel=1e-12, abs=0)
 
 
 def test_pythons_own_numbers_will_do():
@@ -78,7 +84,7 @@ BAD = {
     "NaN": lambda c: np.nan if len(c.parents) < FEW else 1.0,
     "NaN in element 1": lambda c: (0.0, np.nan if len(c.parents) < FEW else 1.0),
     "-inf, out of range": lambda c: -np.inf if len(c.parents) < FEW else 1.0,
-    "1e+19, out of range": lambda c: 1e19 if len(c.parents) < FEW else 1.0,
+    "1e+101, out of range": lambda c: 1e101 if len(c.parents) < FEW else 1.0,
     "from a sequence of 2 to a sequence of 3": lambda c: np.ones(2 + (len(c.parents) < FEW)),
     "from a sequence of 2 to a sequence of 1": lambda c: np.ones(2 - (len(c.parents) < FEW)),
     "it gave None": lambda c: None if len(c.parents) < FEW else 1.0,
@@ -136,6 +142,61 @@ def test_a_function_that_cannot_work_is_refused_before_any_sample(function, faul
     with pytest.raises(mpirun_mst.InputError, match="the observable 'x': ") as caught:
         observer.load_observers({"x": function})
     assert fault in str(caught.value)
+
+
+def test_weights_are_computed_only_if_a_function_may_use_them():
+    helper = numba.njit(GOOD["weights"])
+    functions = {"none": GOOD["labels"], "own": GOOD["weights"], "helper's": lambda c: helper(c)}
+    found = observer.load_observers({name: numba.njit(f) for name, f in functions.items()})
+    assert [each.needs_weights for each in found] == [False, True, True]
+    assert means_of(functions["helper's"]).means == pytest.approx(means_of(helper).means)
+
+
+PARALLEL = """
+import numba, mpirun_mst
+from observing import means_of
+
+@numba.njit
+def one(row, sites):
+    if sites < {few} and row == sites - 1:
+        raise ValueError("too small")
+    return 1.0
+
+@numba.njit(parallel=True)
+def count(sites):
+    total = 0.0
+    for row in numba.prange(sites):
+        total += one(row, sites)
+    return total
+
+@numba.njit(parallel=True)
+def itself(cluster):
+    total = 0.0
+    for row in numba.prange(len(cluster.parents)):
+        total += one(row, len(cluster.parents))
+    return total
+
+count(1000)  # As in a notebook, where a helper is tried first.
+calls_helper = lambda cluster: count(len(cluster.parents))
+for function in (itself, calls_helper, numba.njit(calls_helper)):
+    try:
+        print(means_of(function))
+    except mpirun_mst.Failure as failure:
+        print(str(failure).splitlines()[0])
+print(numba.get_num_threads(), "threads")
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("layer", ["default", "workqueue"])
+def test_an_exception_in_a_prange_is_reported_with_two_threads(layer):
+    threads = {"NUMBA_NUM_THREADS": "2", "NUMBA_THREADING_LAYER": layer}
+    words = [sys.executable, "-c", PARALLEL.format(few=FEW)]
+    told = subprocess.check_output(
+        words, cwd=Path(__file__).parent, env=os.environ | threads, text=True
+    )
+    assert told.count(f"failed on sample {RARE} of size 6: ValueError: too small") == 3, told
+    assert told.endswith("2 threads\n")
 
 
 def test_a_plain_function_may_keep_its_clusters():

@@ -104,6 +104,6 @@ def test_a_file_runs_once_and_afresh_and_a_module_may_lie_in_the_working_folder(
     Path("in_the_cwd.py").write_text("class Tools:\n    f = staticmethod(lambda c: 7)\n")
     for value in (1, 2):
         Path("study/m.py").write_text(f"f = lambda c: {value}\nassert __name__ != '__main__'")
-        found = load_functions(observables)
+        found = {name: function for name, (function, _) in load_functions(observables).items()}
         assert found["a"] is found["b"]
         assert (found["a"](None), found["c"](None)) == (value, 7)

@@ -9,24 +9,23 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numba.core.errors import TypingError
 
-from mpirun_mst.observables import LARGEST_VALUE, MOST_COVARIED, REAL, WHOLE, built_in, of_user
+from mpirun_mst.identity import Identity
+from mpirun_mst.observables import MOST_COVARIED, REAL, SMALLEST_VALUE, WHOLE, built_in, of_user
 from mpirun_mst.tallies import Tallies
-from mpirun_mst.trees.measuring.recording import record_wide, recorder, values_of
+from mpirun_mst.trees.measuring.recording import recorder, values_of, wide_recorder
 
-NUMBERS = st.floats(-LARGEST_VALUE, LARGEST_VALUE) | st.sampled_from([0.0, 1.0, 2.0**32, 1e-9])
+ORDINARY = st.floats(-1e18, 1e18) | st.sampled_from([0.0, 1.0, 2.0**32, 1e-9])
+NUMBERS = st.builds(lambda x, power: x * 10.0**power, st.floats(-1, 1), st.integers(-130, 100))
 
 
-def summed(values, batches=3):
-    """Row k goes to batch k mod `batches`, unless these are listed."""
+def summed(values, batches=3, at_once=None):
+    """Row k goes to batch k mod `batches`."""
     values = np.array(values, float).reshape(len(values), -1)
-    if isinstance(batches, int):
-        batches = np.arange(len(values)) % batches
-    group = of_user("x", values.shape[1:], "any")
-    tallies, digits = (
-        Tallies.zeros(max(batches) + 1, [group]),
-        np.zeros((len(values.T) + 1, 8), "u8"),
-    )
-    record_wide(tallies.values, 0, np.array(batches), values, np.array(group.pairs), digits)
+    group = of_user("x", values.shape[1:], Identity())
+    tallies, at_once = Tallies.zeros(batches, [group]), at_once or len(values)
+    record = wide_recorder(group, tallies)
+    for start in range(0, len(values), at_once):
+        record(range(len(values))[start : start + at_once], values[start : start + at_once])
     return tallies, group
 
 
@@ -35,12 +34,10 @@ def means(values):
     return tallies.means(group)
 
 
-@given(st.lists(st.tuples(NUMBERS, NUMBERS), min_size=2, max_size=12))
-def test_means_and_covariance_are_exact_on_a_grid_of_2_to_the_minus_64(rows):
-    def on_grid(x):
-        return int(np.sign(x)) * Fraction(max(round(Fraction(abs(x)) * 2**64), 1), 2**64)
-
-    exact = np.array([[on_grid(x) for x in row] for row in rows])
+@given(st.lists(st.tuples(ORDINARY, ORDINARY), min_size=2, max_size=12))
+def test_ordinary_means_and_covariances_are_exact_on_a_grid_of_2_to_the_minus_64(rows):
+    rows = [[x * (abs(x) >= 2**-32) for x in row] for row in rows]
+    exact = np.array([[Fraction(round(Fraction(x) * 2**64), 2**64) for x in row] for row in rows])
     mean = exact.sum(axis=0) / len(rows)
     covariance = (exact - mean).T @ (exact - mean) / (len(rows) * (len(rows) - 1))
     found = means(rows)
@@ -48,13 +45,33 @@ def test_means_and_covariance_are_exact_on_a_grid_of_2_to_the_minus_64(rows):
     assert found.covariance.tolist() == covariance.astype(float).tolist()
 
 
-@given(st.lists(NUMBERS, min_size=1, max_size=12), st.randoms())
-def test_the_order_of_addition_changes_no_bit(values, chance):
-    shuffled = chance.sample(values, len(values))
-    assert np.array_equal(summed(values, 1)[0].values, summed(shuffled, 1)[0].values)
+@given(st.lists(st.tuples(NUMBERS, NUMBERS), min_size=2, max_size=12))
+def test_each_element_keeps_nine_digits_of_its_largest_value(rows):
+    found, rows = means(rows), np.array(rows)
+    largest = np.maximum(abs(rows).max(axis=0), 1e10 * SMALLEST_VALUE)
+    assert np.all(abs(found.means - rows.mean(axis=0)) <= 1e-9 * largest)
+    scatter = found.covariance - np.cov(rows.T) / len(rows)
+    assert np.all(abs(scatter) <= 2e-9 * np.outer(largest, largest))
 
 
-@pytest.mark.parametrize("scale", [1e-9, -1e-9, 1e-3, 1, 1e12, -1e12])
+@given(st.lists(st.tuples(*[NUMBERS | ORDINARY] * 2), min_size=2, max_size=12), st.randoms())
+def test_neither_the_order_nor_the_split_between_ranks_changes_a_bit(rows, chance):
+    whole, _ = summed(rows, 1)
+    shuffled, cut = chance.sample(rows, len(rows)), chance.randrange(1, len(rows))
+    ours, theirs = (summed(part, 1, at_once=1)[0] for part in (shuffled[:cut], shuffled[cut:]))
+    before = theirs.values.copy()
+    ours.add(theirs)
+    assert np.array_equal(ours.values, whole.values) and np.array_equal(theirs.values, before)
+    assert np.array_equal(ours.shifts["x"], whole.shifts["x"])
+
+
+def test_only_values_past_the_range_are_called_coarse():
+    rare = np.arange(1000) == 0
+    assert not any(means(x).is_coarse for x in (1e-9 * rare, 1e-99 * rare, 0 * rare, [1, -1]))
+    assert means(1e-200 * rare).is_coarse
+
+
+@pytest.mark.parametrize("scale", [1e-90, 1e-25, 1e-12, 1e-9, -1e-9, 1e-3, 1, -1e12, 1e30, 1e90])
 def test_six_digits_are_kept_at_any_scale(scale):
     values = scale * np.random.default_rng(1).exponential(size=999)
     found = means(values)
@@ -65,7 +82,8 @@ def test_six_digits_are_kept_at_any_scale(scale):
 
 def test_a_small_scatter_about_a_large_mean_is_resolved():
     assert means([1e12 + 1, 1e12 - 1]).errors.tolist() == [1]
-    assert means([0.1] * 7).errors.tolist() == [0]
+    for constant in (0.1, 1e-9, 1e-25 / 3, 1e30 / 3):
+        assert means([constant] * 7).errors.tolist() == [0]
 
 
 def test_a_long_sequence_has_errors_and_no_covariance():

@@ -178,7 +178,8 @@ def reports_on_itself():
         from threadpoolctl import threadpool_info
 
         seen["threads"] = max((pool["num_threads"] for pool in threadpool_info()), default=1)
-        seen["peak_bytes"] = 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        with open("/proc/self/status") as status:  # noqa: PTH123
+            seen["peak_bytes"] = 1024 * int(status.read().partition("VmHWM:")[2].split()[0])
         seen["plotting"] = "matplotlib" in sys.modules
         say(f"REPORT {json.dumps(seen)}")
 

@@ -4,6 +4,7 @@ import csv
 import json
 import os
 import runpy
+import shlex
 import shutil
 import subprocess
 import sys
@@ -48,6 +49,12 @@ def tilt(cluster):
     return 1e-9 * total
 
 
+def extremes(cluster):
+    # The last element moves its window at a rare sample, which only one rank sees.
+    drawn, mass = np.random.default_rng(cluster.seed).random(), float(len(cluster.parents))
+    return [1e24 * mass**4, 1e-25 * drawn * cluster.wrap_weight, drawn * 1e-30 ** (drawn < 0.999)]
+
+
 def chords(cluster):
     if os.environ.get("BREAK_AT") == str(hash(tuple(cluster.positions.ravel().tolist()))):
         return np.full(BINS, np.nan)
@@ -57,7 +64,7 @@ def chords(cluster):
 def mass(cluster):
     return len(cluster.parents)
 """
-BOTH = "observables:\n  tilt: mine.py:tilt\n  Chords: mine.py:chords\n"
+BOTH = "observables:\n  tilt: mine.py:tilt\n  Chords: mine.py:chords\n  far: mine.py:extremes\n"
 SAMPLES = {5: 20003, 16: 4001}
 
 
@@ -89,8 +96,8 @@ def assert_means_of_numpy(folder, name, function, size, indices, seed=1):
 
 @pytest.mark.parametrize("size", SAMPLES)
 def test_the_means_are_numpys(size, unbroken):
-    for name in ("tilt", "Chords"):
-        assert_means_of_numpy(unbroken, name, name.lower(), size, range(SAMPLES[size]))
+    for name, function in (("tilt", "tilt"), ("Chords", "chords"), ("far", "extremes")):
+        assert_means_of_numpy(unbroken, name, function, size, range(SAMPLES[size]))
 
 
 def test_three_ranks_give_the_same_bits_and_leave_the_others_alone(folder, unbroken, reference):
@@ -150,13 +157,14 @@ def test_a_changed_function_is_refused_under_its_old_name(folder, unbroken, comm
         "--set",
         "samples.5=20010",
     )
-    assert mpirun_mst.load(folder).observables == ("tilt", "Chords", "new")
+    assert mpirun_mst.load(folder).observables == ("tilt", "Chords", "far", "new")
 
 
 @pytest.mark.parametrize(
     ("source", "fault"),
     [
         ("import os\nPID = os.getpid()\nf = lambda c: PID", "differs between ranks 0 and 1"),
+        ("import random\nrandom.seed(42)\nf = lambda c: random.random()", "rng(cluster.seed)"),
         ("from mpi4py import MPI\n1 / (MPI.COMM_WORLD.rank - 2)\nf = len", "ZeroDivisionError"),
     ],
 )
@@ -166,13 +174,74 @@ def test_code_that_differs_between_ranks_is_refused_once(source, fault, folder):
     assert not folder.exists()
 
 
+def test_a_setting_in_a_file_counts_in_a_job_and_in_a_merge(folder, tmp_path, command):
+    other = prepare(tmp_path / "other", observables := "observables: {x: mine.py:f}")
+    source = "f = lambda c: len(c.parents) > int(open('cut.txt').read())"
+    prepare(folder, observables).with_name("mine.py").write_text(source)
+    (tmp_path / "cut.txt").write_text("20")
+    run(folder, "--set", "samples=50")
+    (tmp_path / "cut.txt").write_text("22")
+    Job(folder, ranks=2).ends_with(2, "'x' has changed", "other values")
+    run(other, "--set", "seed=2", "--set", "sizes=[7]", "--set", "samples=9")
+    assert "another function" in command("merge", folder, other, "--output", "no", status=2)
+
+
+def test_what_the_code_does_to_the_process_does_not_reach_the_job(folder, tmp_path):
+    (elsewhere := tmp_path / "elsewhere").mkdir()
+    (elsewhere / "scale.txt").write_text("2")
+    prepare(folder, "observables: {x: mine.py:f}").with_name("mine.py").write_text(
+        "import os, time, warnings, numpy\nos.chdir('elsewhere')\nnumpy.seterr(all='raise')\n"
+        "warnings.simplefilter('error')\n"
+        "f = lambda c: time.sleep(1e-3) or len(c.parents) * int(open('scale.txt').read())"
+    )
+    words = ("--output", "run", "--set", "sizes=[3, 5, 9]", "--set", "checkpoint=0.1")
+    run(folder, *words, "--set", "samples=100")
+    run(folder, *words, "--set", "samples=300", "--no-report", ranks=2, analysis=True)
+    assert json.loads((folder / "results.json").read_text())["sizes"]["9"]["samples"] == 300
+    assert [path.name for path in elsewhere.iterdir()] == ["scale.txt"]
+
+
+@pytest.mark.parametrize("named", ["my 'own': file.py:mass", "mine:mass"])
+def test_a_folder_runs_no_code_that_its_user_has_not_named(named, tmp_path, command, monkeypatch):
+    folder, mark = prepare(tmp_path / "run", ""), tmp_path / "imported"
+    shutil.copy(tmp_path / "mine.py", tmp_path / "my 'own': file.py")
+    colleague = {"XDG_DATA_HOME": str(tmp_path / "theirs")}
+    run(
+        folder, "--set", f"observables.a b={json.dumps(named)}", "--set", "samples=9", env=colleague
+    )
+    mark.unlink()
+
+    def carry_on(**env):
+        words = [sys.executable, "-m", "mpirun_mst", "run", folder, "--scale=2", "--no-analysis"]
+        return subprocess.run(words, env=os.environ | env, capture_output=True).returncode
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "ours"))
+    request = json.loads((folder / "run.json").read_text())
+    request["settings"]["Observables"] = {"smuggled": "mine.py:mass"}
+    (folder / "run.json").write_text(json.dumps(request))
+    command("merge", folder, "--output", "merged")
+    assert "have not named" in command("plan", "merged", status=2)
+    refusal = command("plan", folder, status=2)
+    assert carry_on() == 2 and not mark.exists() and str(tmp_path) in refusal.splitlines()[0]
+    assert carry_on(**colleague) == 0 and saved_samples(folder) == {5: 18, 16: 18}
+    command(*shlex.split(refusal.splitlines()[-1])[1:])
+    assert (
+        carry_on() == 0 and mpirun_mst.load(folder).size_data()[0].observables["a b"].samples == 36
+    )
+    if named == "mine:mass":  # The same name, but the folder's own file.
+        shutil.copy("mine.py", folder)
+        monkeypatch.chdir(folder)
+        assert carry_on() == 2 and not (folder / "imported").exists()
+
+
 def test_runs_merge_unless_a_name_means_two_things(tmp_path, folder, unbroken, command):
     other = prepare(tmp_path / "other", "observables: {mass: mine.py:mass, Chords: mine.py:chords}")
     run(other, "--set", "seed=2", "--set", "samples=50")
     command("merge", other, unbroken, "--output", folder)
     merged, parts = datasets(folder), (datasets(other), datasets(unbroken))
     names = [name for name in merged if "observables" in name]
-    assert len(names) == 2 * 3 * 3
+    assert len(names) == 2 * 4 * 3
     for name in names:
         assert np.array_equal(merged[name], sum(part.get(name, 0) for part in parts))
 
@@ -278,18 +347,18 @@ def test_sums_too_large_for_a_message_are_refused(folder):
     Job(folder, "--set", "batches=5000").ends_with(2, "pass the limit of 2 GiB")
 
 
-def test_an_edited_sum_or_fingerprint_is_noticed(folder, unbroken):
+def test_an_edited_sum_or_witness_is_noticed(folder, unbroken):
     for size, edit in ((5, "observables/tilt/sums"), (16, None)):
         copy = shutil.copytree(unbroken, folder / str(size))
         with h5py.File(copy / f"L{size}.h5", "r+"):
             pass
-        assert mpirun_mst.load(copy).observables == ("tilt", "Chords")
+        assert mpirun_mst.load(copy).observables == ("tilt", "Chords", "far")
         with h5py.File(copy / f"L{size}.h5", "r+") as file:
             if edit:
                 file[edit][2, 0, 1] += 1
             else:
                 file.attrs["observables"] = file.attrs["observables"].replace(
-                    'print": "', 'print": "0'
+                    '"8": [[', '"8": [[1, '
                 )
         with pytest.raises(mpirun_mst.InputError, match="checksum"):
             mpirun_mst.load(copy)

@@ -1,22 +1,27 @@
 """The runs in tests/data fail these if the format, or the samples of a seed, change by accident."""
 
+import runpy
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from launching import ROOT, assert_same_bits, attributes, datasets, run
+from launching import ROOT, Job, assert_same_bits, attributes, contents, datasets, run
 
 import mpirun_mst
 from mpirun_mst import observables
+from mpirun_mst.identity import redefined
+from mpirun_mst.storage.runs import identities_of
 from mpirun_mst.storage.sizes import read_size, write_size
 
 FORMAT_1, FORMAT_2 = ROOT / "tests/data/format1", ROOT / "tests/data/format2"
-FORMAT_3 = ROOT / "tests/data/format3"
+FORMAT_3, FORMAT_5 = ROOT / "tests/data/format3", ROOT / "tests/data/format5"
 SEAL_ONLY = ROOT / "tests/data/format2-seal-only"
 WITHOUT = ("--set", "detours=false")
 DETOURS = [f"L8/{name}" for name in observables.DETOURS.datasets]
 BACKBONE = [f"L8/{name}" for name in observables.BACKBONE.datasets]
 NO_BACKBONE = ("--set", "backbone=false")
+AT_FIRST = ("--set", "observables.drift=null", "--set", "samples=40")
 
 
 def run_config_of(old, folder, *options, **settings):
@@ -62,13 +67,90 @@ def test_format_3_has_its_observables_and_its_config_gives_its_bits_again(folder
     assert found["children / site"].means.sum() == pytest.approx(np.mean(sites))
     assert found["drift"].samples == 60
     shutil.copy(FORMAT_3.with_suffix(".py"), folder.parent)
-    at_first = ("--set", "observables.drift=null", "--set", "samples=40")
-    run_config_of(FORMAT_3, folder, *NO_BACKBONE, *at_first)
+    run_config_of(FORMAT_3, folder, *NO_BACKBONE, *AT_FIRST)
     run_config_of(FORMAT_3, folder, *NO_BACKBONE)
     assert_same_bits(folder, FORMAT_3)
-    assert (
-        attributes(folder / "L8.h5")["observables"] == attributes(FORMAT_3 / "L8.h5")["observables"]
-    )
+
+
+def copy_of_format_3(folder, seed=9):
+    """Under another seed, it stands for a second run of 0.3.0 whose sums nothing checks."""
+    shutil.copy(FORMAT_3.with_suffix(".py"), folder.parent)
+    shutil.copy(FORMAT_3.with_suffix(".yaml"), folder.with_suffix(".yaml"))
+    shutil.copytree(FORMAT_3, folder)
+    if seed != 9:
+        write_size(folder, replace(read_size(folder / "L8.h5"), streams={seed: 100}))
+    return folder
+
+
+@pytest.mark.parametrize("ranks", [None, 2])
+def test_format_3_is_extended_by_its_own_functions(ranks, folder, tmp_path):
+    run(copy_of_format_3(folder), *NO_BACKBONE, "--set", "samples=150", ranks=ranks)
+    assert attributes(folder / "L8.h5")["format_version"] == 5
+    whole = tmp_path / "whole"
+    run_config_of(FORMAT_3, whole, *NO_BACKBONE, *AT_FIRST)
+    run_config_of(FORMAT_3, whole, *NO_BACKBONE, "--set", "samples=150")
+    assert_same_bits(folder, whole)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "name"),
+    [
+        ("BINS = 4", "BINS = 5", "children / site"),
+        ("BINS - 1", "BINS - 2", "children / site"),
+        ("[:, 0]", "[:, 1]", "drift"),
+        ("sum() /", "sum() * 1.000001 /", "drift"),
+    ],
+)
+def test_format_3_refuses_a_changed_function(old, new, name, folder, command):
+    before, source = contents(copy_of_format_3(folder)), folder.with_name("format3.py")
+    source.write_text(source.read_text().replace(old, new))
+    refusal = command("plan", folder.with_suffix(".yaml"), "--output", folder, status=2)
+    assert f"'{name}' has changed" in refusal
+    if name == "drift":
+        Job(folder, "--set", "samples=150").ends_with(2, f"'{name}' has changed")
+    assert contents(folder) == before
+
+
+def test_format_3_merges_with_its_like_and_once_it_has_witnesses_with_a_new_run(
+    folder, tmp_path, command
+):
+    twin, new = copy_of_format_3(tmp_path / "twin", seed=1), tmp_path / "new"
+    command("merge", copy_of_format_3(folder), twin, "--output", tmp_path / "old")
+    assert mpirun_mst.load(tmp_path / "old").size_data()[0].observables["drift"].samples == 120
+    run_config_of(FORMAT_3, new, "--set", "seed=2")
+    merging = ("merge", new, folder, "--output", tmp_path / "both")
+    assert "has no witnesses" in command(*merging, status=2)
+    assert "already done" in run(folder).log
+    assert_same_bits(folder, FORMAT_3)
+    command(*merging)
+    command("merge", tmp_path / "both", twin, "--output", tmp_path / "all")
+    assert mpirun_mst.load(tmp_path / "all").size_data()[0].observables["drift"].samples == 220
+
+
+def test_a_merge_with_no_witnesses_whose_parts_began_an_observable_late_is_extended(
+    folder, tmp_path, command
+):
+    run_config_of(FORMAT_3, copy_of_format_3(folder).with_name("late"), *AT_FIRST, "--set=seed=2")
+    run_config_of(FORMAT_3, late := tmp_path / "late", "--set=seed=2")
+    stored = read_size(late / "L8.h5")
+    stored.histograms.tallies.users = read_size(folder / "L8.h5").histograms.tallies.users
+    write_size(late, stored)
+    command("merge", folder, late, "--output", merged := tmp_path / "merged")
+    assert "now have witnesses" in run_config_of(FORMAT_3, merged, "--set", "samples=210").log
+
+
+def test_format_5_opens_and_its_functions_are_still_known(folder):
+    """Its witnesses and its text hold the kernel's order of rows, and any Python, to its values."""
+    found = mpirun_mst.load(FORMAT_5).size_data()[0].observables["far apart"]
+    function = runpy.run_path(shutil.copy(FORMAT_5.with_suffix(".py"), folder.parent))["far_apart"]
+    values = [function(cluster) for cluster in mpirun_mst.samples(2, 6, 100, seed=11)]
+    np.testing.assert_allclose(found.means, np.mean(values, axis=0), rtol=1e-12)
+    run_config_of(FORMAT_5, folder)
+    assert_same_bits(folder, FORMAT_5)
+    ours, theirs = (identities_of([read_size(each / "L6.h5")]) for each in (folder, FORMAT_5))
+    assert ours["far apart"].text == theirs["far apart"].text
+    assert list(ours["far apart"].witnesses) == list(theirs["far apart"].witnesses) == ["6", "8"]
+    assert not redefined(ours, theirs)
 
 
 @pytest.mark.parametrize("ranks", [None, 2])

@@ -6,7 +6,7 @@ import inspect
 import linecache
 import sys
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from importlib import import_module, invalidate_caches
 from pathlib import Path
 from types import ModuleType
@@ -14,7 +14,7 @@ from typing import Any
 
 from mpirun_mst.config import Reference
 from mpirun_mst.errors import InputError
-from mpirun_mst.sampling.user_code.fingerprint import is_library_file
+from mpirun_mst.sampling.user_code.surroundings import Surroundings, is_library_file
 from mpirun_mst.text import quoted, read_text
 
 USER_ERRORS = (Exception, SystemExit)
@@ -22,27 +22,34 @@ USER_ERRORS = (Exception, SystemExit)
 _MOST_MEBIBYTES = 16
 
 
-def load_functions(observables: Mapping[str, Any]) -> dict[str, Callable[..., Any]]:
-    functions, module_of = {}, functools.cache(_load_module)
+def load_functions(observables: Mapping[str, Any]) -> dict[str, tuple[Any, Surroundings]]:
+    """Each function, and where it is to run."""
+    functions = {}
+    surroundings_in, module_of = functools.cache(Surroundings), functools.cache(_load_module)
     for name, named in observables.items():
         try:
-            functions[name] = (
-                _find(module_of(named.home), named) if isinstance(named, Reference) else named
-            )
-            _require_one_argument(functions[name])
+            if isinstance(named, Reference):
+                home = named.home
+                around = surroundings_in(
+                    home.resolve().parent if isinstance(home, Path) else Path.cwd()
+                )
+                functions[name] = _find(module_of(home, around), named), around
+            else:
+                functions[name] = named, surroundings_in(None)
+            _require_one_argument(functions[name][0])
         except InputError as error:
             raise InputError(f"the observable {quoted(name)}: {error}") from error.__cause__
     return functions
 
 
-def _load_module(home: Path | str) -> ModuleType:
-    source = read_text(home, _MOST_MEBIBYTES) if isinstance(home, Path) else ""
-    # For the user's own imports. It comes last, so that it hides no library.
-    folder = str(home.resolve().parent if isinstance(home, Path) else Path.cwd())
-    sys.path.extend({folder} - {*sys.path})
+def _load_module(home: Path | str, surroundings: Surroundings) -> ModuleType:
+    load = functools.partial(import_module, str(home))
+    if isinstance(home, Path):
+        load = functools.partial(_run_file, home.resolve(), read_text(home, _MOST_MEBIBYTES))
     invalidate_caches()
     try:
-        return _run_file(home.resolve(), source) if isinstance(home, Path) else import_module(home)
+        with surroundings.entered():
+            return load()
     except USER_ERRORS as error:
         raise InputError(f"{home} cannot be imported: {described(error)}") from error
 
@@ -52,7 +59,7 @@ def _run_file(path: Path, source: str) -> ModuleType:
     name, file = f"observables_{hashlib.sha256(bytes(path)).hexdigest()[:12]}", str(path)
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = file
-    # What ran, whatever becomes of the file: the fingerprint and tracebacks read it from there.
+    # What ran, whatever becomes of the file: `source.py` and tracebacks read it from there.
     linecache.cache[file] = (len(source), None, source.splitlines(keepends=True), file)
     exec(compile(source, file, "exec", dont_inherit=True), vars(module))
     return module
@@ -84,6 +91,8 @@ def _require_one_argument(function: Any) -> None:
 
 def described(error: BaseException) -> str:
     """An exception from a user's code, with the last of their lines that it passed."""
+    if isinstance(error, SystemError) and error.__cause__:  # As numba reports one in a `prange`.
+        error = error.__cause__
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if not is_library_file(frame.filename)]
     where = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""

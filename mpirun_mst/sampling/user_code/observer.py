@@ -1,6 +1,6 @@
 """One observable of the user's: its values on each cluster, checked and added to the tallies."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from numbers import Real
@@ -10,14 +10,16 @@ import numpy as np
 
 from mpirun_mst.curves import Floats
 from mpirun_mst.errors import Failure, InputError
-from mpirun_mst.observables import LARGEST_VALUE, MOST_NUMBERS, WIDE, Group, Shape, of_user
-from mpirun_mst.sampling.user_code.compiled import compile_function
-from mpirun_mst.sampling.user_code.fingerprint import fingerprint
+from mpirun_mst.identity import Identity
+from mpirun_mst.observables import LARGEST_VALUE, MOST_NUMBERS, Group, Shape, of_user
+from mpirun_mst.sampling.user_code.compiled import prepare
 from mpirun_mst.sampling.user_code.loading import USER_ERRORS, described, load_functions
-from mpirun_mst.tallies import Tallies
+from mpirun_mst.sampling.user_code.source import Reach
+from mpirun_mst.sampling.user_code.surroundings import Surroundings, one_thread
+from mpirun_mst.tallies import Tallies, pieces
 from mpirun_mst.text import quoted
-from mpirun_mst.trees.measuring.clusters import Cluster, ClusterList, copy_at, read_only
-from mpirun_mst.trees.measuring.recording import record_wide
+from mpirun_mst.trees.measuring.clusters import Cluster, ClusterList, copies, read_only
+from mpirun_mst.trees.measuring.recording import wide_recorder
 
 
 class BadSample(Failure):
@@ -36,18 +38,19 @@ class BadSample(Failure):
 
 
 def load_observers(observables: Mapping[str, Any]) -> list["Observer"]:
-    return [Observer(name, function) for name, function in load_functions(observables).items()]
-
-
-def fingerprints(observers: Iterable["Observer"]) -> dict[str, str]:
-    return {observer.name: observer.fingerprint for observer in observers}
+    return [Observer(name, *loaded) for name, loaded in load_functions(observables).items()]
 
 
 class Observer:
-    def __init__(self, name: str, function: Callable[..., Any]) -> None:
-        self.name, self.fingerprint = name, fingerprint(function)
+    def __init__(
+        self, name: str, function: Callable[..., Any], surroundings: Surroundings | None = None
+    ) -> None:
+        self.name, self.surroundings = name, surroundings or Surroundings()
         try:
-            self._function, self._loop = compile_function(function)
+            with self.surroundings.entered():
+                reach = Reach(function)
+                self.identity = Identity(witnesses={}, text=reach.text)
+                self._function, self._loop, self.needs_weights = prepare(function, reach)
         except InputError as error:
             raise InputError(f"the observable {quoted(name)}: {error}") from None
 
@@ -55,43 +58,49 @@ class Observer:
     def is_compiled(self) -> bool:
         return self._loop is not None
 
-    def group_for(self, cluster: Cluster, index: int) -> Group:
+    def group_for(self, cluster: Cluster) -> Group:
         """A size's first sample fixes how many numbers the function gives there."""
-        values = self._call(cluster, index, shape=None)
-        self._require_range(values.reshape(1, -1), cluster.size, range(index, index + 1))
-        return of_user(self.name, values.shape, self.fingerprint)
+        with self.surroundings.entered():
+            shape = self.values_of(cluster).shape
+        return of_user(self.name, shape, self.identity.at(cluster.size))
+
+    def values_of(self, cluster: Cluster, shape: Shape | None = None) -> Floats:
+        """Call it inside the surroundings."""
+        values = self._call(cluster, shape)
+        self._require_range(values.reshape(1, -1), cluster.size, [cluster.index])
+        return values
 
     def recorder(self, group: Group, tallies: Tallies) -> Callable[[ClusterList, range], None]:
         """What adds listed clusters, which are the samples with these indices, to the tallies."""
-        count, pairs = len(group.quantities), np.array(group.pairs, np.int64)
-        digits = np.zeros((count + 1, 2 * WIDE.digits), np.uint64)
+        count, add = len(group.quantities), wide_recorder(group, tallies)
 
         def record(listed: ClusterList, indices: range) -> None:
-            values = np.empty((len(indices), count))
-            self._fill(values, listed, indices, group.shape)
-            self._require_range(values, listed.size, indices)
-            batches = np.arange(indices.start, indices.stop, indices.step) % len(tallies.values)
-            record_wide(tallies.values, tallies.first_column(group), batches, values, pairs, digits)
+            for piece in pieces(len(indices), 8 * count * len(indices)):
+                numbers = range(len(indices))[piece]
+                values = np.empty((len(numbers), count))
+                self._fill(values, listed, numbers, group.shape)
+                self._require_range(values, listed.size, indices[piece])
+                add(indices[piece], values)
 
         return record
 
     def _fill(
-        self, values: Floats, listed: ClusterList, indices: range, shape: Shape | None
+        self, values: Floats, listed: ClusterList, numbers: range, shape: Shape | None
     ) -> None:
-        at = np.zeros(1, np.int64)
         if self._loop:
-            with suppress(*USER_ERRORS):
-                if self._loop(read_only(listed), values, at):
+            with one_thread(), suppress(*USER_ERRORS):
+                if self._loop(read_only(listed), numbers.start, values):
                     return
-        # After a fault in the compiled loop, the same call from Python tells what it was.
-        for number in range(at[0], len(indices)):
-            values[number] = self._call(copy_at(listed, number), indices[number], shape)
+        # After a fault in the compiled loop, the same calls from Python tell what it was.
+        with self.surroundings.entered():
+            for row, cluster in enumerate(copies(listed, numbers)):
+                values[row] = self._call(cluster, shape)
 
-    def _call(self, cluster: Cluster, index: int, shape: Shape | None) -> Floats:
+    def _call(self, cluster: Cluster, shape: Shape | None) -> Floats:
         try:
             found = self._function(cluster)
         except USER_ERRORS as error:
-            raise BadSample(self.name, cluster.size, index, described(error)) from error
+            raise BadSample(self.name, cluster.size, cluster.index, described(error)) from error
         values = _as_reals(found)
         if values is None or values.ndim > 1:
             fault = f"it gave {quoted(found)}, not a real number or a flat sequence of them"
@@ -101,9 +110,9 @@ class Observer:
             fault = f"its length changed, from {_in_words(shape)} to {_in_words(values.shape)}"
         else:
             return values
-        raise BadSample(self.name, cluster.size, index, fault)
+        raise BadSample(self.name, cluster.size, cluster.index, fault)
 
-    def _require_range(self, values: Floats, size: int, indices: range) -> None:
+    def _require_range(self, values: Floats, size: int, indices: Sequence[int]) -> None:
         if (fits := np.abs(values) <= LARGEST_VALUE).all():
             return
         number, element = np.argwhere(~fits)[0]

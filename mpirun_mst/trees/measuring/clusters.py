@@ -1,5 +1,6 @@
 """Clusters as users' functions see them, copied out of the kernel's arrays many at a time."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,14 @@ class Cluster(NamedTuple):
     ends: Array
     """The two rows of the wrapping edge."""
     size: int
+    index: int  # type: ignore[assignment]
+    """Of the sample."""
+    seed: int
+    """The sample's own, for `np.random.default_rng`."""
+    weights: Array
+    """Of each row's edge to its parent, from 0 to 1. Row 0 has none, and holds NaN."""
+    chord_weights: Array
+    wrap_weight: float
 
     def __repr__(self) -> str:
         sites, dimension = self.positions.shape
@@ -51,6 +60,13 @@ class ClusterList(NamedTuple):
     size: int
     new_rows: Array
     """Scratch: for each of the kernel's rows, its row in the cluster."""
+    labels: Array
+    """By cluster, its index and its seed. `labels.py` fills in this and the following."""
+    weights: Array
+    chord_weights: Array
+    wrap_weights: Array
+    places: Array
+    """Scratch: each row's place on the lattice."""
 
 
 def make_cluster_list(dimension: int, size: int, sites: int, chords: int) -> ClusterList:
@@ -65,35 +81,44 @@ def make_cluster_list(dimension: int, size: int, sites: int, chords: int) -> Clu
         count=np.zeros(1, int64),
         size=size,
         new_rows=np.empty(sites, np.uint32),
+        labels=np.empty((MOST_CLUSTERS, 2), int64),
+        weights=np.empty(sites + extra),
+        chord_weights=np.empty(chords + extra),
+        wrap_weights=np.empty(MOST_CLUSTERS),
+        places=np.empty(sites, uint64),
     )
 
 
 def read_only(listed: ClusterList) -> ClusterList:
-    return listed._replace(
-        **{name: _locked(getattr(listed, name).view()) for name in Cluster._fields[:-1]}
+    seen = ("positions", "parents", "chords", "ends", "weights", "chord_weights")
+    return listed._replace(**{name: _locked(getattr(listed, name).view()) for name in seen})
+
+
+def copies(listed: ClusterList, numbers: range) -> Iterator[Cluster]:
+    """Clusters that Python code may keep: the next samples overwrite the list."""
+    starts, labels = (
+        listed.starts[: numbers.stop + 1].tolist(),
+        listed.labels[: numbers.stop].tolist(),
     )
-
-
-def cluster_at(listed: ClusterList, number: int) -> Cluster:
-    """Views into the list, which the next samples overwrite. It runs compiled or not."""
-    start, end = listed.starts[number], listed.starts[number + 1]
-    return Cluster(
-        listed.positions[start[0] : end[0]],
-        listed.parents[start[0] : end[0]],
-        listed.chords[start[1] : end[1]],
-        listed.ends[number],
-        listed.size,
-    )
-
-
-def copy_at(listed: ClusterList, number: int) -> Cluster:
-    """One that Python code may keep."""
-    positions, parents, chords, ends = (_locked(a.copy()) for a in cluster_at(listed, number)[:-1])
-    return Cluster(positions, parents, chords, ends, listed.size)
+    for number in numbers:
+        (site, chord), (site_end, chord_end) = starts[number], starts[number + 1]
+        index, seed = labels[number]
+        yield Cluster(
+            _locked(listed.positions[site:site_end].copy()),
+            _locked(listed.parents[site:site_end].copy()),
+            _locked(listed.chords[chord:chord_end].copy()),
+            _locked(listed.ends[number].copy()),
+            listed.size,
+            index,
+            seed,
+            _locked(listed.weights[site:site_end].copy()),
+            _locked(listed.chord_weights[chord:chord_end].copy()),
+            listed.wrap_weights.item(number),
+        )
 
 
 def _locked(array: Array) -> Array:
-    array.setflags(write=False)
+    array.setflags(False)  # By position, which takes half the time.
     return array
 
 

@@ -2,17 +2,22 @@
 
 import functools
 from collections import namedtuple
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numba import types
 from numba.core.errors import TypingError
 
-from mpirun_mst.observables import DIGIT_BITS, WIDE, Group
+from mpirun_mst.identity import Identity
+from mpirun_mst.observables import DIGIT_BITS, SMALLEST_VALUE, WIDE, Group, of_user
+from mpirun_mst.tallies import Tallies, shifts_for
 from mpirun_mst.trees.plumbing.jit import Array, inline, int64, kernel, uint64
 from mpirun_mst.trees.plumbing.lanes import intrinsic
 
 _BASE, _DIGITS, _WIDE_SCALE = float(2**DIGIT_BITS), WIDE.digits, float(WIDE.scale)
+FLOAT_DIGITS = 3
+"""A float's 53 bits lie in so many digits."""
 
 
 def values_of(group: Group) -> Any:
@@ -84,60 +89,87 @@ def rounded_ratio(numerator: int, denominator: int) -> int:
 
 @kernel
 def record_wide(
-    tallies: Array, column: int, batches: Array, values: Array, pairs: Array, digits: Array
+    tallies: Array,
+    column: int,
+    batches: Array,
+    values: Array,
+    pairs: Array,
+    shifts: Array,
+    digits: Array,
+    places: Array,
 ) -> None:
     """Add each row of `values` to its batch, for a group of kind WIDE that starts at `column`.
 
-    `digits` is scratch, with a row for each quantity and one more for a product. A negative number
-    has negative digits. Nothing is carried between the sums of digits: reading them does that.
+    The `shifts` must suit the values already. `digits` and `places` are scratch, for each quantity
+    and for one product. A negative number has negative digits. Nothing is carried between the sums
+    of digits: reading them does that.
     """
-    count, product = values.shape[1], digits[values.shape[1]]
+    count = values.shape[1]
     for sample in range(len(values)):
         row, numbers = tallies[batches[sample], column:], values[sample]
         row[0] += 1
         for k in range(count):
             if numbers[k]:
-                _split(abs(numbers[k]), digits[k])
-                _add_digits(row[1 + _DIGITS * k :], digits[k, :_DIGITS], numbers[k] < 0)
+                places[k] = _split(abs(numbers[k]), digits[k]) - shifts[k]
+                own = digits[k, :FLOAT_DIGITS]
+                _add_digits(row[1 + _DIGITS * k :], own, places[k], numbers[k] < 0)
         for k in range(len(pairs)):
             i, j = pairs[k, 0], pairs[k, 1]
             if numbers[i] and numbers[j]:
-                _multiply(digits[i], digits[j], product)
+                _multiply(digits[i], digits[j], digits[count])
                 is_negative = (numbers[i] < 0) != (numbers[j] < 0)
-                _add_digits(row[1 + _DIGITS * (count + 2 * k) :], product, is_negative)
-
-
-def load_recording() -> None:
-    """Compile `record_wide`, or fetch it from the cache."""
-    integers = np.empty((0, 0), int64)
-    record_wide(
-        integers, 0, np.empty(0, int64), np.empty((0, 0)), integers, np.empty((1, 0), uint64)
-    )
+                sums = row[1 + _DIGITS * (count + 2 * k) :]
+                _add_digits(sums, digits[count], places[i] + places[j], is_negative)
 
 
 @inline
-def _split(number: float, digits: Array) -> None:
-    """Lowest digit first. Nothing rounds to zero, so that a mean shows when it is too small."""
-    rest = max(np.rint(number * _WIDE_SCALE), 1.0)
-    for k in range(_DIGITS):
+def _split(number: float, digits: Array) -> int:
+    """Lowest digit first. Gives the place of that one in a window that is not shifted."""
+    if number >= 1 / _BASE:  # Onto the steps of that window, in which it keeps nine digits or more.
+        number = np.rint(number * _WIDE_SCALE) / _WIDE_SCALE
+    number = max(number, SMALLEST_VALUE)
+    place = int64((np.float64(number).view(np.int64) >> 52) - 1023) // DIGIT_BITS
+    rest = number * np.int64((1023 + DIGIT_BITS * (2 - place)) << 52).view(np.float64)
+    for k in range(FLOAT_DIGITS):
         above = np.floor(rest / _BASE)
         digits[k], rest = int64(rest - above * _BASE), above
+    return place
 
 
 @inline
 def _multiply(a: Array, b: Array, product: Array) -> None:
-    for k in range(len(product)):
+    for k in range(FLOAT_DIGITS):
         product[k] = 0
-    for i in range(_DIGITS):
-        if a[i]:
-            carry = uint64(0)
-            for j in range(_DIGITS):
-                carry += a[i] * b[j] + product[i + j]
-                product[i + j], carry = carry & uint64(_BASE - 1), carry >> uint64(DIGIT_BITS)
-            product[i + _DIGITS] = carry
+    for i in range(FLOAT_DIGITS):
+        carry = uint64(0)
+        for j in range(FLOAT_DIGITS):
+            carry += a[i] * b[j] + product[i + j]
+            product[i + j], carry = carry & uint64(_BASE - 1), carry >> uint64(DIGIT_BITS)
+        product[i + FLOAT_DIGITS] = carry
 
 
 @inline
-def _add_digits(sums: Array, digits: Array, is_negative: bool) -> None:
-    for k in range(len(digits)):
-        sums[k] += -int64(digits[k]) if is_negative else int64(digits[k])
+def _add_digits(sums: Array, digits: Array, place: int, is_negative: bool) -> None:
+    for k in range(max(-place, 0), len(digits)):
+        sums[uint64(place + k)] += -int64(digits[k]) if is_negative else int64(digits[k])
+
+
+def wide_recorder(group: Group, tallies: Tallies) -> Callable[[range, Array], None]:
+    """`record(indices, values)`, for a user's group. The values must be within range."""
+    count, pairs = len(group.quantities), np.array(group.pairs, int64)
+    scratch = np.zeros((count + 1, 2 * FLOAT_DIGITS), uint64), np.zeros(count, int64)
+    column = tallies.first_column(group)
+
+    def record(indices: range, values: Array) -> None:
+        tallies.shift(group.name, shifts_for(np.abs(values).max(axis=0, initial=0)))
+        batches = np.arange(indices.start, indices.stop, indices.step) % len(tallies.values)
+        shifts = tallies.shifts[group.name]
+        record_wide(tallies.values, column, batches, values, pairs, shifts, *scratch)
+
+    return record
+
+
+def load_recording() -> None:
+    """Compile `record_wide`, or fetch it from the cache."""
+    group = of_user("", (), Identity())
+    wide_recorder(group, Tallies.zeros(1, [group]))(range(0), np.empty((0, 1)))

@@ -1,0 +1,143 @@
+"""The settings of the process that a user's code runs in, kept apart from ours.
+
+What that code changes, such as the working directory, holds whenever it runs and at no other time.
+"""
+
+import logging
+import os
+import sys
+import sysconfig
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from importlib.machinery import PathFinder
+from pathlib import Path
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core.ccallback import CFunc
+from numba.core.dispatcher import Dispatcher
+from numba.np.ufunc.ufuncbuilder import UFuncDispatcher
+from numba.parfors import parfor
+
+_LIBRARIES = (Path(sysconfig.get_path("stdlib")), Path(__file__).parents[2])
+_COMPILERS = (Dispatcher, UFuncDispatcher, CFunc)
+_ATTRIBUTES = [
+    *((sys, name) for name in ("path", "stdout", "stderr", "dont_write_bytecode")),
+    *((warnings, name) for name in ("filters", "showwarning")),
+    *((compiler, "enable_caching") for compiler in _COMPILERS),
+    (logging.root, "handlers"),
+    (parfor, "sequential_parfor_lowering"),
+]
+
+
+def _set_environment(wanted: dict[str, str]) -> None:
+    for name in os.environ.keys() - wanted.keys():
+        del os.environ[name]
+    os.environ.update(wanted.items() - os.environ.items())
+
+
+_SETTINGS: dict[Any, tuple[Callable[[], Any], Callable[[Any], Any]]] = {
+    "directory": (os.getcwd, os.chdir),
+    "environment": (os.environ.copy, _set_environment),
+    "float errors": (np.geterr, lambda actions: np.seterr(**actions)),
+    "log level": (lambda: logging.root.level, logging.root.setLevel),
+    "logs off": (lambda: logging.root.manager.disable, logging.disable),
+    **{key: (partial(getattr, *key, None), partial(setattr, *key)) for key in _ATTRIBUTES},
+}
+"""How to get and to set each."""
+
+
+def is_library_file(name: str) -> bool:
+    path = Path(name)
+    is_installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    return is_installed or name.startswith("<frozen") or any(map(path.is_relative_to, _LIBRARIES))
+
+
+class Surroundings:
+    """Those of the code in one folder, whose modules no other folder's code sees."""
+
+    def __init__(self, folder: Path | None = None) -> None:
+        now = {key: get() for key, (get, _) in _SETTINGS.items()}
+        self._settings = {key: x.copy() if isinstance(x, list) else x for key, x in now.items()}
+        # Neither cache notices every edit, and numba's would name modules that only we can import.
+        self._settings[sys, "dont_write_bytecode"] = True
+        self._settings |= {(each, "enable_caching"): lambda _: None for each in _COMPILERS}
+        # The ranks have all cores already, and numba's threads lose exceptions.
+        self._settings[parfor, "sequential_parfor_lowering"] = True
+        self._folders: list[str] = []
+        self._modules: dict[str, Any] = {}
+        """What the code sees under these names; None if it has imported no such module yet."""
+        if folder:
+            self._search_in(str(folder))
+
+    def _search_in(self, folder: str) -> None:
+        """After the libraries, so that it hides none, but before where Python was started."""
+        started = {os.getcwd(), os.path.dirname(os.path.realpath(sys.argv[0]))}  # noqa: PTH109, PTH120
+        last = [each for each in sys.path if os.path.realpath(each) in started]
+        libraries = [each for each in sys.path if each not in last]
+        self._folders = [folder, *map(os.path.realpath, last)]
+        self._settings[sys, "path"] = path = [*libraries, *self._folders]
+        for name, module in sys.modules.copy().items():
+            top, file = name.partition(".")[0], getattr(module, "__dict__", {}).get("__file__")
+            is_foreign = file and not (is_library_file(file) or file.startswith(folder + os.sep))
+            if is_foreign and top != "__main__" and _folder_of(top, path) == folder:
+                self._modules[name] = None
+
+    @contextmanager
+    def entered(self) -> Iterator[None]:
+        settings, modules = _swap_settings(self._settings), _swap_modules(self._modules)
+        before = set(sys.modules)
+        try:
+            with one_thread():
+                yield
+        finally:
+            for name in sys.modules.keys() - before:
+                top = name.partition(".")[0]
+                is_ours = top in before and top not in modules
+                if not is_ours and _folder_of(top, sys.path) in self._folders:
+                    modules.setdefault(name, None)
+            self._settings, self._modules = _swap_settings(settings), _swap_modules(modules)
+
+
+def _folder_of(module: str, path: list[str]) -> str | None:
+    """Where an import would find a top-level module. It runs no code."""
+    spec = PathFinder.find_spec(module, path)
+    place = spec and next(iter(spec.submodule_search_locations or ()), spec.origin)
+    return str(Path(place).parent) if place else None
+
+
+def _swap_settings(wanted: dict[Any, Any]) -> dict[Any, Any]:
+    were = {key: get() for key, (get, _) in _SETTINGS.items()}
+    for key, value in wanted.items():
+        if value is not were[key] and (key in _ATTRIBUTES or value != were[key]):
+            _SETTINGS[key][1](value)
+    return were
+
+
+def _swap_modules(wanted: dict[str, Any]) -> dict[str, Any]:
+    were = {name: sys.modules.pop(name, None) for name in wanted}
+    sys.modules.update({name: module for name, module in wanted.items() if module})
+    return were
+
+
+def threading_layer() -> str | None:
+    """None until numba has started its threads."""
+    with suppress(ValueError):
+        return numba.threading_layer()
+    return None
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """For `parallel=True` code that was compiled before we were called."""
+    threads = numba.get_num_threads() if threading_layer() else 1
+    if threads > 1:
+        numba.set_num_threads(1)
+    try:
+        yield
+    finally:
+        if threads > 1:
+            numba.set_num_threads(threads)

@@ -1,0 +1,66 @@
+"""A function is known by its values on witnesses: a few clusters that are the same in every run."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from mpirun_mst.curves import Floats
+from mpirun_mst.errors import InputError
+from mpirun_mst.identity import COMMON_SIZE, TOLERANCE, Reading
+from mpirun_mst.medium import Medium
+from mpirun_mst.sampling.user_code.observer import BadSample, Observer
+from mpirun_mst.text import quoted
+from mpirun_mst.trees.inspection import clusters
+from mpirun_mst.trees.measuring.clusters import Cluster
+
+# Stored runs depend on the seed, the count and the weights.
+_SEED = 2**63
+"""No run can have it."""
+_REPEATED = 16
+
+
+def _count(medium: Medium, size: int) -> int:
+    """Fewer of a large size, since every rank grows them at every start."""
+    return min(max(2**16 // size ** min(medium.dimension, 4), 1), 64)
+
+
+def witness(observers: Sequence[Observer], medium: Medium, sizes: Iterable[int]) -> None:
+    """Add the readings at these sizes to each one's identity. Refuses one that does not repeat."""
+    for size in sorted({COMMON_SIZE, *sizes}) if observers else ():
+        witnesses = list(clusters(medium, size, _SEED, range(_count(medium, size))))
+        for observer in observers:
+            with observer.surroundings.entered():
+                reading = _reading(observer, witnesses)
+            if reading:
+                observer.identity |= replace(observer.identity, witnesses={str(size): reading})
+
+
+def _reading(observer: Observer, witnesses: Sequence[Cluster]) -> Reading | None:
+    """Where a function fails, the witness is left out: the run's own samples report faults."""
+    found = {k: _values(observer, cluster) for k, cluster in enumerate(witnesses)}
+    good = {k: values for k, values in found.items() if values is not None}
+    if not good:
+        return None
+    shape = next(iter(good.values())).shape
+    good = {k: values for k, values in good.items() if values.shape == shape}
+    table, weights = np.array(list(good.values())), np.sqrt(np.array(list(good)) + 64.0)[:, None]
+    allowed = TOLERANCE * abs(table).max(axis=0)
+    for k in list(good)[:_REPEATED]:
+        again = _values(observer, witnesses[k])
+        if again is None or again.shape != shape or np.any(abs(again - good[k]) > allowed):
+            raise InputError(
+                f"the observable {quoted(observer.name)} gives other values when it sees a cluster "
+                "again. Every rank and job would repeat one stream of random numbers, or none "
+                "could be repeated. Draw them inside the function, from the cluster's own seed:\n"
+                "    rng = np.random.default_rng(cluster.seed)\n"
+                "or in compiled code, after np.random.seed(cluster.seed). Keep no other state."
+            )
+    return [(weights * each).sum(axis=0).tolist() for each in (table, abs(table))]
+
+
+def _values(observer: Observer, cluster: Cluster) -> Floats | None:
+    with suppress(BadSample):
+        return observer.values_of(cluster).reshape(-1)
+    return None
