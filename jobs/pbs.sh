@@ -119,9 +119,9 @@ if [[ -z $time_limit ]] && ((wall)); then
     time_limit=$((time_limit > 1 ? time_limit : 1))
 fi
 
-warned=0 ended=0
-trap 'warned=1' USR1 USR2 XCPU URG  # As from qsig.
-trap 'ended=1 elapsed=$((used + SECONDS))' TERM  # qdel, preemption, or the walltime itself.
+warned=0 ended=0 heard=
+trap 'warned=1 heard=warning' USR1 USR2 XCPU URG  # As from qsig.
+trap 'ended=1 heard=SIGTERM elapsed=$((used + SECONDS))' TERM  # qdel, preemption, or the walltime.
 folder=$("$python" -m mpirun_mst run --print-folder "$config" 2>/dev/null)
 checkpoints() { stat -c %y -- "$folder"/L*.h5 2>/dev/null; }
 at_start=$(checkpoints)
@@ -138,7 +138,8 @@ read -ra launch <<<"$launcher"
     ${MST_SCALE:+--scale "$MST_SCALE"} &
 pid=$!
 while kill -0 "$pid" 2>/dev/null; do
-    ((warned || ended)) && "$python" -m mpirun_mst stop -- "$folder" >/dev/null 2>&1
+    ((warned || ended)) &&
+        "$python" -m mpirun_mst stop --cause "the scheduler's $heard" -- "$folder" >/dev/null 2>&1
     sleep 0.25
 done
 wait "$pid"

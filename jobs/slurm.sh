@@ -55,9 +55,9 @@ if ((cores > ranks)); then
     echo "warning: the job has $cores cores (or threads) but $ranks rank(s). Raise --ntasks." >&2
 fi
 
-warned=0 ended=0
-trap 'warned=1' USR1 USR2 XCPU URG  # The end time is near.
-trap 'ended=1' TERM  # scancel, preemption, or the end time itself.
+warned=0 ended=0 heard=
+trap 'warned=1 heard=warning' USR1 USR2 XCPU URG  # The end time is near.
+trap 'ended=1 heard=SIGTERM' TERM  # scancel, preemption, or the end time itself.
 folder=$("$python" -m mpirun_mst run --print-folder "$@" 2>/dev/null)  # The job names any fault.
 
 # Some launchers answer these signals by killing their ranks at once, so ours must not hear them.
@@ -72,7 +72,8 @@ pid=$!
 
 # Not every launcher passes signals on. Ask again and again: the job may still be starting.
 while kill -0 "$pid" 2>/dev/null; do
-    ((warned || ended)) && "$python" -m mpirun_mst stop -- "$folder" >/dev/null 2>&1
+    ((warned || ended)) &&
+        "$python" -m mpirun_mst stop --cause "the scheduler's $heard" -- "$folder" >/dev/null 2>&1
     sleep 0.25
 done
 wait "$pid"

@@ -5,21 +5,25 @@ from pathlib import Path
 
 from mpirun_mst.errors import Failure, InputError
 from mpirun_mst.storage import lock
-from mpirun_mst.storage.stop_request import has_listener, request_stop
+from mpirun_mst.storage.stop_request import BY_HAND, has_listener, request_stop
 
 _MOST_UNHEARD = 3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("run", type=Path, metavar="RUN", help="a run's folder")
+    parser.add_argument(
+        "--cause", default=BY_HAND, metavar="TEXT", help="what the job's log says it was stopped by"
+    )
 
 
 def execute(args: argparse.Namespace) -> int:
     folder = args.run
     if job := lock.read_heartbeat(folder):
-        _stop(folder, job)
+        _stop(folder, job, args.cause)
         return 0
-    if has_listener(folder) and request_stop(folder):  # NFS may show one new file before another.
+    # NFS may show one new file before another.
+    if has_listener(folder) and request_stop(folder, args.cause):
         print(f"Asked the job on {folder} to save and stop. No heartbeat of it shows here.")
         return 0
     if folder.is_file():
@@ -31,12 +35,13 @@ def execute(args: argparse.Namespace) -> int:
     return 0
 
 
-def _stop(folder: Path, job: lock.Heartbeat) -> None:
+def _stop(folder: Path, job: lock.Heartbeat, cause: str) -> None:
     name = f"the job on {job.host} (process {job.pid})"
     print(f"Asking {name} to save and stop.", flush=True)
     last, unheard = job, 0
     while True:
-        unheard += not request_stop(folder)  # At every beat: the job may only now start to listen.
+        # At every beat: the job may only now start to listen.
+        unheard += not request_stop(folder, cause)
         beat = lock.next_heartbeat(folder, last, lock.SILENCE_SECONDS)
         if beat is None or (beat.host, beat.pid) != (job.host, job.pid):
             break

@@ -75,9 +75,9 @@ class Stop:
             self._time_limit = max(self._started + time_limit - margin, now + _SHORTEST_JOB_SECONDS)
         self._expect_slurm_end(slurm.seconds_left(running_for=now - self._started))
 
-    def request(self) -> None:
+    def request(self, cause: str) -> None:
         """As a signal does, but from any thread."""
-        self.signal = self.signal or "the stop command"
+        self.signal = self.signal or cause
         if self._interrupts and self._handlers:
             _thread.interrupt_main(signal.SIGINT)
 

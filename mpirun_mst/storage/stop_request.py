@@ -14,15 +14,16 @@ from mpirun_mst.errors import Failure
 from mpirun_mst.storage.files import refresh
 
 STOP_NAME = ".stop"
+BY_HAND = "the stop command"
 _POLL_SECONDS = 0.25
 
 
-def request_stop(folder: Path) -> bool:
+def request_stop(folder: Path, cause: str) -> bool:
     """False if no job has listened there."""
     refresh(folder)
     try:
-        with (folder / STOP_NAME).open("r+", encoding="utf-8") as file:
-            file.write(f"asked from {socket.gethostname()}\n")
+        with (folder / STOP_NAME).open("r+", encoding="utf-8", errors="replace") as file:
+            file.write(f"asked from {socket.gethostname()} by {cause}\n")
     except FileNotFoundError:
         return False
     except OSError as error:
@@ -32,11 +33,11 @@ def request_stop(folder: Path) -> bool:
 
 def has_listener(folder: Path) -> bool:
     """Whether a job has begun to listen there, and has neither ended nor been asked to."""
-    return (folder / STOP_NAME).is_file() and not _is_requested(folder / STOP_NAME)
+    return (folder / STOP_NAME).is_file() and not _cause(folder / STOP_NAME)
 
 
 @contextmanager
-def listening(folder: Path, on_request: Callable[[], None]) -> Iterator[None]:
+def listening(folder: Path, on_request: Callable[[str], None]) -> Iterator[None]:
     """Hold the folder's lock first. A request stays behind, for the job script to see."""
     path, done = folder / STOP_NAME, threading.Event()
     with suppress(OSError):  # A full disk is the checkpoint's to report.
@@ -45,8 +46,8 @@ def listening(folder: Path, on_request: Callable[[], None]) -> Iterator[None]:
 
     def listen() -> None:
         while not done.wait(_POLL_SECONDS):
-            if _is_requested(path):
-                return on_request()
+            if cause := _cause(path):
+                return on_request(cause)
 
     listener = threading.Thread(target=listen, daemon=True)
     listener.start()
@@ -55,13 +56,15 @@ def listening(folder: Path, on_request: Callable[[], None]) -> Iterator[None]:
     finally:
         done.set()
         listener.join()
-        if not _is_requested(path):
+        if not _cause(path):
             with suppress(OSError):
                 path.unlink()
 
 
-def _is_requested(path: Path) -> bool:
+def _cause(path: Path) -> str | None:
+    """None if there is no request."""
     try:
-        return bool(path.read_bytes())
+        lines = path.read_bytes().decode(errors="replace").splitlines()
     except OSError:
-        return False
+        return None
+    return (lines[0].partition(" by ")[2] or BY_HAND) if lines else None

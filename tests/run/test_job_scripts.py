@@ -134,6 +134,9 @@ def test_a_job_that_is_ended_saves_and_does_not_come_back(path, ending, tmp_path
     assert job.wait(PATIENCE) == 75
     assert saved_samples(tmp_path / "my 'run'")
     assert not (tmp_path / "submitted").exists()
+    log = (tmp_path / "log").read_text()
+    assert ("stopped by the stop command" in log) == (ending == "stop")
+    assert ("SIGTERM, with everything saved" in log) == (ending != "stop")
 
 
 @pytest.mark.parametrize(("state", "requeued"), [("RUNNING", True), ("COMPLETING", False)])
@@ -146,6 +149,7 @@ def test_a_warned_job_is_requeued_unless_slurm_is_ending_it(state, requeued, tmp
     assert job.wait(PATIENCE) == 75
     assert saved_samples(tmp_path / "my 'run'")
     assert (tmp_path / "submitted").exists() == requeued
+    assert "stopped by the scheduler's warning" in (tmp_path / "log").read_text()
 
 
 def test_a_warning_that_comes_before_the_job_listens_is_not_lost(tmp_path, start):

@@ -193,6 +193,7 @@ def test_each_ending_saves_and_is_named(ending, phrase, jobs, server, submit, tm
         server.signal(ending)
     assert server.finish(PATIENCE) == 75, server.log
     assert phrase in server.log and ("deleted" in server.log) == (jobs == 1)
+    assert "stop command" not in server.log
     assert len(server.jobs) == jobs and saved_samples(tmp_path / "runs/run")
 
 

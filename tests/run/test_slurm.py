@@ -188,7 +188,7 @@ def test_the_script_is_warned_requeues_itself_and_completes(tmp_path):
     options = ("--parsable", "--ntasks=2", "--time=3", f"--output={log}")
     job = ask("sbatch", *options, ROOT / "jobs/slurm.sh", config, "--no-report", cwd=tmp_path)
     wait_until(lambda: log.exists() and ("requeueing" in log.read_text() or state(job) == "FAILED"))
-    assert "stopped by the stop command" in log.read_text()
+    assert "stopped by the scheduler's warning" in log.read_text()
 
     saved = attributes(tmp_path / "run/L64.h5")["samples"]
     config.write_text(template.format(saved + 1000))

@@ -2,11 +2,11 @@
 
 import json
 import os
-import threading
 import time
 from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
+from queue import SimpleQueue
 
 import pytest
 from launching import ENDLESS, PATIENCE, Job, assert_same_bits, contents, run, saved_samples
@@ -79,12 +79,23 @@ def test_stop_looks_afresh_where_nfs_remembers_that_there_was_no_lock(
         job.enter_context(lock.FolderLock(finished))
         monkeypatch.setattr(Path, "read_bytes", read_unless_hidden)
         monkeypatch.setattr(os, "scandir", lambda folder: hidden.clear() or scandir(folder))
-        with listening(finished, job.close):
+        with listening(finished, lambda _: job.close()):
             assert command("stop", finished).endswith("It has ended.\n")
 
 
 def test_a_job_whose_lock_stays_hidden_is_asked_all_the_same(finished, command):
-    asked = threading.Event()
-    with listening(finished, asked.set):
+    causes = SimpleQueue()
+    with listening(finished, causes.put):
         assert "Asked the job" in command("stop", finished)
-        assert asked.wait(PATIENCE)
+        assert causes.get(timeout=PATIENCE) == "the stop command"
+
+
+@pytest.mark.parametrize(
+    ("given", "heard"),
+    [("Ann, by phone", "Ann, by phone"), ("", "the stop command"), ("\udcff\nmore", "?")],
+)
+def test_the_job_hears_the_cause(given, heard, finished, command):
+    causes = SimpleQueue()
+    with listening(finished, causes.put):
+        command("stop", finished, "--cause", given)
+        assert causes.get(timeout=PATIENCE) == heard
