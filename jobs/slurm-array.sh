@@ -43,14 +43,25 @@ done
 array=$(sbatch --parsable --array="1-$seeds" --ntasks="$ranks" "$one_seed" "$config" --no-analysis)
 array=${array%%;*}
 
-# The merge job is charged and placed as the seeds are.
+# As sbatch reads them: up to the first command, and with quotes and comments.
+words=()
+word=$'^[[:space:]]*(("[^"]*"|\'[^\']*\'|[^[:space:]#"\'])+)(.*)'
+while read -r line; do
+    while [[ $line =~ $word ]]; do
+        words+=("${BASH_REMATCH[1]//[\"\']/}")
+        line=${BASH_REMATCH[3]}
+    done
+done < <(sed -n '/^\s*[^#[:space:]]/q; s/^#SBATCH//p' "$one_seed")
+
+# The merge job is charged and placed as the seeds are. A long option may be cut short.
 options=(--job-name=mpirun-mst-merge --ntasks=1 --time=1:00:00 --mem=4G)
-placing='^(--account|--partition|--qos|--constraint|--reservation|-[ApqC])(.*)'
-while read -r mark option value _; do
-    [[ $mark == '#SBATCH' && $option =~ $placing ]] || continue
+placing=' --account --partition --qos --constraint --reservation --clusters --wckey'
+for k in "${!words[@]}"; do
+    option=${words[k]}
+    [[ $option == -[ApqCM]* || $option == --?* && $placing == *" ${option%%=*}"* ]] || continue
     options+=("$option")
-    [[ -n ${BASH_REMATCH[2]} ]] || options+=("$value")
-done < <(tr -d "\"'" <"$one_seed")
+    [[ $option == -[!-]?* || $option == *=* ]] || options+=("${words[k + 1]}")
+done
 merge=$(sbatch --parsable "${options[@]}" --dependency="afterok:$array" --kill-on-invalid-dep=yes \
     "$0" --merge "$MST_ARRAY_OUTPUT" "${runs[@]}")
 echo "submitted array $array and merge job ${merge%%;*}"

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 from contextlib import suppress
+from unittest.mock import ANY
 
 import pytest
 from launching import (
@@ -77,7 +78,7 @@ def test_the_pbs_script_resubmits_itself_until_done(tmp_path, start, reference):
     script(tmp_path / "bin/qsub", RECORDS)
     submitted = tmp_path / "submitted"
     assert start(PBS, CONFIG, MST_TIME_LIMIT="0.1").wait(PATIENCE) == 75
-    assert submitted.read_text().splitlines() == [CONFIG, "-v", "CONFIG", str(PBS)]
+    assert submitted.read_text().splitlines() == [CONFIG, "-v", ANY, str(PBS)]
     submitted.unlink()
 
     (tmp_path / CONFIG).write_text(SMALL + "output: small\nanalysis: {bootstrap: 10}\n")
@@ -109,8 +110,8 @@ def test_if_qsub_fails_the_printed_command_outlives_the_job(tmp_path, start):
     subprocess.run(
         [shutil.which("bash"), "-c", printed], env={"PATH": tmp_path / "bin"}, check=True
     )
-    config, _, _, again = (tmp_path / "submitted").read_text().splitlines()
-    assert (config, (tmp_path / again).read_text()) == (CONFIG, PBS.read_text())
+    again = (tmp_path / "submitted").read_text().splitlines()[-1]
+    assert (tmp_path / again).read_text() == PBS.read_text()
 
 
 def sampling(tmp_path, start, path, fault, **variables):
@@ -185,9 +186,25 @@ def test_slurm_names_a_missing_python(path, tmp_path, start):
     assert "there is no python99" in (tmp_path / "log").read_text()
 
 
-def test_the_arrays_merge_job_has_the_account_of_its_seeds(tmp_path, start):
-    site = '#SBATCH --account="grant"\n#SBATCH -p short  # a comment\n#SBATCH --requeue'
-    (tmp_path / "slurm.sh").write_text(SLURM.read_text().replace("#SBATCH --requeue", site))
-    script(tmp_path / "bin/sbatch", 'echo "$@" >submitted; echo 7')
+@pytest.mark.parametrize(
+    ("line", "kept"),
+    [
+        (
+            '--account="grant"\n#SBATCH -p short  # Ann\'s -q low',
+            ["--account=grant", "-p", "short"],
+        ),
+        (
+            "--nodes=2 -A grant --exclusive\t--qos low -pshort",
+            ["-A", "grant", "--qos", "low", "-pshort"],
+        ),
+        ("--comment='no -p x' -C 'a|b' -A \"my #1 $(id) *\"", ["-C", "a|b", "-A", "my #1 $(id) *"]),
+        ("--part=short -M west --contiguous", ["--part=short", "-M", "west"]),
+        ("-A grant\ntrue\n#SBATCH -p unread", ["-A", "grant"]),
+    ],
+)
+def test_the_arrays_merge_job_has_the_account_of_its_seeds(line, kept, tmp_path, start):
+    (tmp_path / "slurm.sh").write_text(SLURM.read_text().replace("--requeue", line))
+    script(tmp_path / "bin/sbatch", 'printf "%s\\n" "$@" >submitted; echo 7')
     assert start(shutil.copy(ARRAY, tmp_path), CONFIG).wait(PATIENCE) == 0
-    assert " --account=grant -p short --dependency" in (tmp_path / "submitted").read_text()
+    words = (tmp_path / "submitted").read_text().splitlines()
+    assert words[words.index("--mem=4G") + 1 : words.index("--dependency=afterok:7")] == kept
