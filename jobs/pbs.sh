@@ -6,13 +6,17 @@
 # CONFIG serves as well, and so does a first argument, where qsub can pass one. A run's folder may
 # stand for the config, and MST_SCALE is the --scale of `run`.
 
-# ---- Site settings. Options given to qsub override the #PBS lines, in the next jobs too. ----
+# ---- Site settings. Options given to qsub override the #PBS lines. The next jobs keep the ----
+# ---- variables of -v, and the options that keep_options names below, but no others.      ----
 #PBS -N mpirun-mst
 # The next line is for PBS Pro and OpenPBS. For Torque, make it:  -l nodes=8:ppn=32,mem=480gb
 #PBS -l select=8:ncpus=32:mpiprocs=32:mem=60gb
 #PBS -l walltime=24:00:00
 #PBS -j oe
 #PBS -V
+for name in "${!MST_CODED_@}"; do  # Not a setting: these come from the job before.
+    export "${name#MST_CODED_}=$(base64 -d <<<"${!name}")" && unset "$name"
+done
 PATH=${PBS_O_PATH:+$PBS_O_PATH:}$PATH  # The submitter's: a login shell may reset it, despite -V.
 # module load openmpi
 python=${MST_PYTHON:-$(command -v python || echo python3)}
@@ -47,11 +51,19 @@ attribute() { sed -n "s/^ *$1 = //p" <<<"$job" | head -n 1; }
 
 seconds() { awk -F: '{ for (k = 1; k <= NF; k++) t = 60 * t + $k; printf "%d", t }' <<<"$1"; }
 
+# A line may hold several options, and qsub reads none after the first command.
+directives=$(sed -n '/^\s*[^#[:space:]]/q; s/^\s*#PBS//p' "$script" | tr '\t\n' ' ')
+mark="[ ,\"']"
+
+is_named_by_v() {
+    local pattern=" -v(.*$mark)?$1(=(.*)|$mark.*)\$"
+    [[ " $directives $arguments " =~ $pattern ]]
+}
+
 # Prints what qsub's -v gave this variable. With -V, an exported one of that name hides it.
 given_to_qsub() {
-    local mark="[ ,\"']" value
-    local pattern=" -v(.*$mark)?$1(=(.*)|$mark.*)\$"
-    [[ " $(sed -n 's/^#PBS *-v/ -v/p' "$script") $arguments " =~ $pattern ]] || return
+    local value
+    is_named_by_v "$1" || return
     value=${BASH_REMATCH[3]#[\"\']}
     # qstat does not show where an argument ends, so the longest that names a file counts.
     while [[ ! -e $value && $value == *$mark* ]]; do value=${value%[ ,\"\']*}; done
@@ -61,6 +73,15 @@ given_to_qsub() {
 # The options that give the next job what this one has. PBS would forget them.
 options=()
 keep() { [[ -n $2 ]] && options+=("$1" "${3:-}$2"); }
+keep_given() { [[ " $arguments" == *" $1"* ]] && keep "$@"; }
+
+# Given a folder, PBS adds a file name with this job's number.
+log_path() {
+    local path
+    path=$(attribute "$1")
+    [[ $path == *.[oe]"${PBS_JOBID%%.*}" || $path == */"$PBS_JOBID".?? ]] && path=${path%/*}/
+    printf %s "$path"
+}
 
 keep_options() {
     local name
@@ -71,6 +92,14 @@ keep_options() {
     keep -m "$(attribute Mail_Points)"
     keep -M "$(attribute Mail_Users)"
     keep -W "$(attribute group_list)" group_list=
+    keep_given -o "$(log_path Output_Path)"
+    keep_given -e "$(log_path Error_Path)"
+    keep_given -j "$(attribute Join_Path)"
+    keep_given -k "$(attribute Keep_Files)"
+    keep_given -p "$(attribute Priority)"
+    keep_given -S "$(attribute Shell_Path_List)"
+    keep_given -r "$(attribute Rerunable | sed 's/True/y/; s/False/n/')"
+    [[ " $arguments" =~ \ -K\ *([0-9]+) ]] && keep -K "${BASH_REMATCH[1]}"  # Torque's grace time.
     while read -r name; do
         was_asked_for "$name" && keep -l "$(attribute "Resource_List.$name")" "$name="
     done < <(sed -n 's/^ *Resource_List\.\([[:alnum:]_-]*\) = .*/\1/p' <<<"$job")
@@ -89,7 +118,7 @@ describe_job 30
 arguments=$(attribute Submit_arguments)$(attribute submit_args)
 [[ -n $job ]] && keep_options
 used=$(seconds "$(attribute resources_used.walltime)")
-wall=${PBS_WALLTIME:-$(sed -n 's/^#PBS .*[l, ]walltime=\([0-9:]*\).*/\1/p' "$script" | tail -n 1)}
+wall=${PBS_WALLTIME:-$(sed -n "s/.*\(l\|$mark\)walltime=$mark*\([0-9:]*\).*/\2/p" <<<"$directives")}
 [[ -n $job ]] && wall=$(attribute Resource_List.walltime)
 wall=$(seconds "$wall")
 
@@ -108,6 +137,9 @@ for name in MST_CONFIG CONFIG; do
     [[ ${!name:-$config} == "$config" ]] || echo "note: the environment's $name is not used"
 done
 [[ -n $job ]] || echo "note: qstat gave no answer, so options given to qsub are not known here"
+if [[ $job == *Variable_List* && $job != *[\ ,]PATH=* ]]; then
+    echo "note: exported variables did not reach this job, except those named with qsub -v"
+fi
 
 ranks=$(wc -l <"$PBS_NODEFILE")
 cores=$(attribute Resource_List.ncpus)
@@ -174,6 +206,17 @@ drop_repeats() {
     export "$1=${kept%:}"
 }
 
+# Some releases of OpenPBS ignore -V, so -v names every variable that was meant for the run.
+names=()
+hand_on() {
+    local name=$1
+    if [[ ${!name} == *[,\"\'\\$'\n']* ]]; then  # -v would refuse or garble these.
+        name=MST_CODED_$1
+        export "$name=$(printf %s "${!1}" | base64 -w 0)"
+    fi
+    names+=("$name")
+}
+
 if ((ended)); then
     cause="the job was deleted, rerun or preempted"
     [[ -n $job ]] || cause="PBS has ended the job"
@@ -184,13 +227,27 @@ elif ((!warned)) && [[ -s $folder/.stop ]]; then
     last_job "the job was stopped by hand"
 fi
 
+export CONFIG=$config MST_CONFIG=$config MST_CHAIN_CONFIG=$config MST_PYTHON=$python
+export MST_CHAIN_NAMES=${MST_CHAIN_NAMES:-:}  # Of the user's own: the next job may lack qstat.
 for name in $(compgen -e); do
     [[ $name == *PATH && ${!name} == *:* ]] && drop_repeats "$name"
+    if [[ $name =~ ^(MPIRUN_)?MST_ || $MST_CHAIN_NAMES == *:$name:* ]]; then
+        hand_on "$name"
+    elif is_named_by_v "$name"; then
+        hand_on "$name"
+        MST_CHAIN_NAMES+=$name:
+    fi
 done
-export CONFIG=$config MST_CONFIG=$config MST_CHAIN_CONFIG=$config MST_PYTHON=$python
-options+=(-v CONFIG)
+options+=(-v "$(IFS=, && echo "${names[*]}")")
 echo "resubmitting"
-"$qsub" "${options[@]}" "$script" && exit 75
+if "$qsub" "${options[@]}" "$script"; then
+    describe_job 2
+    if [[ $(attribute depend) =~ before(ok|notok|any): ]]; then
+        echo "warning: jobs that depend on this one do not wait for the next. PBS deletes those" \
+            "with afterok: submit them again when the run is complete." >&2
+    fi
+    exit 75  # With 0, they would start on an unfinished run.
+fi
 
 # PBS runs a copy of the script, which goes when the job does.
 kept=$folder/resume-pbs.sh
@@ -201,7 +258,7 @@ fi
 {
     echo "qsub failed. Everything is saved: to carry on, run this on a login node."
     printf '    cd %q &&' "$PWD"
-    for name in CONFIG "${!MST_@}"; do printf ' %s=%q' "$name" "${!name}"; done
+    for name in "${names[@]}"; do printf ' %s=%q' "$name" "${!name}"; done
     printf ' %q' qsub "${options[@]}" "$kept"
     echo
 } >&2

@@ -15,8 +15,10 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-FLAGS = "A:j:l:m:M:N:P:q:v:VW:"
+FLAGS = "A:e:j:k:K:l:m:M:N:o:p:P:q:r:S:v:VW:"
+"""-K is Torque's."""
 ATTRIBUTES = {"-A": "Account_Name", "-N": "Job_Name", "-P": "project", "-q": "queue"}
+ATTRIBUTES |= {"-j": "Join_Path", "-k": "Keep_Files", "-p": "Priority", "-S": "Shell_Path_List"}
 IN_CHUNKS = ("ncpus", "mpiprocs", "mem", "ngpus")
 RESETS_PATH = "PATH=/usr/local/bin:/usr/bin:/bin"
 """Debian's /etc/profile."""
@@ -29,12 +31,10 @@ def qsub(home, words):
     head = re.match(r"(?:[ \t]*(?:#.*)?\n)*", text)[0]  # Directives end at the first command.
     directives = shlex.split(" ".join(re.findall(r"(?m)^#PBS (.*)", head)))
     options = [*getopt.getopt(directives, FLAGS)[0], *given]
+    last = dict(options)
 
-    def listed(flag):
-        lists = (value.split(",") for each, value in options if each == flag)
-        return [item.partition("=") for items in lists for item in items]
-
-    resources = {name: value for name, _, value in listed("-l")}
+    lists = ",".join(value for flag, value in options if flag == "-l")
+    resources = dict(item.split("=", 1) for item in lists.split(","))
     if refused := [name for name in (*IN_CHUNKS, "nodect") if name in resources]:
         sys.exit(f'qsub: "-lresource=" cannot be used with "select", resource is: {refused[0]}')
     if (home / "refuses").exists():
@@ -44,15 +44,25 @@ def qsub(home, words):
     totals = {name: int(count) * int(chunk[name]) for name in ("ncpus", "mpiprocs", "ngpus")}
 
     variables = {"PBS_O_PATH": os.environ["PATH"], "PBS_O_WORKDIR": str(Path.cwd())}
-    variables |= {name: value if mark else os.environ[name] for name, mark, value in listed("-v")}
-    if ("-V", "") in options:
+    for item in filter(None, last.get("-v", "").split(",")):  # Only the last -v counts.
+        name, mark, value = item.partition("=")
+        variables[name] = value if mark else os.environ[name]
+        if re.search(r"""['"\\]""", variables[name]):  # By its source, it may also garble them.
+            sys.exit("qsub: cannot send environment with the job")
+    if "-V" in last and not (home / "ignores -V").exists():
         variables |= os.environ  # It beats -v, and what the last job was told of its submitter.
     attributes = {"project": "_pbs_project_default", "queue": "workq"}
     attributes |= {ATTRIBUTES[flag]: value for flag, value in options if flag in ATTRIBUTES}
     for name, value in sorted({**resources, **totals, "nodect": count}.items()):
         attributes[f"Resource_List.{name}"] = value
+    number = len(list(home.glob("*.json"))) + 1
+    for flag, key in (("-o", "Output_Path"), ("-e", "Error_Path")):
+        log = Path(last.get(flag, ".").removeprefix("login:")).absolute()
+        log /= f"{attributes['Job_Name']}.{flag[1]}{number}" if log.is_dir() else ""
+        attributes[key] = f"login:{log}"
+    attributes["Rerunable"] = last.get("-r", "y") == "y"
     attributes["Submit_arguments"] = " ".join(words)
-    name = f"{len(list(home.glob('*.json'))) + 1}.head"
+    name = f"{number}.head"
     job = {"attributes": attributes, "variables": variables, "script": text}
     (home / f"{name}.json").write_text(json.dumps(job))
     print(name)
@@ -60,7 +70,11 @@ def qsub(home, words):
 
 def qstat(home, words):
     _, name = words
-    attributes = json.loads((home / f"{name}.json").read_text())["attributes"]
+    job = json.loads((home / f"{name}.json").read_text())
+    attributes = job["attributes"]
+    attributes["Variable_List"] = ",".join(map("=".join, job["variables"].items()))
+    if (home / "depend").exists():
+        attributes["depend"] = (home / "depend").read_text()
     print(f"Job Id: {name}")
     for key, value in {"resources_used.walltime": "00:00:00", **attributes}.items():
         print("\n\t".join(re.findall(r".{1,78}", f"    {key} = {value}")))
@@ -77,6 +91,10 @@ class Server:
             (home / "bin" / name).write_text(f'#!/bin/sh\nexec {words} "$@"\n')
             (home / "bin" / name).chmod(0o755)
         self.environment["PATH"] += f":{home / 'bin'}"
+
+    def ignore_capital_v(self):
+        """As at the tag v23.06.06. Later commits pass the environment on."""
+        (self.home / "ignores -V").touch()
 
     def submit(self, *words, cwd, **exported):
         environment = self.environment | {name: str(value) for name, value in exported.items()}
@@ -102,10 +120,11 @@ class Server:
         nodes.write_text("localhost\n" * job["attributes"]["Resource_List.mpiprocs"])
         clock = job["attributes"]["Resource_List.walltime"].split(":")
         self._end = time.monotonic() + sum(int(n) * 60**k for k, n in enumerate(clock[::-1]))
+        usual = {"PATH": "/bin:/usr/bin", "HOME": str(Path.home())}
         with (self.home / f"{name}.OU").open("w") as log:
             self._running = subprocess.Popen(
                 ["/bin/bash", "-c", f'{self.profile}; exec "$0"', self._spooled],
-                env=job["variables"] | {"PBS_JOBID": name, "PBS_NODEFILE": str(nodes)},
+                env=usual | job["variables"] | {"PBS_JOBID": name, "PBS_NODEFILE": str(nodes)},
                 cwd=self.home,
                 stdout=log,
                 stderr=log,

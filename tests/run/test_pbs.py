@@ -1,10 +1,12 @@
 """The PBS script under a stand-in that behaves as a real OpenPBS did."""
 
 import os
+import shlex
 import signal
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import ANY
 
 import pytest
 from launching import (
@@ -52,8 +54,8 @@ def submit(server, tmp_path):
 @pytest.fixture
 def launched(server, tmp_path):
     """Runs the next job with a launcher that only notes its arguments, and gives those."""
-    noting = script(tmp_path / "noting", f'printf "%s\\n" "$@" >"{tmp_path}/launched"; exit 75')
-    server.environment["MST_LAUNCHER"] = str(noting)
+    notes = f'printf "%s\\n" "$@" >"{tmp_path}/launched"; env -0 >"{tmp_path}/env"; exit 75'
+    server.environment["MST_LAUNCHER"] = str(script(tmp_path / "noting", notes))
 
     def next_job(status=75):
         server.start()
@@ -61,6 +63,22 @@ def launched(server, tmp_path):
         return (tmp_path / "launched").read_text().splitlines()
 
     return next_job
+
+
+@pytest.fixture(params=["-V works", "-V passes nothing"])
+def either_release(request, server):
+    if request.param == "-V passes nothing":
+        server.ignore_capital_v()
+    return request.param
+
+
+def for_mpi(server):
+    """The names that -v needs for a real launch, where -V passes nothing."""
+    return ",".join(name for name in server.environment if name.startswith(("OMPI_", "MST_")))
+
+
+def environment_of_ranks(tmp_path):
+    return dict(item.split("=", 1) for item in (tmp_path / "env").read_text().split("\0")[:-1])
 
 
 def config_of(arguments):
@@ -73,7 +91,9 @@ def test_a_chain_of_15_jobs_ends_with_the_bits_of_an_unbroken_run(
     profile, server, submit, tmp_path
 ):
     server.profile = profile
-    submit(*TWO_RANKS, "-v", "CONFIG=run.yaml,MST_TIME_LIMIT=0.1", PBS)
+    if profile == RESETS_PATH:
+        server.ignore_capital_v()
+    submit(*TWO_RANKS, "-v", f"CONFIG=run.yaml,MST_TIME_LIMIT=0.1,{for_mpi(server)}", PBS)
     for _ in range(14):
         server.start()
         assert server.finish(PATIENCE) == 75, server.log
@@ -130,13 +150,71 @@ def test_what_is_exported_beats_nothing_that_was_meant_for_the_job(
     assert config_of(launched()) == chosen
 
 
-def test_the_next_jobs_keep_the_resources_and_the_account(server, submit, launched):
+def test_the_next_jobs_keep_every_variable_of_the_run(
+    either_release, server, submit, launched, tmp_path
+):
+    given = {"MST_SCALE": "8", "MST_TIME_LIMIT": "2h", "MPIRUN_MST_WRITER": "serial"}
+    given |= {"SCRATCH": "/my scratch", "OMPI_MCA_btl": "self,vader"}
+    submit("-v", ",".join(["MST_CONFIG=run.yaml", "MST_LAUNCHER", *given]), PBS, **given)
+    first = launched()
+    assert first[-4:] == ["--time-limit", "2h", "--scale", "8"]
+    assert ("did not reach this job" in server.log) == (either_release == "-V passes nothing")
+    (server.home / "bin/qstat").unlink()
+    for _ in range(2):
+        assert launched() == first
+        assert environment_of_ranks(tmp_path).items() >= given.items()
+
+
+def test_awkward_paths_reach_the_next_jobs_as_text(
+    either_release, server, submit, launched, tmp_path
+):
+    (folder := tmp_path / 'Ann\'s "own", \\ $(touch hacked)').mkdir()
+    (own := folder / "run.yaml").write_text(ENDLESS)
+    python = script(folder / "python", f'exec "{sys.executable}" "$@"')
+    (tmp_path / "own.sh").write_text(job_script("pbs", load_config(own), own, 1, 2))
+    server.profile += f"; [[ $PBS_JOBID != 1.* ]] || export MST_PYTHON={shlex.quote(str(python))}"
+    submit("-v", "MST_LAUNCHER", "own.sh")
+    for _ in range(3):
+        assert launched()[2:7] == [str(python), "-m", "mpirun_mst", "run", str(own)]
+    assert not list(tmp_path.rglob("hacked"))
+
+
+def test_every_option_of_a_pbs_line_is_read(server, submit, launched, tmp_path):
+    server.ignore_capital_v()
+    site = "#PBS -j oe -v MST_CONFIG=run.yaml,MST_LAUNCHER,SCRATCH=/big -l 'walltime=02:00:00'"
+    text = PBS.read_text().replace("#PBS -j oe", site)
+    text = text.replace("default_config=", f"default_config={tmp_path}/other.yaml")
+    (tmp_path / "edited.sh").write_text(text + "#PBS -l walltime=09:00:00\n")
+    (server.home / "bin/qstat").unlink()
+    submit("edited.sh")
+    for _ in range(2):
+        arguments = launched()
+        assert config_of(arguments) == "run" and 6900 - PATIENCE < int(arguments[-1]) <= 6900
+        assert environment_of_ranks(tmp_path)["SCRATCH"] == "/big"
+
+
+def test_the_next_jobs_keep_the_options_given_to_qsub(server, submit, launched, tmp_path):
+    (tmp_path / "my logs").mkdir()
     select = "select=2:ncpus=2:mpiprocs=2:mem=3gb:model=" + "x" * 80
     options = ("-l", f"{select},place=scatter", "-lwalltime=00:50:00", "-A", "my grant")
+    options += ("-j", "n", "-o", "my logs", "-eerrors", "-S", "/bin/bash", "-r", "n", "-K", "30")
+    options += ("-k", "oe", "-p", "-5")
     submit(*options, "-N", "d5", "-q", "long", "-P", "trees", "-v", "CONFIG=run.yaml", PBS)
     launched(), launched()
-    first, *later = (job["attributes"] | {"Submit_arguments": ""} for job in server.jobs)
-    assert later == [first, first]
+    first, *later = (job["attributes"] for job in server.jobs)
+    assert len(later) == 2
+    for number, attributes in enumerate(later, 2):
+        assert " -K 30 " in attributes["Submit_arguments"]
+        own = {"Output_Path": f"login:{tmp_path}/my logs/d5.o{number}", "Submit_arguments": ANY}
+        assert attributes == first | own
+
+
+def test_jobs_that_depend_on_a_link_of_the_chain_get_a_warning(server, submit, launched):
+    submit("-v", "CONFIG=run.yaml", PBS)
+    for depend, warns in [("afterok:7.head@head", False), ("beforeok:9.head@head", True)]:
+        (server.home / "depend").write_text(depend)
+        launched()
+        assert ("PBS deletes those with afterok" in server.log) == warns
 
 
 @pytest.mark.parametrize(("walltime", "limit"), [("00:10:00", 537), ("100:00:00", 359_700)])
@@ -160,15 +238,19 @@ def test_idle_cores_get_a_warning(chunk, ranks, server, submit, launched):
     assert ("warning: the job has 2 cores but 1 rank" in server.log) == (ranks == "1")
 
 
-def test_the_rescue_command_needs_nothing_of_the_job(server, submit, launched, tmp_path):
-    (tmp_path / "runs/run").mkdir(parents=True)
-    submit("-A", "grant", "-l", "walltime=00:50:00", "-v", "CONFIG=run.yaml", PBS)
+def test_the_rescue_command_needs_nothing_of_the_job(
+    either_release, server, submit, launched, tmp_path
+):
+    (tmp_path / "runs/my own, 1").mkdir(parents=True)
+    given = {"CONFIG": "my own, 1.yaml", "MST_TIME_LIMIT": "2h", "SCRATCH": "/big"}
+    submit("-A", "grant", "-v", ",".join([*given, "MST_LAUNCHER"]), PBS, **given)
     (server.home / "refuses").touch()
     first = launched(status=1)
     (server.home / "refuses").unlink()
     bare = {"PATH": f"{server.home / 'bin'}:/usr/bin:/bin"}
     subprocess.run(["bash", "-c", server.log.splitlines()[-1]], env=bare, check=True)
-    assert launched()[:-1] == first[:-1]
+    assert launched() == first
+    assert environment_of_ranks(tmp_path)["SCRATCH"] == "/big"
     assert server.jobs[1]["attributes"]["Account_Name"] == "grant"
 
 
@@ -209,7 +291,9 @@ def test_a_job_whose_walltime_gets_it_nowhere_ends_the_chain(server, submit, tmp
 def test_a_folder_is_scaled_once_over_a_chain_of_jobs(server, submit, tmp_path):
     (tmp_path / "my run.yaml").write_text(SMALL)
     run(folder := tmp_path / "my run")
-    submit(*TWO_RANKS, "-v", "MST_CONFIG=my run,MST_SCALE=1000,MST_TIME_LIMIT=0.1", PBS)
+    server.ignore_capital_v()
+    given = f"MST_CONFIG=my run,MST_SCALE=1000,MST_TIME_LIMIT=0.1,{for_mpi(server)}"
+    submit(*TWO_RANKS, "-v", given, PBS)
     for _ in range(2):
         server.start()
         assert server.finish(PATIENCE) == 75, server.log
