@@ -13,7 +13,8 @@ from mpirun_mst.analysis.extrapolation import (
     extrapolation_systematic,
 )
 from mpirun_mst.analysis.observables import estimates_of
-from mpirun_mst.analysis.series import fit_series, sizes_fault
+from mpirun_mst.analysis.series import sizes_fault
+from mpirun_mst.analysis.series_model import SeriesModel
 from mpirun_mst.curves import SizeData
 
 _EXPONENT_LAMBDA = 1.0
@@ -66,7 +67,7 @@ def growth_exponent(data: Sequence[SizeData], name: str) -> CrossCheck | None:
     if sizes_fault(means.sizes):
         return _check(_local_exponents(means), _EXPONENT_LAMBDA)
     relative = np.diag(means.covariance) / means.values**2
-    slope = fit_series(means.sizes, np.log(means.values)[:, None], relative[:, None, None]).slope
+    slope = SeriesModel(means.sizes, relative[:, None, None]).fit(np.log(means.values)[:, None]).slope
     return replace(
         _check(_local_exponents(means), None),
         limit=Estimate(slope.value, slope.error),

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpirun_mst.analysis.estimates import Slope
-from mpirun_mst.analysis.series import FEWEST_SAMPLES, FEWEST_SIZES, fit_series, sizes_fault
+from mpirun_mst.analysis.series import FEWEST_SAMPLES, FEWEST_SIZES, sizes_fault
 from mpirun_mst.analysis.series_model import Prior, SeriesFit, SeriesModel
 from mpirun_mst.curves import Floats
 
@@ -31,7 +31,7 @@ class MeanSeries:
     @cached_property
     def fit(self) -> SeriesFit:
         """With one slope for all the quantities."""
-        return fit_series(self.sizes, self.means, self.covariances, self.prior)
+        return SeriesModel(self.sizes, self.covariances, self.prior).fit(self.means)
 
     @property
     def errors(self) -> Floats:

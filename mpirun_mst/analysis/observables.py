@@ -20,9 +20,9 @@ from mpirun_mst.analysis.series import (
     FEWEST_POINTS,
     FEWEST_SAMPLES,
     MOST_AT_CEILING,
-    fit_series,
     sizes_fault,
 )
+from mpirun_mst.analysis.series_model import SeriesModel
 from mpirun_mst.curves import Means, SizeData
 
 _CLEAR_OF_ZERO = 3
@@ -107,7 +107,7 @@ def _fit_exponent(
     ).T
     # Where all samples were alike, the next one might yet differ.
     relative = np.where(errors > 0, np.maximum(errors / means, 1e-12), 1 / samples)
-    fit = fit_series(sizes, np.log(means)[:, None], relative[:, None, None] ** 2)
+    fit = SeriesModel(sizes, relative[:, None, None] ** 2).fit(np.log(means)[:, None])
     doubts = [sizes_fault(sizes)]
     if len(few := sizes[samples < FEWEST_SAMPLES]):
         doubts.append(f"there are under {FEWEST_SAMPLES} samples at size {listed(few)}")

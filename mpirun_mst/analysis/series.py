@@ -13,6 +13,7 @@ from mpirun_mst.analysis.series_model import Prior as Prior
 from mpirun_mst.analysis.series_model import SeriesFit, SeriesModel
 from mpirun_mst.curves import Floats
 from mpirun_mst.errors import InputError
+from mpirun_mst.labels import require_same_labels
 
 FEWEST_SIZES, _SMALLEST_UP_TO, _LEAST_SPAN = 5, 6, 3
 """A run's sizes are fitted only within these limits, where the coverage was measured."""
@@ -44,12 +45,45 @@ def fit_slope(sizes: ArrayLike, values: ArrayLike, errors: ArrayLike) -> dict[st
     for such logarithms, and sizes for multiples of a lattice spacing. Points must be independent,
     and masked ones are left out. Input unlike what the prior was tested on gets a warning.
     """
-    sizes, values, errors = _checked(sizes=sizes, values=values, errors=errors)
-    fit = fit_series(sizes, values[:, None], errors[:, None, None] ** 2)
-    for doubt in _doubts(sizes, values, fit):
-        warnings.warn(f"the total error may be too small: {doubt}", stacklevel=2)
+    sizes, values, errors = _checked(1, sizes=sizes, values=values, errors=errors)
+    fit = _fit_or_warn(sizes, values[:, None], errors[:, None, None] ** 2, PRIOR)
     quality = {"chi2": fit.chi2, "dof": fit.dof, "p_value": fit.p_value}
     return {**asdict(fit.slope), "total": fit.slope.total, **quality}
+
+
+def fit_series(
+    sizes: ArrayLike, values: ArrayLike, covariances: ArrayLike, prior: Prior = PRIOR
+) -> SeriesFit:
+    """`fit_slope` for q quantities that share a slope, with the same checks and warnings.
+
+    `values` has shape (sizes, q), and `covariances` (sizes, q, q).
+    """
+    sizes, values, covariances = _checked(2, sizes=sizes, values=values, covariances=covariances)
+    if covariances.shape[1:] != (values.shape[1],) * 2 or not values.size:
+        raise InputError(
+            "values and covariances must have the shapes (sizes, q) and (sizes, q, q), "
+            f"not {values.shape} and {covariances.shape}"
+        )
+    for size, covariance in zip(sizes, covariances, strict=True):
+        if not _is_covariance(covariance):
+            raise InputError(
+                f"covariances must be symmetric and positive definite, unlike that of size {size:g}"
+            )
+    return _fit_or_warn(sizes, values, covariances, prior)
+
+
+def _is_covariance(matrix: Floats) -> bool:
+    if np.any((variances := matrix.diagonal()) < _VAST**-2):
+        return False
+    scaled = matrix / np.sqrt(np.outer(variances, variances))
+    return np.allclose(scaled, scaled.T, atol=1e-6) and bool(np.linalg.eigvalsh(scaled)[0] > 1e-14)
+
+
+def _fit_or_warn(sizes: Floats, values: Floats, covariances: Floats, prior: Prior) -> SeriesFit:
+    fit = SeriesModel(sizes, covariances, prior).fit(values)
+    for doubt in _doubts(sizes, values, fit):
+        warnings.warn(f"the total error may be too small: {doubt}", stacklevel=3)
+    return fit
 
 
 def _doubts(sizes: Floats, values: Floats, fit: SeriesFit) -> Iterator[str]:
@@ -58,7 +92,7 @@ def _doubts(sizes: Floats, values: Floats, fit: SeriesFit) -> Iterator[str]:
         yield f"the prior was tested from size {_SMALLEST_TESTED} up, not {min(sizes):g}. {units}"
     elif fault := sizes_fault(np.unique(sizes)):
         yield f"{fault}. {units}" if min(sizes) > _SMALLEST_UP_TO else fault
-    if len(set(zip(sizes, values, strict=True))) < len(sizes):
+    if len(set(zip(sizes, *values.T, strict=True))) < len(sizes):
         yield "a point is given twice, and the fit takes all for independent"
     if fit.p_value < POOR_FIT:
         yield (
@@ -72,9 +106,12 @@ def _doubts(sizes: Floats, values: Floats, fit: SeriesFit) -> Iterator[str]:
         )
 
 
-def _checked(**given: ArrayLike) -> list[Floats]:
+def _checked(axes_of_values: int, **given: ArrayLike) -> list[Floats]:
+    """As plain arrays, without the rows that any of them masks."""
+    require_same_labels(given)
     columns: list[Floats] = []
     for name, column in given.items():
+        axes = {"values": axes_of_values, "covariances": 3}.get(name, 1)
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # NumPy's, of a masked entry in a list.
@@ -84,35 +121,19 @@ def _checked(**given: ArrayLike) -> list[Floats]:
             columns.append(entries.astype(float))
         except (TypeError, ValueError):
             raise InputError(f"{name} must be a list of numbers") from None
-        if entries.ndim != 1 or len(entries) != len(columns[0]):
-            raise InputError(f"{name} must be a list with one number for each size")
-    columns = unmasked(*columns)
+        if entries.ndim != axes or len(entries) != len(columns[0]):
+            entry = ("number", "row", "matrix")[axes - 1]
+            raise InputError(f"{name} must be a list with one {entry} for each size")
+    masks = [np.ma.getmaskarray(each).any(axis=tuple(range(1, each.ndim))) for each in columns]
+    columns = [np.asarray(each)[~np.any(masks, axis=0)] for each in columns]
     for name, numbers in zip(given, columns, strict=True):
+        is_positive = name in ("sizes", "errors")
         if not np.isfinite(numbers).all():
             raise InputError(f"{name} must be finite, not {numbers[~np.isfinite(numbers)][0]}")
-        if name != "values" and not np.all(numbers > 0):
+        if is_positive and not np.all(numbers > 0):
             raise InputError(f"{name} must be positive, not {numbers.min():g}")
-        if np.abs(numbers).max(initial=0) > _VAST or (
-            name != "values" and any(numbers < 1 / _VAST)
-        ):
+        if np.abs(numbers).max(initial=0) > _VAST or (is_positive and any(numbers < 1 / _VAST)):
             raise InputError(f"{name} must be within a factor {_VAST:g} of 1")
     if (count := len(set(columns[0]))) < FEWEST_POINTS:
         raise InputError(f"the fit needs {FEWEST_POINTS} different sizes or more, not {count}")
     return columns
-
-
-def unmasked(*arrays: Floats) -> list[Floats]:
-    """As plain arrays, without the rows that any of them masks."""
-    masks = [np.ma.getmaskarray(each).any(axis=tuple(range(1, np.ndim(each)))) for each in arrays]
-    return [np.asarray(each)[~np.any(masks, axis=0)] for each in arrays]
-
-
-def fit_series(
-    sizes: Floats, values: Floats, covariances: Floats, prior: Prior = PRIOR
-) -> SeriesFit:
-    """Sizes are independent. `values` has shape (sizes, q), and `covariances` (sizes, q, q).
-
-    A size with any masked entry is left out.
-    """
-    sizes, values, covariances = unmasked(sizes, values, covariances)
-    return SeriesModel(sizes, covariances, prior).fit(values)

@@ -5,6 +5,7 @@ from dataclasses import astuple
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -54,6 +55,7 @@ def literal_fit(sizes, values, covariances, prior):
 
 @pytest.mark.parametrize("quantities", [1, 2])
 @pytest.mark.parametrize("sizes", [[4, 6, 9, 14, 20, 30], range(3, 28)], ids=["few", "many"])
+@pytest.mark.filterwarnings("ignore:.*larger than any that the prior")
 def test_the_fit_equals_the_literal_one(sizes, quantities):
     """A mild prior, which the literal algebra can bear. Many sizes outnumber the terms."""
     design, used = Design.of(3, sizes, 1e8), slice(quantities)
@@ -107,6 +109,7 @@ def test_a_prior_for_larger_corrections_is_that_of_a_larger_quantity(factor):
     assert astuple(fit_series(*scaled).slope) == pytest.approx(factor * np.array(astuple(plain)))
 
 
+@pytest.mark.filterwarnings("ignore:the total error may be too small")
 def test_the_statistical_error_is_the_scatter_and_chi_squared_is_as_expected():
     """The control halves the errors. 200 sets fix a width to 5%."""
     corrections = planted_pair(DESIGN, "power", "another")
@@ -122,7 +125,8 @@ def test_the_statistical_error_is_the_scatter_and_chi_squared_is_as_expected():
 def test_errors_that_are_far_too_small_give_a_poor_fit_and_a_total_that_still_covers():
     corrections = planted_pair(DESIGN, "none", "same")
     means = [planted_means(seed, DESIGN, corrections) for seed in range(20)]
-    fits = [fit_series(DESIGN.sizes, each, DESIGN.covariances / 100) for each in means]
+    with pytest.warns(UserWarning, match="the fit is poor"):
+        fits = [fit_series(DESIGN.sizes, each, DESIGN.covariances / 100) for each in means]
     assert max(fit.p_value for fit in fits) < 0.01
     assert rms([(fit.slope.value - 0.07) / fit.slope.total for fit in fits]) < 2
 
@@ -225,3 +229,43 @@ def test_sound_input_gets_a_warning_only_by_chance():
         warnings.simplefilter("always")
         fits = [fit_slope(*sound_input(seed)) for seed in range(100)]
     assert len(heard) == sum(fit["p_value"] < 0.01 for fit in fits) < 5
+
+
+def test_the_joint_fit_warns_its_caller_of_ln_l_in_place_of_l():
+    means = planted_means(1, DESIGN, planted_pair(DESIGN, "power", "same"))
+    with pytest.warns(UserWarning, match="lattice spacings") as heard:
+        fit_series(np.log(DESIGN.sizes), means, DESIGN.covariances)
+    assert heard[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"sizes": [4, 4, 8]}, "3 different sizes"),
+        ({"sizes": [-4, 8, 16]}, "sizes must be positive"),
+        ({"values": [1, 2, 3]}, "values must be a list with one row for each size"),
+        ({"values": [[1, np.nan]] * 3}, "values must be finite"),
+        ({"covariances": np.ones((3, 2))}, "covariances must be a list with one matrix for each"),
+        ({"covariances": np.ones((3, 1, 1))}, r"not \(3, 2\) and \(3, 1, 1\)"),
+        ({"covariances": np.zeros((3, 2, 2))}, "positive definite, unlike that of size 4"),
+        ({"covariances": [[[1, 2], [2, 1]]] * 3}, "positive definite"),
+        ({"covariances": [[[1, 0.5], [0, 1]]] * 3}, "symmetric"),
+    ],
+)
+def test_the_joint_fit_names_bad_input(changes, cause):
+    given = {"sizes": [4, 8, 16], "values": np.ones((3, 2)), "covariances": [np.eye(2)] * 3}
+    with pytest.raises(InputError, match=cause):
+        fit_series(**given | changes)
+
+
+def test_labels_that_would_pair_the_rows_otherwise_are_refused():
+    sizes, values, errors = (pd.Series(each, DESIGN.sizes) for each in sound_input())
+    expected = fit_slope(*sound_input())
+    assert fit_slope(sizes, values, errors) == expected
+    assert fit_slope(pd.Series(DESIGN.sizes), values, list(errors)) == expected
+    with pytest.raises(InputError, match="values and errors have their labels in different orders"):
+        fit_slope(values.index, values, errors[::-1])
+    with pytest.raises(InputError, match="sizes and values have different labels"):
+        fit_slope(sizes.iloc[1:], values.iloc[:-1], errors.iloc[1:])
+    with pytest.raises(InputError, match="sizes and values have their labels in different orders"):
+        fit_series(sizes, values.to_frame()[::-1], DESIGN.covariances[:, :1, :1])

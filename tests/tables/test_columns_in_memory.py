@@ -94,6 +94,7 @@ def test_a_missing_r_is_left_out(r):
         (COLUMNS | {"r": COLUMNS["r"][:-1]}, "differ in length: .* r has"),
         (COLUMNS | {"r": COLUMNS["r"].reshape(2, -1)}, r"r must have one entry .* shape \(2, "),
         (COLUMNS | {"r": [[1], [1, 2]]}, "r must have one entry .* different lengths"),
+        (dict(FRAME) | {"r": FRAME["r"][::-1]}, "size and r have their labels in different orders"),
         (FRAME[:0], "no rows"),
         (changed("r", 3, "far", object), "row 3: r must be a number, not 'far'"),
         (COLUMNS | {"r": COLUMNS["r"] + 0j}, "row 0: r must be a number"),

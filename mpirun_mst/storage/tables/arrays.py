@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from mpirun_mst.curves import Floats
 from mpirun_mst.errors import InputError
+from mpirun_mst.labels import require_same_labels
 from mpirun_mst.storage.tables.lines import InMemory, fault
 from mpirun_mst.storage.tables.names import COLUMNS, REQUIRED, column_names
 from mpirun_mst.storage.tables.rows import UNNAMED_TREE, Key, Rows, cut_up, names_of
@@ -69,7 +70,9 @@ class Arrays(InMemory):
         for name in (name for name in COLUMNS if names.count(name) > 1):
             raise InputError(f"{self}: the column {name} is given twice")
         pairs = zip(names, given, strict=True)
-        columns = {name: self._array(name, key) for name, key in pairs if name in COLUMNS}
+        used = {name: self._table[key] for name, key in pairs if name in COLUMNS}
+        require_same_labels(used, f"{self}: the columns ")
+        columns = {name: self._array(name, column) for name, column in used.items()}
         lengths = {name: len(values) for name, values in columns.items() if values.ndim}
         if len(set(lengths.values())) > 1:
             told = ", ".join(f"{name} has {length}" for name, length in lengths.items())
@@ -78,8 +81,8 @@ class Arrays(InMemory):
             raise InputError(f"{self}: the columns have no rows")
         return {name: np.broadcast_to(values, length) for name, values in columns.items()}
 
-    def _array(self, name: str, key: Any) -> NDArray[Any]:
-        column, shape = self._table[key], "rows of different lengths"
+    def _array(self, name: str, column: Any) -> NDArray[Any]:
+        shape = "rows of different lengths"
         with suppress(ValueError):
             values = np.asarray(column)
             if isinstance(column, np.ma.MaskedArray) and column.mask.any():
