@@ -77,6 +77,7 @@ def fit_backbone(
         local_ratios=list(filter(None, local)),
         series=series["rest"],
         refits=series["rest"].refits(),
+        forecast=series["rest"].forecast,
     )
 
 

@@ -72,6 +72,7 @@ def fit_detours(
         _as_rows(series),
         series,
         series.refits(),
+        series.forecast,
     )
 
 
@@ -79,7 +80,8 @@ def detour_point(entry: SizeData) -> tuple[int, Floats, Floats] | None:
     """A size's count, its two means and their covariance.
 
     A sample with a backbone gives the loop's detour of its averaged tree in place of its own. The
-    mean is the same, and the noise is less.
+    mean is the same, and the noise is less. The samples with and without one are weighed by their
+    inverse covariances: by their counts, a few noisier ones would raise the error.
     """
     own, backbone = entry.detours, entry.groups.get("backbone")
     if not own or (covariance := own.covariance) is None or not has_errors(own.samples, covariance):
@@ -87,11 +89,13 @@ def detour_point(entry: SizeData) -> tuple[int, Floats, Floats] | None:
     if not backbone or backbone.samples < FEWEST_SAMPLES:
         return own.samples, own.means, covariance
     share = backbone.samples / own.samples
-    shortest, tree, replaced = backbone.of("shortest", "tree", "loop_detour").means
     to_both = np.array([[0, 0, 1], [-1, 1, 0]])
-    averaged = to_both @ backbone.of("shortest", "tree", "detour").covariance @ to_both.T
-    means = own.means + share * np.array([0, tree - shortest - replaced])
-    return own.samples, means, share**2 * averaged + (1 - share) * covariance
+    lengths = backbone.of("shortest", "tree", "detour")
+    means, averaged = to_both @ lengths.means, to_both @ lengths.covariance @ to_both.T
+    # The others' distance from these means, times their share, which may be zero.
+    offset = own.means - share * backbone.of(*NAMES).means - (1 - share) * means
+    gain = averaged @ np.linalg.inv(covariance + (1 - share) * averaged)
+    return own.samples, means + gain @ offset, averaged - (1 - share) * gain @ averaged
 
 
 def _as_rows(series: MeanSeries) -> list[dict[str, float]]:

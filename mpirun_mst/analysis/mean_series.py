@@ -29,9 +29,18 @@ class MeanSeries:
     prior: Prior
 
     @cached_property
+    def _model(self) -> SeriesModel:
+        return SeriesModel(self.sizes, self.covariances, self.prior)
+
+    @cached_property
     def fit(self) -> SeriesFit:
         """With one slope for all the quantities."""
-        return SeriesModel(self.sizes, self.covariances, self.prior).fit(self.means)
+        return self._model.fit(self.means)
+
+    @property
+    def forecast(self) -> float:
+        """The slope's total error if the means lay on a straight line: no luck of theirs enters."""
+        return self._model.fit(np.zeros_like(self.means)).slope.total
 
     @property
     def errors(self) -> Floats:

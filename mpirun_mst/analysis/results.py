@@ -33,6 +33,8 @@ class DetourFit:
     series: MeanSeries = field(metadata=NOT_IN_JSON)
     refits: dict[str, Slope | None]
     """Delta `without_smallest` and `without_largest` two sizes; None if the rest do not suit."""
+    forecast: float
+    """Of delta's total, from the sizes and their errors alone."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,8 @@ class BackboneFit:
     """Over a factor 2 up to each size."""
     series: MeanSeries = field(metadata=NOT_IN_JSON)
     refits: dict[str, Slope | None]
-    """These two are of Y."""
+    forecast: float
+    """These three are of Y."""
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The estimates that an answer is drawn from, read from the results of any version."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -7,7 +8,7 @@ from typing import Any, Literal
 from mpirun_mst.analysis.curve_fits.results import Headline
 from mpirun_mst.analysis.estimates import Slope
 from mpirun_mst.answer.published import Known, given_for, known_in
-from mpirun_mst.answer.routes import Counts, on_top_of, published_part, routes_for
+from mpirun_mst.answer.routes import Counts, forecasts_of, on_top_of, published_part, routes_for
 from mpirun_mst.medium import Medium
 from mpirun_mst.models import MODELS, Model, main_tree_first
 
@@ -43,6 +44,8 @@ class Findings:
     moment_differences: Mapping[str, Slope | None]
     routes: list[str]
     """Those that go before the curves, the best first."""
+    forecasts: Mapping[str, float]
+    """Of d_s's total by each route. The `curves` have no forecast, so theirs is their total."""
     lattices: Mapping[str, "Findings"]
     """Of a joint analysis, by label."""
 
@@ -73,16 +76,24 @@ def findings_of(results: Content) -> Findings:
     backbone, log_path = results.get("backbone") or {}, results.get("log_path") or {}
     d_s, exponents = tree.get("d_s"), {**results.get("cross_checks", {}), "d_f": tree.get("d_f")}
     lattices = {Medium.of(each).label: findings_of(each) for each in results.get("lattices", ())}
-    routes = max((each.routes for each in lattices.values()), key=len, default=[])
-    if results["dimension"] and not lattices:
-        routes = routes_for(Medium.of(results), map(counts_of, results["sizes"].values()))
+    known, global_fit = known_of(results), _of_fit(tree.get("global_fit"), "d_s")
+    of_slopes = {"detour": detour.get("forecast"), "backbone": backbone.get("forecast")}
+    forecasts, routes = forecasts_of(of_slopes, known), []
+    if curves := global_fit or slope_of(d_s):
+        forecasts["curves"] = curves.total
+    if lattices:  # A coarse lattice must not choose the route of a finer one.
+        finest = min(lattices.values(), key=_own_forecast)
+        routes = [route for route in finest.routes if route in finest.derived]
+    elif results["dimension"]:
+        counts = map(counts_of, results["sizes"].values())
+        routes = routes_for(Medium.of(results), counts, forecasts)
     return Findings(
         model=MODELS.get(results["model"]),
         dimension=results["dimension"] or 0,
-        known=known_of(results),
+        known=known,
         trees=trees,
         curves=d_s and Headline(d_s["value"], d_s["error"], d_s["systematic"], d_s["method"]),
-        global_fit=_of_fit(tree.get("global_fit"), "d_s"),
+        global_fit=global_fit,
         extrapolation=_of_fit(tree.get("extrapolation"), "limit"),
         delta=slope_of(detour.get("delta")),
         deltas=_slopes(detour, "estimates"),
@@ -98,8 +109,14 @@ def findings_of(results: Content) -> Findings:
         log_path_refits=_slopes(log_path, "refits"),
         moment_differences=_slopes(tree, "moment_differences"),
         routes=routes,
+        forecasts=forecasts,
         lattices=lattices,
     )
+
+
+def _own_forecast(found: Findings) -> float:
+    forecasts = map(found.forecasts.get, [*found.routes, "curves"])
+    return next(filter(None, forecasts), math.inf)
 
 
 def known_of(results: Content) -> Known:

@@ -3,17 +3,18 @@
     detour     d_s = d_min + delta
     backbone   d_s = (7 d_min + d_B) / 8 + the slope of Y
 
-The rule reads the medium and the counts alone. Taking whichever estimate has the smaller total
-would favour one whose total is too small by chance.
+Taking whichever estimate has the smaller total would favour one whose total is too small by chance.
+So where every sample has everything, the medium alone decides. Where some lack a backbone or
+detours, the methods rest on different samples, and the least forecast decides. No share of the
+counts could: samples that a method does not use would then take the answer from it.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from mpirun_mst.analysis.backbone import CONTROL
 from mpirun_mst.analysis.estimates import Slope
-from mpirun_mst.analysis.series import FEWEST_SAMPLES
 from mpirun_mst.answer.published import Known
 from mpirun_mst.medium import Medium
 
@@ -24,8 +25,6 @@ FROM_CURVES = ("global", "extrapolated", "pair")
 _Y_IS_BETTER = (4, 5)
 """The dimensions in which Y misses a planted slope by less than delta does: docs/backbone.md.
 That rests on its small corrections, which site disorder does not have."""
-_LEAST_BACKBONE_SHARE = 1 / 4
-_SCARCE_SHARE, _SCARCE_COUNT = 1 / 10, 100_000
 
 
 class Counts(NamedTuple):
@@ -63,19 +62,31 @@ def on_top_of(known: Slope | None, slope: Slope | None, sign: int = 1) -> Slope 
     return Slope(known.value + sign * slope.value, slope.error, systematic)
 
 
-def routes_for(medium: Medium, sizes: Iterable[Counts]) -> list[str]:
+def forecasts_of(slopes: Mapping[str, float | None], known: Known) -> dict[str, float]:
+    """Of d_s's total by each route that can be taken, from those of the slopes."""
+    return {
+        route: math.hypot(total, part.error)
+        for route, total in slopes.items()
+        if total and (part := published_part(route, known))
+    }
+
+
+def routes_for(
+    medium: Medium, sizes: Iterable[Counts], forecasts: Mapping[str, float] | None = None
+) -> list[str]:
     """Those that go before the curves r(s), the best first.
 
-    An old run that was extended a little has the newer observables on too few of its samples.
+    `forecasts` are by route, and of the `curves`.
     """
-    sizes = list(sizes)
-    samples, detours = sum(each.samples for each in sizes), sum(each.detours for each in sizes)
-    if detours < min(_SCARCE_SHARE * samples, _SCARCE_COUNT):
+
+    def forecast(method: str) -> float:
+        return (forecasts or {}).get(method, math.inf)
+
+    samples, detours, backbones = map(sum, zip((0, 0, 0), *sizes, strict=True))
+    routes = ["detour"] if detours else []
+    y_may_answer = backbones and medium.dimension in _Y_IS_BETTER and medium.disorder == "bond"
+    if y_may_answer and (backbones == detours or forecast("backbone") < forecast("detour")):
+        routes.insert(0, "backbone")
+    if detours < samples and all(forecast("curves") < forecast(route) for route in routes):
         return []
-    has_backbones = all(
-        each.backbones >= max(FEWEST_SAMPLES, _LEAST_BACKBONE_SHARE * each.detours)
-        for each in sizes
-        if each.detours >= FEWEST_SAMPLES
-    )
-    y_is_better = medium.dimension in _Y_IS_BETTER and medium.disorder == "bond"
-    return ["backbone", "detour"] if y_is_better and has_backbones else ["detour"]
+    return routes

@@ -8,12 +8,15 @@ import numpy as np
 
 from mpirun_mst.analysis.series import FEWEST_SAMPLES, sizes_fault
 from mpirun_mst.answer.published import known_in
-from mpirun_mst.answer.routes import Counts, published_part, routes_for
+from mpirun_mst.answer.routes import Counts, forecasts_of, published_part, routes_for
 from mpirun_mst.config import Config
 from mpirun_mst.models import MODELS, WHOLE_MODEL
 from mpirun_mst.observables import BACKBONE, DETOURS
 from mpirun_mst.planning.survey import Survey, survey
 from mpirun_mst.report.verdict import PARTS
+
+_SCARCE_SHARE, _SCARCE_COUNT = 1 / 10, 100_000
+"""With fewer detours than both, the curves may well beat them, and those have no forecast."""
 
 
 @dataclass(frozen=True)
@@ -61,17 +64,23 @@ def outlook(
     if config.model == WHOLE_MODEL:
         return _of_whole_lattice(config, trial, counts)
     usable = {size: each for size, each in counts.items() if each.detours >= FEWEST_SAMPLES}
-    route = next(iter(routes_for(config.medium, counts.values())), None)
-    values = known_in(config.dimension, config.analysis.published)
-    known = published_part(route, values) if route else None
-    if (reason := _why_not(config, usable)) or not (route and known):
-        reason = reason or "too few of the samples will have detours"
+    if reason := _why_not(config, usable):
         return Outlook(no_forecast=f"the answer will come from the curves r(s): {reason}")
-    samples = {s: e.backbones if route == "backbone" else e.detours for s, e in usable.items()}
+    samples, detours, backbones = map(sum, zip(*counts.values(), strict=True))
+    if detours < min(_SCARCE_SHARE * samples, _SCARCE_COUNT):
+        reason = "too few of the samples will have detours"
+        return Outlook(no_forecast=f"the answer may come from the curves r(s): {reason}")
+    series = (trial or survey(config.medium)).series
     # Without a backbone, the loop's detour is that of the sample's own tree, and noisier.
-    is_own = 2 * sum(e.backbones for e in usable.values()) < sum(samples.values())
-    series = (trial or survey(config.medium)).series["own tree" if is_own else route]
-    ours = series.total_with(samples)
+    of_delta = series["own tree" if 2 * backbones < detours else "detour"]
+    slopes = {"detour": of_delta.total_with({s: e.detours for s, e in usable.items()})}
+    with_y = {s: e.backbones for s, e in usable.items() if e.backbones >= FEWEST_SAMPLES}
+    if not sizes_fault(np.array(list(with_y))):
+        slopes["backbone"] = series["backbone"].total_with(with_y)
+    values = known_in(config.dimension, config.analysis.published)
+    route = routes_for(config.medium, counts.values(), forecasts_of(slopes, values))[0]
+    ours, known = slopes[route], published_part(route, values)
+    assert known
     limit = "d_min" if known.error > ours else "budget"
     return Outlook(math.hypot(ours, known.error), ours, known.error, limit, route)
 

@@ -150,6 +150,8 @@ def _together(lattices: Sequence[Content]) -> Content:
     for label, each in joint.lattices.items():
         if each.delta and "backbone" in joint.routes and "backbone" not in each.routes:
             remarks.append(note(f"{label} enters Y's slope by its delta, less (d_B - d_min) / 8"))
+        elif "backbone" in each.routes and "backbone" not in joint.routes:
+            remarks.append(note(f"{label} enters by its delta, since a finer lattice has no Y"))
     results = with_answer(content, remarks)
     for kind in ("warnings", "notes"):
         results[kind] += [f"{Medium.of(e).label}: {text}" for e in lattices for text in e[kind]]
@@ -176,6 +178,7 @@ def _detours(found: Sequence[Findings], fits: Sequence[Content]) -> Content | No
         "slow_amplitude": None,
         "points": [],
         "refits": joining.refits_together((each.delta, each.refits) for each in found),
+        "forecast": None,
     }
     return plain(content)
 
@@ -190,5 +193,6 @@ def _backbones(found: Sequence[Findings], fits: Sequence[Content]) -> Content | 
         "ratios": None,  # No limit is taken of them, so each lattice has its own.
         "local_ratios": [],
         "refits": joining.refits_together((e.slopes.get("rest"), e.rest_refits) for e in found),
+        "forecast": None,
     }
     return plain(content)

@@ -35,7 +35,7 @@ def answered(
             "sizes": {"8": {"samples": samples, "detour_samples": 100 * bool(delta)}},
             "trees": {trees[0]: {"d_s": curves and curves | {"value": 9}}}
             | {trees[-1]: {"d_s": curves}},
-            "detour": delta and {"delta": delta},
+            "detour": delta and {"delta": delta, "forecast": 0.0004},
             "warnings": [],
         }
     )
@@ -72,9 +72,9 @@ def test_nor_does_it_choose_among_the_fits_of_the_curves(model, dimension):
     assert (without["method"], without["value"], without["total"]) == ("extrapolated", 1.9, 0.005)
 
 
-@pytest.mark.parametrize("error", [0.0001, 0.1])
-def test_the_curves_are_the_answer_where_few_samples_have_detours(error):
-    results = answered(1.447, error, samples=10_000)
+def test_where_samples_lack_detours_the_curves_answer_only_if_they_beat_their_forecast():
+    assert answered(1.447, 0.1, samples=10_000)["answer"] == answered()["answer"]
+    results = answered(1.447, 0.0001, samples=10_000)
     assert (results["answer"]["value"], results["answer"]["method"]) == (1.447, "global")
     assert "The detours give 1.4470(6), 0.0 sigmas away." in answer_lines(results)
     assert answered(None, samples=10_000)["answer"]["method"] == "detour"

@@ -111,22 +111,24 @@ def test_no_total_decides_the_method(results):
 
 
 @pytest.mark.parametrize(
-    ("dimension", "sizes", "first"),
+    ("dimension", "counts", "forecasts", "first"),
     [
-        (4, [(1000, 1000, 1000)] * 5, "backbone"),
-        (5, [(1000, 1000, 250)] * 5, "backbone"),
-        (5, [(1000, 1000, 1000)] * 5 + [(10**6, 50, 0)], None),
-        (5, [(10**5, 10**5, 10**5)] * 5 + [(10**8, 0, 0)], "backbone"),
-        (4, [(1000, 1000, 1000)] * 5 + [(1000, 1000, 249)], "detour"),
-        (4, [(200, 200, 99)] * 5, "detour"),
-        (2, [(1000, 1000, 1000)] * 5, "detour"),
-        (3, [(1000, 1000, 1000)] * 5, "detour"),
+        (4, (1000, 1000, 1000), (3, 2, 1), "backbone"),
+        (5, (1000, 1000, 999), (3, 2, 1), "detour"),
+        (5, (10**8, 10**8, 1000), (2, 3, 1), "backbone"),
+        (5, (10**8, 1000, 1000), (2, 3, 4), "backbone"),
+        (5, (10**8, 10**7, 10**7), (2, 3, 1), None),
+        (4, (1000, 0, 0), (1, 2, 3), None),
+        (2, (1000, 1000, 1000), (1, 3, 2), "detour"),
+        (3, (1000, 1000, 500), (1, 3, 2), "detour"),
     ],
 )
-def test_the_method_follows_the_dimension_and_the_counts(dimension, sizes, first):
-    assert (
-        next(iter(routes_for(Medium(dimension), [Counts(*each) for each in sizes])), None) == first
-    )
+def test_forecasts_decide_only_between_methods_with_other_samples(
+    dimension, counts, forecasts, first
+):
+    forecasts = dict(zip(("backbone", "detour", "curves"), forecasts, strict=True))
+    routes = routes_for(Medium(dimension), [Counts(*counts)] * 5, forecasts)
+    assert next(iter(routes), None) == first
 
 
 def test_without_a_published_d_b_there_is_no_d_s_from_y_and_in_d6_nothing_is_derived(results):

@@ -163,14 +163,63 @@ def test_anyone_can_add_a_run_to_results_of_any_version():
 
 
 def test_each_lattice_enters_by_its_own_route():
-    results = analyze([PUBLISHED / "d4", "bond4", "site4"], "joint")
+    results = analyze([PUBLISHED / "d4", PUBLISHED / "pieces/d4-permutohedral-b", "site4"], "joint")
     lattices, answer = results["lattices"], results["answer"]
     assert [each["answer"]["method"] for each in lattices] == ["detour", "backbone", "detour"]
-    assert answer["method"] == "backbone" and lattices[0]["weight"] > 0.5
+    assert answer["method"] == "backbone" and lattices[1]["weight"] > 0.5
     assert answer["value"] == pytest.approx(
         sum(e["weight"] * e["answer"]["value"] for e in lattices)
     )
     assert Path("joint/figures/lattices_rest_by_lattice.pdf").exists()
+
+
+@pytest.mark.parametrize(
+    ("fine", "other"),
+    [
+        (PUBLISHED / "backbone4", PUBLISHED / "d4"),
+        (PUBLISHED / "backbone5", PUBLISHED / "d5"),
+        (PUBLISHED / "d4", "bond4"),
+        ("first", OLD / "0.1.0-d3.json"),
+    ],
+    ids=["no backbone", "no backbone in d = 5", "a coarse lattice with one", "no detours"],
+)
+def test_samples_that_lack_what_the_answer_rests_on_do_not_make_it_worse(fine, other):
+    alone, both = joint(fine)["answer"], joint(fine, other)["answer"]
+    assert both["method"] == alone["method"]
+    assert both["total"] <= alone["total"] * (1 + 1e-9)
+
+
+def scaled(source, factor, without=()):
+    """As if it were another run, of so many times the samples."""
+    results = saved(source) | {"seeds": [99]}
+    for entry in results["sizes"].values():
+        for key in without:
+            del entry[key]
+        for part, count, covariance in (
+            (entry, "detour_samples", "detour_covariance"),
+            (entry.get("backbone", {}), "samples", "covariance"),
+        ):
+            if part.get(covariance):
+                part[count] = round(part[count] * factor)
+                part[covariance] = (np.array(part[covariance]) / factor).tolist()
+        entry["samples"] = round(entry["samples"] * factor)
+    Path("scaled.json").write_text(json.dumps(results))
+    return "scaled.json"
+
+
+def test_far_more_samples_without_a_backbone_do_take_the_answer():
+    alone = joint("bond4")["answer"]
+    both = joint("bond4", scaled("bond4", 1000, ["backbone"]))["answer"]
+    assert (alone["method"], both["method"]) == ("backbone", "detour")
+    assert both["total"] < alone["total"]
+
+
+def test_a_few_samples_without_a_backbone_raise_no_error_of_a_mean():
+    alone = joint("first")["detour"]["points"]
+    both = joint("first", scaled("first", 0.3, ["backbone"]))["detour"]["points"]
+    for before, after in zip(alone, both, strict=True):
+        assert after["loop_detour_error"] < before["loop_detour_error"]
+        assert after["detour_error"] < before["detour_error"]
 
 
 def test_where_the_curves_answer_a_warning_says_that_they_are_of_one_run():
