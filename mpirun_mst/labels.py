@@ -9,7 +9,7 @@ from mpirun_mst.errors import InputError
 
 def require_same_labels(columns: Mapping[str, Any], prefix: str = "") -> None:
     """Rows are paired by position, so labels that would pair them otherwise are refused."""
-    found = {name: getattr(column, "index", None) for name, column in columns.items()}
+    found: dict[str, Any] = {name: getattr(each, "index", None) for name, each in columns.items()}
     labelled = [(name, labels) for name, labels in found.items() if hasattr(labels, "equals")]
     for (first, ours), (second, theirs) in combinations(labelled, 2):
         if len(ours) != len(theirs) or ours.equals(theirs):

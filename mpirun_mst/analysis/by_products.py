@@ -67,7 +67,9 @@ def growth_exponent(data: Sequence[SizeData], name: str) -> CrossCheck | None:
     if sizes_fault(means.sizes):
         return _check(_local_exponents(means), _EXPONENT_LAMBDA)
     relative = np.diag(means.covariance) / means.values**2
-    slope = SeriesModel(means.sizes, relative[:, None, None]).fit(np.log(means.values)[:, None]).slope
+    slope = (
+        SeriesModel(means.sizes, relative[:, None, None]).fit(np.log(means.values)[:, None]).slope
+    )
     return replace(
         _check(_local_exponents(means), None),
         limit=Estimate(slope.value, slope.error),
