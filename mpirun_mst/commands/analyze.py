@@ -29,8 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--output",
         metavar="DIR",
-        help="where to write; needed for several runs (default: RUN, or NAME-analysis beside the "
-        "first table NAME.csv)",
+        help="where to write; needed for several runs or saved results (default: RUN, or "
+        "NAME-analysis beside the first table NAME.csv)",
     )
     parser.add_argument(
         "--set",
@@ -104,8 +104,9 @@ def _alone(given: Given, output: Path | None, overrides: Overrides) -> _Analysed
     from mpirun_mst.commands.sources import compute
     from mpirun_mst.report.next_step import Place
     from mpirun_mst.report.tables import details, overview
+    from mpirun_mst.storage.earlier import refuse_other_results, refuse_other_run
     from mpirun_mst.storage.outputs import prepare_folder
-    from mpirun_mst.storage.runs import Run, load_run
+    from mpirun_mst.storage.runs import Run, is_run, load_run
     from mpirun_mst.storage.sources import of_run, of_tables
 
     def sections() -> Iterable[Section]:
@@ -124,7 +125,11 @@ def _alone(given: Given, output: Path | None, overrides: Overrides) -> _Analysed
         run = replace(run, sizes=dict(run.sizes)) if isinstance(run, Run) else load_run(run)
         place, folder = Place(names, output, run.ranks), output or run.folder
         source = of_run(run, overrides)
-    folder = folder and prepare_folder(folder)
+    if folder:
+        refuse_other_run(folder, given.run_paths)
+        if not is_run(folder):
+            refuse_other_results(folder, source.identity)
+        prepare_folder(folder)
     analysis, results = compute(source)
     files = source.provenance
     return _Analysed(folder, results, overview(results), details, sections, names, files, place)
@@ -135,6 +140,7 @@ def _together(given: Given, output: Path | None, overrides: Overrides) -> _Analy
     from mpirun_mst.commands.joining import check_output, join
     from mpirun_mst.report.joint_tables import details, overview
     from mpirun_mst.report.next_step import Place
+    from mpirun_mst.storage.earlier import refuse_other_results
     from mpirun_mst.storage.outputs import prepare_folder
 
     def sections() -> Iterable[Section]:
@@ -145,6 +151,7 @@ def _together(given: Given, output: Path | None, overrides: Overrides) -> _Analy
     paths = given.run_paths
     output = check_output(output, paths)
     fits, results = join(paths, overrides)
+    refuse_other_results(output, results)
     folder, place = prepare_folder(output), Place(paths, output)
     return _Analysed(folder, results, overview(results), details, sections, paths, {}, place)
 

@@ -32,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
+    from mpirun_mst.storage.earlier import refuse_own_file
     from mpirun_mst.storage.outputs import prepare_file
 
     dimension = _count(args, "dimension", 2, 3)
@@ -43,7 +44,7 @@ def execute(args: argparse.Namespace) -> int:
     indices = range(_MOST_TRIES) if args.index is None else [_count(args, "index", 0, 2**63 - 2)]
     if args.output.suffix.lower() not in _FORMATS:
         raise InputError(f"--output {args.output}: the name must end in .png, .pdf or .svg")
-    prepare_file(args.output)
+    refuse_own_file(prepare_file(args.output))
 
     load_matplotlib()
     from mpirun_mst.report.drawing import sample_figure, whole_tree_figure

@@ -22,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
+    from mpirun_mst.storage.earlier import refuse_own_file
     from mpirun_mst.storage.outputs import prepare_file, writing
     from mpirun_mst.storage.runs import load_run
     from mpirun_mst.storage.tables import write_observables, write_table
@@ -33,7 +34,8 @@ def execute(args: argparse.Namespace) -> int:
     if args.observables and not run.observables:
         raise InputError(f"{args.run} has no observables: the config's key `observables` adds them")
     data = (stored.means() for stored in run.sizes.values())
-    with writing(prepare_file(args.output)) as file:
+    refuse_own_file(prepare_file(args.output))
+    with writing(args.output) as file:
         if args.observables:
             write_observables(file, data)
         else:

@@ -25,8 +25,14 @@ class Given(NamedTuple):
 
     @property
     def is_joint(self) -> bool:
-        saved = (each for each in self.runs if isinstance(each, Path) and not is_folder(each))
+        """Saved results are refitted as the joint analysis of one run."""
+        saved = (each for each in self.runs if isinstance(each, Path) and is_saved(each))
         return len(self.runs) > 1 or any(saved)
+
+
+def is_saved(path: Path) -> bool:
+    """Whether it is a results.json, or a folder with one and no samples."""
+    return not is_folder(path) or (not any(path.glob("L*.h5")) and (path / "results.json").exists())
 
 
 def sort_out(sources: Any) -> Given:
@@ -40,8 +46,8 @@ def sort_out(sources: Any) -> Given:
             given.runs.append(item)
         elif isinstance(item, str | os.PathLike):
             path = user_path(item)
-            is_run = is_folder(path) or path.suffix.lower() == ".json"
-            (given.runs if is_run else given.tables).append(path)
+            is_of_run = is_folder(path) or path.suffix.lower() == ".json"
+            (given.runs if is_of_run else given.tables).append(path)
         elif names_in(item) is not None:
             given.tables.append(Arrays(item, f"table {number}" if items[1:] else "the table"))
         else:

@@ -1,20 +1,29 @@
 """`analyze` of several runs: which may be joined, and their one result."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from mpirun_mst.analysis.results import Analysis
 from mpirun_mst.answer.published import given_for
-from mpirun_mst.commands.sources import Content, blaming, compute, current_results
+from mpirun_mst.commands.given import is_saved
+from mpirun_mst.commands.sources import Content, blaming, current_results, left_out, own_sizes
 from mpirun_mst.config import AnalysisConfig, Overrides, load_analysis
 from mpirun_mst.errors import InputError
 from mpirun_mst.medium import Medium
 from mpirun_mst.models import MAIN_MODEL, MODELS
 from mpirun_mst.planning.advice import joint_advice
-from mpirun_mst.report.joint import joint_results, parts_of, pooled, runs_of
+from mpirun_mst.report.joint import (
+    joint_results,
+    parts_of,
+    pooled,
+    runs_of,
+    warnings_of,
+    with_warnings,
+)
 from mpirun_mst.storage.outputs import json_text
-from mpirun_mst.storage.runs import is_run, load_run
-from mpirun_mst.storage.sources import chosen_sizes, of_run
+from mpirun_mst.storage.request import read_request
+from mpirun_mst.storage.runs import is_run
+from mpirun_mst.storage.sources import chosen_sizes
 from mpirun_mst.text import named_seeds
 
 _OF_CURVES = AnalysisConfig.model_fields.keys() - {"sizes", "published"}
@@ -22,11 +31,12 @@ _OF_CURVES = AnalysisConfig.model_fields.keys() - {"sizes", "published"}
 
 def check_output(output: Path | None, paths: Sequence[Path]) -> Path:
     if output is None:
-        raise InputError("a joint analysis needs a folder of its own: name one with --output")
+        what = "a joint analysis" if paths[1:] else "a refit of saved results"
+        raise InputError(f"{what} needs a folder of its own: name one with --output")
     homes = [path.resolve() for path in paths]
     if is_run(output) or {output.resolve(), (output / "results.json").resolve()} & {*homes}:
         raise InputError(
-            f"--output {output} holds a run or its results, which the joint ones would replace: "
+            f"--output {output} holds a run or its results, which the new ones would replace: "
             "name another folder"
         )
     return output
@@ -34,7 +44,7 @@ def check_output(output: Path | None, paths: Sequence[Path]) -> Path:
 
 def join(paths: Sequence[Path], overrides: Overrides = ()) -> tuple[dict[str, Analysis], Content]:
     """Each lattice's fits by its label, and the content of results.json."""
-    options = load_analysis({}, overrides, unsuited=() if all(map(is_run, paths)) else _OF_CURVES)
+    options = load_analysis({}, overrides, unsuited=_OF_CURVES if any(map(is_saved, paths)) else ())
     read: list[tuple[Path, Content]] = []
     sizes: set[int] = set()
     for path in paths:
@@ -48,9 +58,12 @@ def join(paths: Sequence[Path], overrides: Overrides = ()) -> tuple[dict[str, An
     settings["published"] = _published(read, options)
     by_medium: dict[Medium, list[Content]] = {}
     runs: list[tuple[Path, Content]] = []
+    warned: list[tuple[str, Content, list[str]]] = []
     for path, results in read:
         with blaming(path):
             parts = [_under(settings, part, path) for part in parts_of(results)]
+            lines = [*left_out(path, results, options.sizes or ()), *warnings_of(results, parts)]
+            warned.append((_name_of(path), results, lines))
             for run in runs_of(results if "runs" in results else parts[0]):
                 _refuse_shared_samples(path, run, runs)
                 runs.append((path, run))
@@ -61,40 +74,39 @@ def join(paths: Sequence[Path], overrides: Overrides = ()) -> tuple[dict[str, An
     for medium in sorted(by_medium, key=lambda each: (each.disorder, each.lattice)):
         content, fits[medium.label] = pooled(by_medium[medium])
         lattices.append({**content, "advice": None})
-    results = joint_results(lattices, [run for _, run in runs])
+    results = with_warnings(joint_results(lattices, [run for _, run in runs]), warned)
     return fits, {**results, "advice": joint_advice(results)}
 
 
 def _results_of(path: Path, options: AnalysisConfig) -> Content:
-    given = options.model_dump(exclude_unset=True, exclude={"published"})
-    if not is_run(path):
+    given = options.model_dump(mode="json", exclude_unset=True, exclude={"published"})
+    if is_saved(path):
         for key in (key for key in given if key in _OF_CURVES):
             raise InputError(
                 f"{path} holds no curves r(s), and analysis.{key} concerns only those: give the "
                 "run's folder. Of the settings, `sizes` and `published` need none"
             )
-    elif given:
-        run = load_run(path)
-        if options.sizes:
-            given["sizes"] = _own_sizes(run.sizes, options.sizes, path)
-        return compute(of_run(run, given))[1]
-    return current_results(path)[0]
+        return current_results(path)[0]
+    # The `sizes` of an earlier refit are no choice of this one. Those of the run's config are.
+    own = load_analysis(read_request(path).analysis).model_dump(mode="json", include={"sizes"})
+    return current_results(path, own | given)[0]
 
 
-def _own_sizes(present: Collection[float], chosen: Collection[float], path: Path) -> list[float]:
-    if not (sizes := [size for size in present if size in chosen]):
-        raise InputError(f"{path} has none of the sizes of analysis.sizes: leave it out")
-    return sizes
+def _name_of(path: Path) -> str:
+    """Its last part alone, since results.json names no path."""
+    path = path.resolve()
+    return path.parent.name if path.name == "results.json" else path.name
 
 
 def _published(read: Sequence[tuple[Path, Content]], options: AnalysisConfig) -> dict[str, str]:
     """A value that any run has replaced holds for all, unless the overrides replace it."""
     found: dict[str, tuple[Path, str]] = {}
-    for path, results in read if "published" not in options.model_fields_set else ():
+    is_cleared = "published" in options.model_fields_set and not options.published
+    for path, results in () if is_cleared else read:
         with blaming(path):
             for name, text in load_analysis({"published": given_for(results)}).published.items():
                 other, earlier = found.setdefault(name, (path, text))
-                if earlier != text:
+                if earlier != text and name not in options.published:
                     raise InputError(
                         f"{other} has {name} = {earlier} and {path} has {text}: choose one, as "
                         f"with --set 'published.{name}={text}'"
@@ -106,7 +118,7 @@ def _under(settings: Content, part: Content, path: Path) -> Content:
     """One lattice's results, with the joint analysis's `sizes` and `published`."""
     sizes = part["sizes"]
     if settings["sizes"]:
-        own = _own_sizes(list(map(int, sizes)), settings["sizes"], path)
+        own = own_sizes(list(map(int, sizes)), settings["sizes"], path)
         sizes = {str(size): sizes[str(size)] for size in own}
     # Saved fits of r(s) cannot be made anew, and would check the answer with the sizes left out.
     trees = part["trees"] if len(sizes) == len(part["sizes"]) else {}

@@ -32,8 +32,10 @@ def execute(args: argparse.Namespace) -> int:
         summary_markdown,
         summary_text,
     )
+    from mpirun_mst.storage.earlier import refuse_other_run
     from mpirun_mst.storage.outputs import json_text, prepare_folder, sole_writer, write_together
 
+    refuse_other_run(args.output, [each.parent if each.is_file() else each for each in args.runs])
     summary = summarize(args.runs)
     folder = prepare_folder(args.output)
     texts = {
@@ -71,7 +73,7 @@ def _write_figures(summary: Content, folder: Path) -> list[str]:
 
 def summarize(sources: Iterable[Path]) -> Content:
     from mpirun_mst.analysis.refitting import lacks_slow_terms
-    from mpirun_mst.commands.sources import blaming
+    from mpirun_mst.commands.sources import blaming, left_out
     from mpirun_mst.report.content import with_new_fits
     from mpirun_mst.report.summary import (
         doubts_of,
@@ -90,6 +92,7 @@ def summarize(sources: Iterable[Path]) -> Content:
         with blaming(source):
             results = _results_of(source, warnings)
             dimension = _dimension(source, results)
+            warnings += [f"d = {dimension}: {line}" for line in left_out(source, results)]
             if lacks_slow_terms(results):
                 results = with_new_fits(results)
                 warnings.append(
@@ -108,8 +111,6 @@ def summarize(sources: Iterable[Path]) -> Content:
                 f"give one of them, or {cure}"
             )
         source_of[model, dimension] = source
-        if results.get("analysis", {}).get("sizes"):
-            warnings.append(f"d = {dimension}: only the sizes of analysis.sizes were analysed")
         if count := len(results.get("warnings") or ()):
             warnings.append(f"d = {dimension}: read the {count} warning(s) in its results.json")
     entries = dict(sorted(entries.items()))

@@ -20,7 +20,9 @@ from mpirun_mst.medium import Medium
 from mpirun_mst.models import MAIN_TREE
 from mpirun_mst.report.content import with_answer, with_new_fits
 from mpirun_mst.report.summary import understates_errors
+from mpirun_mst.report.verdict import disagreement
 from mpirun_mst.storage.outputs import NEWEST_RESULTS
+from mpirun_mst.text import named_seeds
 
 Content = dict[str, Any]
 
@@ -107,6 +109,30 @@ def joint_results(lattices: Sequence[Content], runs: Sequence[Content]) -> Conte
             for each in joining.distances(found)
         ],
     }
+
+
+def warnings_of(results: Content, parts: Sequence[Content]) -> list[str]:
+    """Of a source. `parts` are its lattices under the new settings, which can outdate a check."""
+    if "runs" not in results:
+        return list(map(str, with_new_fits(parts[0])["warnings"]))
+    outdated = set()
+    if any(results["analysis"][key] != parts[0]["analysis"][key] for key in ("sizes", "published")):
+        for prefix, each in [("", results), *((f"{Medium.of(e).label}: ", e) for e in parts)]:
+            outdated |= {prefix + disagreement(*check) for check in each["checks"].items()}
+    return [str(text) for text in results["warnings"] if text not in outdated]
+
+
+def with_warnings(joint: Content, sources: Sequence[tuple[str, Content, list[str]]]) -> Content:
+    """With those of each source, which is given by its name, its results and its warnings."""
+    names, own, kept = [name for name, _, _ in sources], joint["warnings"], []
+    media = [Medium.of(part) for _, results, _ in sources for part in parts_of(results)]
+    for name, results, lines in sources:
+        seeds = f" ({named_seeds(results['seeds'])})" * (names.count(name) > 1)
+        kept += [f"{name}{seeds}: {line}" if sources[1:] else line for line in lines]
+        if results.get("lattice", True) and media.count(medium := Medium.of(results)) == 1:
+            repeated = {f"{medium.label}: {line}" for line in lines}  # As its lattice's.
+            own = [line for line in own if line not in repeated]
+    return {**joint, "warnings": list(dict.fromkeys([*own, *kept]))}
 
 
 def _header(parts: Sequence[Content]) -> Content:

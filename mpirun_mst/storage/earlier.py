@@ -1,16 +1,67 @@
-"""Results that a new analysis would replace are moved to `earlier/1`, `earlier/2` and so on."""
+"""What is already in an output folder: it is refused, or moved to `earlier/1`, `earlier/2`..."""
 
 import re
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
 from mpirun_mst.errors import InputError
+from mpirun_mst.medium import Medium
 from mpirun_mst.storage.files import replacing, write_draft, write_failure
-from mpirun_mst.storage.outputs import json_text, read_results
+from mpirun_mst.storage.lock import LOCK_NAME
+from mpirun_mst.storage.outputs import RESULTS_LOCK_NAME, json_text, read_results
+from mpirun_mst.storage.runs import is_run
 from mpirun_mst.storage.sources import IDENTITY
+from mpirun_mst.storage.stop_request import STOP_NAME
+from mpirun_mst.text import named_seeds
 
 _SAME_ANALYSIS = ("program_version", *IDENTITY, "analysis")
+
+
+def refuse_other_run(folder: Path, own: Iterable[Path] = ()) -> None:
+    """As a place to write. `own` are the folders that the command reads."""
+    if is_run(folder) and not any(each.exists() and folder.samefile(each) for each in own):
+        raise InputError(f"{folder} holds another run: name another folder with --output")
+
+
+def refuse_other_results(folder: Path, new: Mapping[str, Any]) -> None:
+    """Results make way only for those of a run that they have too, and a table's for a table's.
+
+    `new` has the keys of results.json that say which runs it is of.
+    """
+    try:
+        old = read_results(folder / "results.json")
+        counts = ({old[key], new[key]} - {None} for key in ("batches", "origins"))
+        if _streams(old) & _streams(new) and all(len(each) < 2 for each in counts):
+            return
+        seeds = old["model"] and named_seeds(old["seeds"])
+    except (InputError, LookupError, TypeError, ValueError, AttributeError):
+        return  # None, or none of ours. Such a file is kept under `earlier`.
+    of = f"another run ({old['model']}, d = {old['dimension']}, {seeds})"
+    raise InputError(
+        f"{folder} holds the results of {of if seeds else 'curve tables'}, which these would "
+        "replace: name another folder with --output"
+    )
+
+
+def _streams(results: Mapping[str, Any]) -> set[object]:
+    if not (model := results["model"]):
+        return {None}
+    parts = results.get("lattices") or [results]
+    return {(model, Medium.of(part), seed) for part in parts for seed in part["seeds"]}
+
+
+def refuse_own_file(path: Path) -> None:
+    """As the place of a table or a picture: the program's own, in a run or beside results."""
+    path = path.parent.resolve() / path.name
+    folder = path.parents[1] if path.parent.name == "figures" else path.parent
+    if is_run(folder) or (folder / "results.json").exists():
+        own = ["report.html", LOCK_NAME, RESULTS_LOCK_NAME, STOP_NAME, *_report_files(folder)]
+        if path.relative_to(folder).as_posix() in own:
+            raise InputError(
+                f"--output {path} is a file of the run or analysis in {folder}: choose another name"
+            )
 
 
 def replace_results(folder: Path, results: dict[str, Any]) -> Path | None:

@@ -16,8 +16,15 @@ from mpirun_mst.text import read_text
 RESULTS_VERSION, NEWEST_RESULTS = 1, 2
 """The `format_version` of results.json and summary.json. Results say 2 only if they are joint, or
 of a newer medium: version 0.2.0 would take those for one run on the hypercubic lattice."""
-_LOCK_NAME = ".results.lock"
+RESULTS_LOCK_NAME = ".results.lock"
 """Not the job's own lock: a run may be analysed while it is sampled."""
+_OTHER_JSON = {
+    "epsilon_fits": "the output of `summary`: give the runs that it was made from",
+    "targets": "a run's record of what it was asked to do: give the run's folder",
+    "no_forecast": "the output of `plan`: run its config first",
+    "dimension": "a config: give the folder of its run",
+}
+"""By a key that tells each."""
 
 
 def prepare_folder(folder: Path) -> Path:
@@ -71,7 +78,7 @@ def sole_writer(folder: Path) -> Iterator[None]:
     with ExitStack() as held:
         for attempt in count():
             with suppress(InUse):
-                held.enter_context(FolderLock(folder, _LOCK_NAME))
+                held.enter_context(FolderLock(folder, RESULTS_LOCK_NAME))
                 break
             if attempt == 0:
                 print(f"Waiting for another command that is writing in {folder}", flush=True)
@@ -82,7 +89,10 @@ def read_results(path: Path) -> dict[str, Any]:
     text = read_text(path, most_mebibytes=64)
     try:
         results = json.loads(text)
+        _refuse_other_json(path, results)
         is_newer = results["format_version"] > NEWEST_RESULTS
+    except InputError:
+        raise
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"{path} is damaged, or is not a results.json: run `analyze`") from None
     if is_newer:
@@ -91,3 +101,12 @@ def read_results(path: Path) -> dict[str, Any]:
             f"{NEWEST_RESULTS} that this program reads. Upgrade mpirun-mst."
         )
     return dict(results)
+
+
+def _refuse_other_json(path: Path, content: Any) -> None:
+    keys = content.keys() if isinstance(content, dict) else set()
+    if "trees" in keys or {"format_version", "sizes"} <= keys:
+        return
+    kinds = (kind for key, kind in _OTHER_JSON.items() if key in keys)
+    kind = next(kinds, "JSON of another kind: give a run's folder or its results.json")
+    raise InputError(f"{path} is not a results.json. It is {kind}")

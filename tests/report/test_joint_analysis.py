@@ -208,8 +208,8 @@ def scaled(source, factor, without=()):
 
 
 def test_far_more_samples_without_a_backbone_do_take_the_answer():
-    alone = joint("bond4")["answer"]
-    both = joint("bond4", scaled("bond4", 1000, ["backbone"]))["answer"]
+    small = scaled(PUBLISHED / "backbone4", 0.002)
+    alone, both = joint(small)["answer"], joint(small, PUBLISHED / "d4")["answer"]
     assert (alone["method"], both["method"]) == ("backbone", "detour")
     assert both["total"] < alone["total"]
 
@@ -276,7 +276,8 @@ def test_that_check_fails_on_a_lower_dimensions_detours():
         ("first bcc --output second", "holds a run or its results"),
         ("first firts --output x", "firts is not a run"),
         ("first bcc/L3.h5 --output x", "analysed apart"),
-        ("first bcc/run.json --output x", "bcc/run.json"),
+        ("first bcc/run.json --output x", "bcc/run.json is not a results.json. It is a run's"),
+        ("first/results.json", "a refit of saved results needs a folder"),
         ("first lost.json --output x", "lost.json"),
         ("first bcc/results.json --output x --set s_min=3", "holds no curves"),
         ("first bcc --output x --set s_min=few", "must be a number or auto"),
@@ -310,3 +311,136 @@ def test_damaged_results_are_refused_by_name(damage):
 def test_settings_reach_the_curves_of_folders():
     results = analyze(["first", "bcc"], "joint", {"average": "paths"}, report=False)
     assert results["analysis"]["average"] == "paths"
+
+
+def warned(results, *words):
+    return [line for line in results["warnings"] if all(word in line for word in words)]
+
+
+def test_an_earlier_choice_of_sizes_takes_no_samples_from_a_join():
+    whole = joint("first", "second")
+    settings = {"sizes": [3, 4, 5, 6], "published.d_min": "1.38(1)"}
+    analyze("first", overrides=settings, report=False)
+    results = joint("first", "second")
+    assert results["sizes"] == whole["sizes"] and not warned(results, "analysis.sizes")
+    assert results["analysis"]["published"] == {"d_min": "1.38(1)"}
+    settings = {"sizes": [3, 4, 5, 6, 8, 12], "published.d_backbone": "1.85(1)"}
+    again = analyze(["first", "second"], "joint", settings, report=False)
+    assert again["analysis"]["published"] == {"d_min": "1.38(1)", "d_backbone": "1.85(1)"}
+
+
+def test_samples_that_do_not_count_are_named(capsys):
+    analyze("first", overrides={"sizes": [3, 4, 5, 6]}, report=False)
+    assert warned(joint("first/results.json", "second"), "first: ", "leaves out size 8, 12")
+    assert main(["summary", "first", "--output", "summary"]) == 0
+    assert warned(json.loads(Path("summary/summary.json").read_text()), "leaves out size 8, 12")
+    shutil.copy("first/results.json", "theirs.json")
+    joint("theirs.json", "second", output="inner")
+    assert warned(joint("inner", "bcc"), "inner: theirs.json: ", "kept only size 3, 4, 5, 6")
+
+    results = saved("second")
+    results["sizes"]["16"]["samples"] -= 1
+    Path("second/results.json").write_text(json.dumps(results))
+    assert warned(joint("second/results.json", "bcc"), "second: ", "newest samples of size 16")
+
+
+def test_the_sizes_of_a_runs_own_config_hold_until_they_are_taken_back():
+    request = json.loads(Path("first/run.json").read_text())
+    request["analysis"]["sizes"] = [3, 4, 5, 6, 8]
+    Path("first/run.json").write_text(json.dumps(request))
+    analyze("first", report=False)
+    results = joint("first", "second")
+    assert "12" not in results["sizes"] and warned(results, "first: ", "leaves out size 12")
+    results = analyze(["first", "second"], "joint", ["sizes=null"], report=False)
+    assert "12" in results["sizes"] and not warned(results, "analysis.sizes")
+
+
+def test_a_runs_warnings_are_kept_under_its_name_through_every_join():
+    own = analyze("odd", "odd-alone", report=False)["warnings"]
+    inner = joint("first", Path("odd").resolve(), output="inner")
+    assert warned({"warnings": own}, "too few batches")
+    assert {f"odd: {line}" for line in own} <= {*inner["warnings"]}
+    outer = joint("inner", "bcc")
+    assert {f"inner: {line}" for line in inner["warnings"]} <= {*outer["warnings"]}
+    assert Path.cwd().parent.name not in json.dumps(outer)
+    assert joint("joint", output="again")["warnings"] == outer["warnings"]
+
+
+def test_runs_of_one_name_are_told_apart_and_no_warning_comes_twice():
+    results = joint(PUBLISHED / "lattices/d7", PUBLISHED / "pieces/d7")
+    (seed,) = saved(PUBLISHED / "lattices/d7")["seeds"]
+    assert warned(results, f"d7 (seed {seed}): delta from all sizes")
+    assert len(warned(joint("large", "bcc", output="x"), "no d_s from detours")) == 1
+
+
+def test_a_refit_of_a_joint_answer_makes_its_own_checks_anew():
+    wrong = analyze(["first", "bcc"], "joint", ["published.d_min=2.5(0)"], report=False)
+    mended = analyze("joint", "refit", ["published.d_min=1.3756(3)"], report=False)
+    assert any(line.startswith("this run's d_min") for line in wrong["warnings"])
+    assert all(line.startswith(("first: ", "bcc: ")) for line in mended["warnings"])
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "analyze first --output second",
+        "analyze first --output odd",
+        "analyze r.csv --output first",
+        "analyze first --output theirs",
+        "analyze r.csv --output theirs",
+        "analyze first bcc --output theirs",
+        "analyze first/results.json --output theirs",
+        "summary first --output second",
+        "export first --output second/report.html",
+        "export first --output first/.lock",
+        "draw --dimension 2 --size 8 --output theirs/figures/detour_fit.png",
+    ],
+)
+def test_no_output_takes_the_place_of_another_runs_files(words, capsys):
+    def files():
+        return {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
+
+    Path("theirs/figures").mkdir(parents=True)
+    shutil.copy("second/results.json", "theirs")
+    Path("theirs/report.html").write_text('<img title="figures/detour_fit.pdf">')
+    Path("theirs/figures/detour_fit.png").write_text("a figure")
+    assert main(["export", "large", "--output", "r.csv"]) == 0
+    before = files()
+    assert main(words.split()) == 2
+    assert "--output" in capsys.readouterr().err
+    assert files() == before
+
+
+def test_an_output_folder_takes_each_new_analysis_of_its_run():
+    for sources in (["large"], ["large", "bcc"], ["bcc", "site"], ["site/results.json"]):
+        assert joint(*sources) == saved("joint")
+    assert sorted(path.name for path in Path("joint/earlier").iterdir()) == ["1", "2", "3"]
+    assert main(["analyze", "large", "--output", str(Path("large").resolve()), "--no-report"]) == 0
+    assert main(["export", "large", "--output", "large/r.csv"]) == 0
+
+
+@pytest.mark.parametrize("has_request", [False, True])
+def test_a_folder_with_only_results_is_refitted(has_request):
+    shutil.copytree(PUBLISHED / "d3", "d3")
+    if has_request:
+        shutil.copy("first/run.json", "d3")
+    results = analyze("d3", "refit", ["published.d_min=1.3856(3)"], report=False)
+    assert results["answer"]["value"] == pytest.approx(saved("d3")["answer"]["value"] + 0.01)
+    assert saved("d3") == saved(PUBLISHED / "d3")
+
+
+@pytest.mark.parametrize("command", ["analyze", "summary"])
+@pytest.mark.parametrize(
+    ("file", "kind"),
+    [
+        (PUBLISHED / "summary.json", "the output of `summary`"),
+        ("first/run.json", "a run's record"),
+        ("config.json", "a config"),
+        ("list.json", "JSON of another kind"),
+    ],
+)
+def test_json_that_is_no_results_is_called_what_it_is(command, file, kind, capsys):
+    Path("config.json").write_text(json.dumps(BASE))
+    Path("list.json").write_text("[1, 2]")
+    assert main([command, str(file), "--output", "x"]) == 2
+    assert f"{file} is not a results.json. It is {kind}" in capsys.readouterr().err
