@@ -108,9 +108,19 @@ def test_each_sample_gives_its_averaged_tree_if_it_has_one_and_else_its_own(with
             groups["backbone"] = group_of([*LENGTHS, "detour", "loop_detour"], rows, 5)
         data.append(SizeData(size, {}, groups=groups))
         replaced = with_backbone * (with_backbone >= 100)
-        expected.append([detour, np.r_[averaged[:replaced], own[replaced:]]])
+        sets = np.array([detour, averaged])[:, :replaced], np.array([detour, own])[:, replaced:]
+        expected.append(best_mean([each for each in sets if each.size]))
     found = fit_detours(data, []).series
-    assert found.means == pytest.approx(np.mean(expected, axis=2), abs=1e-12)
-    # A covariance of 20,000 samples is known to about 1.5%.
-    scatter = np.array([np.cov(each) for each in expected])
-    assert 20_000 * found.covariances == pytest.approx(scatter, rel=SIGMAS * 0.015)
+    means, covariances = map(np.array, zip(*expected, strict=True))
+    # The fit takes the second set's scatter from all samples. 20,000 give that to about 1.5%.
+    is_mixed = 0 < replaced < 20_000
+    assert found.means == pytest.approx(means, abs=0.05 * found.errors.min() if is_mixed else 1e-12)
+    assert found.covariances == pytest.approx(covariances, rel=SIGMAS * 0.015)
+
+
+def best_mean(sets):
+    """Of independent sets of samples, and its covariance."""
+    weights = [np.linalg.inv(np.cov(each) / each.shape[1]) for each in sets]
+    covariance = np.linalg.inv(sum(weights))
+    weighted = sum(weight @ each.mean(axis=1) for weight, each in zip(weights, sets, strict=True))
+    return covariance @ weighted, covariance
