@@ -68,6 +68,16 @@ def analyze(
     returned is the content of results.json. With `report`, the figures and report.html are
     written too. `verbose` prints all the main tables.
     """
+    import numpy as np
+
+    # The fits let negligible weights underflow, whatever the caller's own code has asked for.
+    with np.errstate(all="warn", under="ignore"):
+        return _analyze(sources, output, overrides, report, verbose)
+
+
+def _analyze(
+    sources: Any, output: PathLike | None, overrides: Overrides, report: bool, verbose: bool
+) -> dict[str, Any]:
     from mpirun_mst.commands.given import sort_out
     from mpirun_mst.report.shown import shown
     from mpirun_mst.report.tables import headline_table, in_brief, results_text

@@ -13,10 +13,12 @@ from mpirun_mst.trees.limits import MAX_ORIGINS, largest_size, memory_bytes
 
 _PROCESS_BYTES = 115 * 10**6
 """What Python, MPI, HDF5 and the compiled kernels take in every rank."""
+_USERS_CODE_BYTES = 50 * 10**6
+"""Every rank compiles the observables for itself."""
 _ONCE_A_NODE_BYTES = 320 * 10**6
 """The libraries that a node's ranks share, and one rank's compilation and analysis."""
 _COPIES_TO_SAVE = 3
-"""Of one size's sums: as sent, as added up, and as a file."""
+"""Of one size's sums: as added up, as a file, and as read back from it."""
 _MOST_HISTOGRAM_BYTES = 2**31 - 1
 """Older MPI libraries count a message's bytes in 32 bits."""
 
@@ -97,7 +99,7 @@ def histogram_bytes(config: Config, size: int, users: Users) -> int:
 
 def rank_bytes(config: Config, users: Users) -> int:
     """A generous estimate of a rank's data. It keeps the buffers of every size."""
-    return sum(
+    return _USERS_CODE_BYTES * bool(config.observables) + sum(
         memory_bytes(config.model, config.medium, size, config.groups, bool(config.observables))
         + histogram_bytes(config, size, users)
         for size in config.sizes

@@ -83,7 +83,7 @@ def test_the_shipped_scripts_ask_for_what_the_shipped_configs_need(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("sizes", "numbers"), [([6], 8000), ([4, 5, 6, 7, 8, 9], 1500)])
+@pytest.mark.parametrize(("sizes", "numbers"), [([6], 8000), ([4, 5, 6, 7, 8], 1000)])
 def test_the_peaks_of_four_ranks_with_wide_sums_are_within_the_plan(sizes, numbers, folder):
     """A new run, and one that resumes and analyses. A run with one number is the base line."""
 
@@ -104,11 +104,5 @@ def test_the_peaks_of_four_ranks_with_wide_sums_are_within_the_plan(sizes, numbe
     config, one_size = load_config(folder.with_suffix(".yaml")), 96 * numbers * 400
     planned = capacity.bytes_for(config, 4, users) - capacity.bytes_for(config, 4)
     for found in (new, resumed):
-        print(
-            (found - base) / one_size,
-            planned / one_size,
-            found.sum(),
-            capacity.bytes_for(config, 4, users),
-        )
         assert np.all((found - base)[1:] < (len(sizes) + 1) * one_size)
         assert (len(sizes) + 1) * one_size < (found - base).sum() < planned

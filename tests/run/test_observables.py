@@ -235,6 +235,14 @@ def test_a_folder_runs_no_code_that_its_user_has_not_named(named, tmp_path, comm
         assert carry_on() == 2 and not (folder / "imported").exists()
 
 
+def test_a_callers_float_errors_do_not_end_the_analysis(folder):
+    run(folder, "--set", "sizes=[3, 4, 5, 6, 8, 12]", "--set", "samples=2000")
+    with np.errstate(all="raise"):
+        results = mpirun_mst.analyze(folder, overrides={"bootstrap": 10}, report=False)
+        assert np.geterr()["under"] == "raise"
+    assert results["answer"]["method"] == "detour"
+
+
 def test_runs_merge_unless_a_name_means_two_things(tmp_path, folder, unbroken, command):
     other = prepare(tmp_path / "other", "observables: {mass: mine.py:mass, Chords: mine.py:chords}")
     run(other, "--set", "seed=2", "--set", "samples=50")

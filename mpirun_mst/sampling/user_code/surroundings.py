@@ -75,7 +75,7 @@ class Surroundings:
 
     def _search_in(self, folder: str) -> None:
         """After the libraries, so that it hides none, but before where Python was started."""
-        started = {os.getcwd(), os.path.dirname(os.path.realpath(sys.argv[0]))}  # noqa: PTH109, PTH120
+        started = {str(Path.cwd()), *(str(Path(x).resolve().parent) for x in sys.argv[:1] if x)}
         last = [each for each in sys.path if os.path.realpath(each) in started]
         libraries = [each for each in sys.path if each not in last]
         self._folders = [folder, *map(os.path.realpath, last)]
