@@ -98,8 +98,9 @@ class Sampler:
             raise ValueError("these are not the histograms of this sampler")
         for group in self._groups:
             self.space.columns[BUILT_IN.index(group)] = tallies.first_column(group)
-        rows = sums.view()
-        rows.shape = (*shape[:2], -1)  # Raises, where a reshape might quietly copy.
+        rows = sums.reshape(*shape[:2], -1)
+        if not np.may_share_memory(rows, sums):
+            raise ValueError("these sums are not contiguous, and would be added to a copy")
         overflows: set[tuple[int, int]] = set()
         while True:
             self.space.clusters.count[0] = 0
