@@ -42,9 +42,18 @@ def _spread(context: Any, builder: Any, value: Any, source: Any, lanes: LanesTyp
     return builder.shuffle_vector(one, blank, ir.VectorType(I32, lanes.count)(None))
 
 
+def address_in(builder: Any, start: Any, element: Any, index: Any, pointee: Any) -> Any:
+    """Of element `index` from `start` on, at which a `pointee` is to be read or written."""
+    address = builder.gep(start, [index], source_etype=element)
+    # Pointers are opaque as soon as numba's are. llvmlite 0.44 cannot mix the two kinds.
+    if hasattr(address.type, "pointee"):
+        return builder.bitcast(address, ir.PointerType(pointee))
+    return address
+
+
 def address_of(context: Any, builder: Any, kind: Any, array: Any, index: Any, pointee: Any) -> Any:
     data = context.make_array(kind)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [index]), pointee.as_pointer())
+    return address_in(builder, data, context.get_data_type(kind.dtype), index, pointee)
 
 
 def call_llvm(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
@@ -100,9 +109,8 @@ def load(_: Any, array: Any, start: Any, count: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = context.get_value_type(lanes)
-        return builder.load(
-            address_of(context, builder, array, values[0], values[1], vector), align=1
-        )
+        address = address_of(context, builder, array, values[0], values[1], vector)
+        return builder.load(address, align=1, typ=vector)
 
     return lanes(array, types.intp, count), generate
 
@@ -133,7 +141,8 @@ def numbered_from(_: Any, array: Any, first: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         view = context.make_array(array)(context, builder, values[0])
-        view.data = builder.gep(view.data, [builder.neg(values[1])])
+        element = context.get_data_type(array.dtype)
+        view.data = address_in(builder, view.data, element, builder.neg(values[1]), element)
         view.nitems = builder.add(view.nitems, values[1])
         view.shape = cgutils.pack_array(builder, [view.nitems])
         return view._getvalue()

@@ -8,12 +8,13 @@ from numba import types
 from numba.core import cgutils
 
 from mpirun_mst.trees.plumbing.jit import cpu_features
-from mpirun_mst.trees.plumbing.lanes import I32, address_of, call_llvm, intrinsic
+from mpirun_mst.trees.plumbing.lanes import I32, address_in, address_of, call_llvm, intrinsic
 
 Parts = Iterator[tuple[Any, Any]]
 """Vectors with their chosen lanes in front, each with the number of those."""
 _WORDS = 8
 """The 32-bit words of an AVX2 register."""
+_ORDER = ir.VectorType(ir.IntType(8), _WORDS)
 _WIDEST = 512
 """The bits of an AVX-512 register. LLVM aborts if it is asked to pack more at once."""
 
@@ -62,7 +63,8 @@ def _pack_by_table(builder: Any, vector: Any, chosen: Any) -> Parts:
     for first in range(0, vector.type.count, step):
         part = _slice(builder, vector, first, step)
         flags = builder.and_(builder.lshr(all_flags, I32(first)), I32((1 << step) - 1))
-        order = builder.zext(builder.load(builder.gep(orders, [flags]), align=1), words)
+        address = address_in(builder, orders, _ORDER, flags, _ORDER)
+        order = builder.zext(builder.load(address, align=1, typ=_ORDER), words)
         packed = call_llvm(
             builder, "llvm.x86.avx2.permd", words, builder.bitcast(part, words), order
         )
@@ -84,8 +86,8 @@ def _orders(builder: Any, lanes: int) -> Any:
             for word in sorted(range(_WORDS), key=lambda k: not flags >> k * lanes // _WORDS & 1)
         )
         cgutils.global_constant(builder.module, name, cgutils.make_bytearray(table))
-    row = ir.VectorType(ir.IntType(8), _WORDS)
-    return builder.bitcast(builder.module.globals[name], row.as_pointer())
+    start = builder.module.globals[name]
+    return address_in(builder, start, start.value_type, I32(0), _ORDER)
 
 
 def _flags(builder: Any, mask: Any) -> Any:
