@@ -16,13 +16,14 @@ from mpirun_mst.models import MAIN_MODEL, WHOLE_MODEL
 from mpirun_mst.observables import BUILT_IN, DETOURS
 from mpirun_mst.tallies import Integers
 from mpirun_mst.trees.disorder import edge_weight
-from mpirun_mst.trees.lattice import Lattice, coordinate, make_lattice, next_place
+from mpirun_mst.trees.lattice import Lattice, make_lattice, next_place
 from mpirun_mst.trees.measuring.clusters import ENOUGH_SITES, Cluster, ClusterList, copies
-from mpirun_mst.trees.measuring.paths import depth
+from mpirun_mst.trees.measuring.paths import DEPTH_MASK
 from mpirun_mst.trees.measuring.shortest_paths import LENGTH_BITS
 from mpirun_mst.trees.percolation import mean_tree_sites
 from mpirun_mst.trees.plumbing.jit import Array, kernel
 from mpirun_mst.trees.sampler import Sampler, check_size
+from mpirun_mst.trees.unwrapping import unwrap
 from mpirun_mst.trees.weights import WEIGHTS, make_streams, sample_key
 from mpirun_mst.trees.workspace import OFF, Workspace
 
@@ -149,8 +150,8 @@ def last_sample(sampler: Sampler) -> Sample:
     space = sampler.space
     sites, first, tail, head = space.last.tolist()
     positions = np.empty((sites, space.lattice.dimension), np.int64)
-    depths = np.empty(sites, np.int64)
-    _unpack(space.lattice, space.tree.position, space.tree.link, positions, depths)
+    unwrap(space.lattice, space.tree, positions)
+    depths = space.tree.link[:sites] & DEPTH_MASK
     order = np.lexsort((*positions.T, depths, np.arange(sites) >= first))
     new_row = np.empty(sites, np.int64)
     new_row[order] = np.arange(sites)
@@ -202,16 +203,6 @@ def _checked(
     if not 0 <= index < 2**63:
         raise InputError(f"{name} must be from 0 to 2^63 - 1, not {index}")
     return size, seed, index
-
-
-@kernel
-def _unpack(
-    lattice: Lattice, packed: Array, labels: Array, positions: Array, depths: Array
-) -> None:
-    for row in range(len(positions)):
-        depths[row] = depth(labels[row])
-        for axis in range(lattice.dimension):
-            positions[row, axis] = coordinate(lattice, packed[row], axis)
 
 
 @kernel

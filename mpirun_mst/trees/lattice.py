@@ -4,6 +4,9 @@ Each axis has a field of 64 // d bits. Its low bits are the site's *place*, 0 to
 bits the *image*: which copy of the lattice the tree has wandered into, counted from the seed's.
 Direction 2a takes the medium's step a, and 2a + 1 the opposite. An edge's id is the place of its
 lower end, with the step in the top three bits.
+
+A tree that runs out of images is grown again on a lattice that *forgets* them. All its sites then
+have the seed's image, and `unwrapping` finds their coordinates.
 """
 
 from typing import NamedTuple
@@ -11,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpirun_mst.medium import Medium
-from mpirun_mst.trees.limits import DIRECTION_BITS, STEP_SHIFT, require_room
+from mpirun_mst.trees.limits import DIRECTION_BITS, STEP_SHIFT, packed_bits, require_room
 from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, uint64
 
 DIRECTIONS = 1 << DIRECTION_BITS
@@ -25,11 +28,13 @@ DOWN, UNITS, TO_BORDER, LABEL = TABLES[6:]
 
 
 class Lattice(NamedTuple):
-    has_diagonals: bool
+    forgets_images: bool
+    needs_any_move: bool
+    """Whether it has diagonals, or forgets images."""
     has_odd_loops: bool
     weighs_sites: bool
     skew: int
-    """These four are the medium's."""
+    """These three are the medium's."""
     dimension: int
     size: int
     sites: int
@@ -44,34 +49,36 @@ class Lattice(NamedTuple):
     top_bits: Word
     """Of every field."""
     seed: Word
-    """The position of the all-zero site: `top_bits`, until a tree needs more room on one side."""
+    """The position of the all-zero site: in the middle image, though any inner one would do."""
     moves: Array
 
 
-def make_lattice(medium: Medium, size: int) -> Lattice:
+def make_lattice(medium: Medium, size: int, forgets_images: bool = False) -> Lattice:
     require_room(medium, size)
     dimension, steps = medium.dimension, medium.steps
-    field_bits, place_bits = 64 // dimension, (size - 1).bit_length()
+    field_bits, place_bits = packed_bits(dimension, size)
     places, last, gap = (1 << place_bits) - 1, size - 1, (1 << place_bits) - size
 
     def packed(step: tuple[int, ...]) -> int:
         return sum(moved << axis * field_bits for axis, moved in enumerate(step))
 
+    ones = packed((1,) * dimension)
     moves = np.zeros(len(TABLES) * DIRECTIONS, uint64)
     for number, unit in enumerate(map(packed, steps)):
         across, label = (gap + 1) * unit, number << STEP_SHIFT
         up = (places * unit, last * unit, unit, across, label, label)
         down = (places * unit, 0, -unit, -across, label - unit, label + last * unit)
-        both = (*up, 0, unit, across, label), (*down, -1, unit, unit, label)
+        flipped = places * ones if forgets_images else -1
+        both = (*up, 0, unit, across, label), (*down, flipped, unit, unit, label)
         for direction, words in enumerate(both, start=2 * number):
             moves[direction::DIRECTIONS] = [uint64(word % 2**64) for word in words]
-    ones = packed((1,) * dimension)
     return Lattice(
         dimension=dimension,
         size=size,
         sites=size**dimension,
         directions=2 * len(steps),
-        has_diagonals=len(steps) > dimension,
+        forgets_images=forgets_images,
+        needs_any_move=forgets_images or len(steps) > dimension,
         has_odd_loops=medium.has_odd_loops,
         weighs_sites=medium.disorder == "site",
         skew=medium.skew,
@@ -88,8 +95,8 @@ def make_lattice(medium: Medium, size: int) -> Lattice:
 
 @inline
 def along_axes(lattice: Lattice, weighs_sites: bool) -> Lattice:
-    """The same, if it has no diagonals. Code that is given this is compiled without other cases."""
-    return Lattice(False, False, weighs_sites, 0, *lattice[4:])
+    """The same, unless it needs `any_move`. Code given this is compiled without other cases."""
+    return Lattice(False, False, False, weighs_sites, 0, *lattice[5:])
 
 
 @inline
@@ -105,7 +112,7 @@ def _crosses(lattice: Lattice, position: Word, direction: int) -> bool:
 @inline
 def move(lattice: Lattice, position: Word, direction: int) -> tuple[Word, Word]:
     """The neighbour's position, and the id of the edge to it."""
-    if lattice.has_diagonals:
+    if lattice.needs_any_move:
         down, units = _table(lattice, DOWN, direction), _table(lattice, UNITS, direction)
         to_border, label = _table(lattice, TO_BORDER, direction), _table(lattice, LABEL, direction)
         return any_move(lattice, position, down, units, to_border, label)
@@ -121,12 +128,13 @@ def any_move(
     """As `move`, for words or lanes, and for a step that may cross the boundary in several axes.
 
     A step down is a step up between complements. Adding `to_border` carries out of just those
-    places that cross, and they then skip their gaps.
+    places that cross, and they then skip their gaps. To forget images, that carry is dropped.
     """
     start = position ^ down
     carries = ((start & lattice.place_mask) + to_border) & lattice.first_images
     skips = (carries - (carries >> uint64(lattice.place_bits))) & lattice.gaps
-    target = (start + units + skips) ^ down
+    kept = ~(lattice.first_images * uint64(lattice.forgets_images))
+    target = ((start + units + skips) & kept) ^ down
     lower = position ^ ((position ^ target) & down)
     return target, (lower & lattice.place_mask) + label
 
@@ -142,6 +150,11 @@ def field_of(lattice: Lattice, position: Word, axis: int) -> int:
 
 
 @inline
+def place_of(lattice: Lattice, position: Word, axis: int) -> int:
+    return int64(position >> uint64(axis * lattice.field_bits)) & (1 << lattice.place_bits) - 1
+
+
+@inline
 def coordinate(lattice: Lattice, position: Word, axis: int) -> int:
     """The unwrapped coordinate along one axis."""
     field = field_of(lattice, position, axis) - field_of(lattice, lattice.seed, axis)
@@ -153,8 +166,7 @@ def site_number(lattice: Lattice, position: Word) -> int:
     """The site's index in a C-ordered array of the whole lattice."""
     number = 0
     for axis in range(lattice.dimension):
-        place = int64(position >> uint64(axis * lattice.field_bits)) & (1 << lattice.place_bits) - 1
-        number = number * lattice.size + place
+        number = number * lattice.size + place_of(lattice, position, axis)
     return number
 
 
@@ -192,32 +204,21 @@ def safe_sites(lattice: Lattice) -> int:
 
 @inline
 def images_overflow(lattice: Lattice, positions: Array, count: int) -> bool:
-    """Whether a tree has wound round the lattice more often than its coordinates can count.
-
-    The count of images is cyclic and starts above 0, so it must reach 0 to overflow either way.
-    """
-    flags = uint64(0)
+    """Whether any of these sites `is_outermost`."""
+    inner = lattice.top_bits
     for row in range(count):
-        images = positions[row] & ~lattice.place_mask
-        flags |= (images - lattice.first_images) & ~images  # Sets the top bit of a field of 0.
-    return flags & lattice.top_bits != 0
+        inner &= _inner_axes(lattice, positions[row])
+    return inner != lattice.top_bits
 
 
-def seed_with_more_room(lattice: Lattice, positions: Array) -> Word:
-    """The seed, one image further from the side where this tree first overflowed.
+@inline
+def is_outermost(lattice: Lattice, position: Word) -> bool:
+    """Whether it is in a first or last image, where a step may spoil another axis's place."""
+    return _inner_axes(lattice, position) & lattice.top_bits != lattice.top_bits
 
-    Weights depend on places alone, so the same tree grows from there.
-    """
-    last_image = (1 << lattice.field_bits - lattice.place_bits) - 1
 
-    def images(axis: int) -> Array:
-        return positions >> uint64(axis * lattice.field_bits + lattice.place_bits) & last_image
-
-    # Later rows mean nothing: an overflow carries into the next axis.
-    row, axis = min(
-        (row, axis)
-        for axis in range(lattice.dimension)
-        for row in np.flatnonzero(images(axis) == 0)[:1]
-    )
-    away = -1 if last_image in images(axis)[:row] else 1
-    return uint64(int(lattice.seed) + (away << axis * lattice.field_bits + lattice.place_bits))
+@inline
+def _inner_axes(lattice: Lattice, position: Word) -> Word:
+    """Has the top bit of each field whose image's bits are not all alike."""
+    lower = lattice.top_bits - lattice.first_images
+    return ((position ^ position >> uint64(1)) & lower) + lower

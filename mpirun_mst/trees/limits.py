@@ -18,7 +18,7 @@ STEP_SHIFT = 64 - (DIRECTION_BITS - 1)
 """Where an edge's id has the number of its step."""
 MOST_AXES = 7
 _FEWEST_IMAGE_BITS = 4
-"""Room for a tree across 15 images. One that winds further is noticed, and ends the job."""
+"""Room for a tree across 14 images. With fewer, too many trees would take the slow way."""
 _BYTES_A_CHORD = 150
 
 _LARGEST_GROWN = {2: 32768, 3: 2048, 4: 384, 5: 160, 6: 64, 7: 32}
@@ -30,9 +30,14 @@ def largest_size(model: str, dimension: int) -> int:
     return (_LARGEST_WHOLE if MODELS[model].lattice_bytes else _LARGEST_GROWN)[dimension]
 
 
+def packed_bits(dimension: int, size: int) -> tuple[int, int]:
+    """The bits of one axis's field in a position, and how many of them hold the place."""
+    return 64 // dimension, (size - 1).bit_length()
+
+
 def require_room(medium: Medium, size: int) -> None:
     """The kernels check no bounds, so a lattice that does not fit their words must stop here."""
-    field_bits, place_bits = 64 // medium.dimension, (size - 1).bit_length()
+    field_bits, place_bits = packed_bits(medium.dimension, size)
     last_place_bit = (medium.dimension - 1) * field_bits + place_bits
     needs = {
         "its axes": medium.dimension <= MOST_AXES,

@@ -17,13 +17,16 @@ from mpirun_mst.trees.growing.flood import make_flood
 from mpirun_mst.trees.growing.frontier import make_frontier
 from mpirun_mst.trees.growing.prim import make_window
 from mpirun_mst.trees.growing.waves import make_fans
-from mpirun_mst.trees.lattice import make_lattice, seed_with_more_room
+from mpirun_mst.trees.lattice import make_lattice
 from mpirun_mst.trees.measuring.built_in import make_scratches
 from mpirun_mst.trees.measuring.clusters import ClusterList, make_cluster_list
 from mpirun_mst.trees.measuring.labels import label_clusters, weigh_clusters
-from mpirun_mst.trees.measuring.radii import make_curve_scratch
+from mpirun_mst.trees.measuring.radii import make_curve_scratch, measure_unwrapped
+from mpirun_mst.trees.unwrapping import unwrap
 from mpirun_mst.trees.weights import make_streams
 from mpirun_mst.trees.workspace import OFF, Workspace
+
+Observe = Callable[[ClusterList, range], None]
 
 
 def check_size(model: str, medium: Medium, size: int) -> None:
@@ -54,7 +57,8 @@ class Sampler:
         if not 1 <= origins <= limits.MAX_ORIGINS:
             raise InputError(f"origins must be from 1 to {limits.MAX_ORIGINS}, not {origins}")
         kind = self._model = MODELS[model]
-        self._points, self._groups, self._weighs = len(s), groups, weighs_clusters
+        self._medium, self._points, self._groups = medium, len(s), groups
+        self._weighs = weighs_clusters
         module = import_module(kind.kernel)
         self._kernel = module.sample
         needs_chords = bool(groups) or lists_clusters
@@ -87,7 +91,7 @@ class Sampler:
         indices: range,
         sums: Integers,
         tallies: Tallies,
-        observe: Callable[[ClusterList, range], None] | None = None,
+        observe: Observe | None = None,
     ) -> None:
         """Add the samples to their batches, in the arrays of a `Histograms`.
 
@@ -101,19 +105,27 @@ class Sampler:
         rows = sums.reshape(*shape[:2], -1)
         if not np.may_share_memory(rows, sums):
             raise ValueError("these sums are not contiguous, and would be added to a copy")
-        overflows: set[tuple[int, int]] = set()
+        self._add(indices, rows, tallies, observe)
+
+    def _add(
+        self, indices: range, rows: Integers, tallies: Tallies, observe: Observe | None = None
+    ) -> None:
+        is_wide = False
         while True:
             self.space.clusters.count[0] = 0
-            status, done = self._kernel(
-                self.space, indices.start, indices.step, len(indices), rows, tallies.values
-            )
+            if is_wide:
+                self._add_wide(indices[0], rows, tallies)
+                status, done = tree.DONE, 1
+            else:
+                status, done = self._kernel(
+                    self.space, indices.start, indices.step, len(indices), rows, tallies.values
+                )
             if observe and self.space.lists_clusters:
                 observe(self._labelled(indices[:done]), indices[:done])
             if not (indices := indices[done:]):
                 return
-            if status == tree.OUT_OF_IMAGES:
-                self._move_seed(indices[0], overflows)
-            elif status != tree.LIST_FULL:
+            is_wide = status == tree.OUT_OF_IMAGES
+            if not is_wide and status not in (tree.DONE, tree.LIST_FULL):
                 self._enlarge(status, indices[0])
 
     def _labelled(self, indices: range) -> ClusterList:
@@ -124,15 +136,25 @@ class Sampler:
             weigh_clusters(space.lattice, space.streams, space.clusters)
         return space.clusters
 
-    def _move_seed(self, index: int, overflows: set[tuple[int, int]]) -> None:
-        """It may stay there: no sample depends on it. `overflows` has what was tried already."""
-        space = self.space
-        attempt = index, int(space.lattice.seed)
-        if attempt in overflows:
-            raise self._too_large(index, "winds too far")
-        overflows.add(attempt)
-        seed = seed_with_more_room(space.lattice, space.tree.position[: space.last[0]])
-        self.space = space._replace(lattice=space.lattice._replace(seed=seed))
+    def _add_wide(self, index: int, rows: Integers, tallies: Tallies) -> None:
+        """The slow way, for a tree that has run out of images. It gives the bits of the fast one.
+
+        Without images, the kernel gets all right but the curves and the listed positions.
+        """
+        usual = self.space
+        lattice = make_lattice(self._medium, usual.lattice.size, forgets_images=True)
+        self.space = usual._replace(lattice=lattice, fans=make_fans(lattice))
+        try:
+            self._add(range(index, index + 1), np.zeros_like(rows[:1]), tallies)
+        finally:
+            space = self.space = self.space._replace(lattice=usual.lattice, fans=usual.fans)
+        sites, first = space.last[:2].tolist()
+        coordinates = np.empty((sites, lattice.dimension), np.int32)
+        unwrap(lattice, space.tree, coordinates)
+        batch = rows[index % len(rows)]
+        measure_unwrapped(lattice, coordinates, space.tree.link, first, space.curves, batch)
+        if space.lists_clusters:
+            space.clusters.positions[space.clusters.new_rows[first:sites]] = coordinates[first:]
 
     def _enlarge(self, status: int, index: int) -> None:
         space = self.space
@@ -149,15 +171,12 @@ class Sampler:
                 tree=tree.make_tree(capacity), flood=make_flood(capacity, widest_wave)
             )
         else:
-            raise self._too_large(index, "has too many sites")
+            raise Failure(
+                f"the tree of sample {index} at size {space.lattice.size} has too many sites "
+                "for the kernel; use a smaller size"
+            )
         if status in (tree.MORE_CHORDS, tree.MORE_SITES):
             self._size_what_measures()
-
-    def _too_large(self, index: int, how: str) -> Failure:
-        return Failure(
-            f"the tree of sample {index} at size {self.space.lattice.size} {how} "
-            "for the kernel; use a smaller size"
-        )
 
     def _size_what_measures(self) -> None:
         """The observables get room for any tree and chords that growth has room for."""

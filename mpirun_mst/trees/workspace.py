@@ -47,15 +47,14 @@ class Workspace(NamedTuple):
 @inline
 def grow(space: Workspace, index: int) -> Wrap:
     wrap = _grow_in_medium(space, index)
-    space.last[0] = wrap.sites
     # Past an overflow a tree may never meet itself, and would fill any buffer.
-    if wrap.status != DONE and _has_overflowed(space, wrap.sites):
+    if wrap.status != DONE and has_overflowed(space, wrap.sites):
         return stopped(OUT_OF_IMAGES, wrap.sites)
     return wrap
 
 
 @inline
-def _has_overflowed(space: Workspace, sites: int) -> bool:
+def has_overflowed(space: Workspace, sites: int) -> bool:
     return sites > safe_sites(space.lattice) and images_overflow(
         space.lattice, space.tree.position, sites
     )
@@ -64,7 +63,7 @@ def _has_overflowed(space: Workspace, sites: int) -> bool:
 @inline
 def _grow_in_medium(space: Workspace, index: int) -> Wrap:
     """One code, compiled three times: testing for the medium at every edge would cost some 5%."""
-    if space.lattice.has_diagonals:
+    if space.lattice.needs_any_move:
         return _grow_any(space, index)
     return _grow_sites(space, index) if space.lattice.weighs_sites else _grow_bonds(space, index)
 
@@ -103,11 +102,11 @@ def _grow(space: Workspace, lattice: Lattice, index: int) -> Wrap:
 def measured(space: Workspace, index: int, first: int, sites: int, sums: Array) -> bool:
     """Add the tree's curves to its batch; False if its coordinates have overflowed."""
     space.last[0], space.last[1] = sites, first
-    if _has_overflowed(space, sites):
+    if has_overflowed(space, sites):
         return False
     key = sample_key(space.streams, ORIGINS, index)
-    if space.lattice.skew:
-        _measure_skew(space, key, first, sites, sums[index % len(sums)])
+    if space.lattice.needs_any_move or space.lattice.skew:
+        _measure_any(space, key, first, sites, sums[index % len(sums)])
     else:
         lattice = along_axes(space.lattice, False)
         measure(lattice, key, space.tree, first, sites, space.curves, sums[index % len(sums)])
@@ -115,7 +114,7 @@ def measured(space: Workspace, index: int, first: int, sites: int, sums: Array) 
 
 
 @stage
-def _measure_skew(space: Workspace, key: Key, first: int, sites: int, sums: Array) -> None:
+def _measure_any(space: Workspace, key: Key, first: int, sites: int, sums: Array) -> None:
     measure(space.lattice, key, space.tree, first, sites, space.curves, sums)
 
 

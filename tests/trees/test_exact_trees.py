@@ -161,11 +161,11 @@ def test_a_tree_too_small_to_be_checked_cannot_overflow(dimension, size):
     assert straight_line_overflows(lattice, 1, 2)
 
 
-@pytest.mark.parametrize("step", [0, 1])
-def test_a_path_is_noticed_before_it_overflows_its_coordinates(step):
+@pytest.mark.parametrize(("step", "room"), [(0, 8), (1, 7)])
+def test_a_path_is_noticed_before_it_overflows_its_coordinates(step, room):
     overflows = numba.njit(lambda *arguments: images_overflow(*arguments))
     lattice = make_lattice(Medium(6), 64)  # The fewest bits for images: eight each way.
     image = np.uint64(64 << 30)
     path = lattice.seed + np.arange(9, dtype=np.uint64) * (image if step else ~image + np.uint64(1))
-    assert not overflows(lattice, path, 8)
-    assert overflows(lattice, path, 9)
+    assert not overflows(lattice, path, room)
+    assert overflows(lattice, path, room + 1)

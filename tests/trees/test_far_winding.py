@@ -1,73 +1,116 @@
-"""A tree that winds past the last image of its packed coordinates is grown from a moved seed."""
+"""A tree that runs out of images in its packed coordinates is measured by a slower way."""
 
+import literal_trees as literal
 import numpy as np
 import pytest
 from drawing_samples import Drawer, same
+from test_exact_curves import assert_same, origin_rows, walked_sums
 
 import mpirun_mst
-from mpirun_mst.errors import Failure
 from mpirun_mst.medium import Medium
-from mpirun_mst.trees import limits, sampler
-from mpirun_mst.trees.lattice import make_lattice, seed_with_more_room
-from mpirun_mst.trees.tree import SLACK
+from mpirun_mst.trees import lattice as lattices
+from mpirun_mst.trees import sampler
+from mpirun_mst.trees.growing.flood import make_flood
+from mpirun_mst.trees.growing.frontier import make_frontier
+from mpirun_mst.trees.tree import make_tree
 
 DIMENSION, SIZE, SEED, INDEX = 7, 20, 30018, 136
-"""A sample that overflows from the centre."""
+"""A sample that runs out of images by itself."""
+MEDIA = [
+    (2, 21, {}),
+    (3, 3, {"disorder": "site"}),
+    (3, 8, {"lattice": "permutohedral"}),
+    (4, 5, {"lattice": "permutohedral", "disorder": "site"}),
+    (5, 4, {"disorder": "site"}),
+    (7, 3, {}),
+]
+WHOLE = [(d, size, {"model": m}) for m in ("kruskal", "mst", "ust") for d, size in [(2, 9), (5, 4)]]
 
 
-def image_along(lattice, axis):
-    return 1 << axis * lattice.field_bits + lattice.place_bits
+@pytest.fixture
+def slow(monkeypatch):
+    """Lists the samples that take the slow way."""
+    add_wide, indices = sampler.Sampler._add_wide, []
+
+    def listed(self, index, *arguments):
+        indices.append(index)
+        add_wide(self, index, *arguments)
+
+    monkeypatch.setattr(sampler.Sampler, "_add_wide", listed)
+    return indices
 
 
-def moved(drawer, images):
-    lattice = drawer.sampler.space.lattice
-    shift = sum(count * image_along(lattice, axis) for axis, count in enumerate(images))
-    return drawer.change(lattice=lattice._replace(seed=np.uint64(int(lattice.seed) + shift)))
+def cramp(monkeypatch, side):
+    """From now on, seeds lie next to the first or the last image of two axes."""
+
+    def cramped(medium, size, forgets_images=False):
+        lattice = lattices.make_lattice(medium, size, forgets_images)
+        if forgets_images:
+            return lattice
+        half = 1 << lattice.field_bits - 1 - lattice.place_bits
+        images = 1 - half if side == "first" else half - 2
+        shift = (images << lattice.place_bits) * (1 + (1 << lattice.field_bits))
+        return lattice._replace(seed=np.uint64(int(lattice.seed) + shift))
+
+    monkeypatch.setattr(sampler, "make_lattice", cramped)
 
 
-@pytest.mark.parametrize(
-    ("dimension", "size", "kind"),
-    [
-        (2, 21, {"backbone": True, "origins": 20}),
-        (3, 8, {"backbone": True, "lattice": "permutohedral"}),
-        (7, 3, {"backbone": True, "disorder": "site"}),
-        *((3, 5, {"model": model}) for model in ("kruskal", "mst", "ust")),
-    ],
-)
-def test_the_seeds_image_changes_nothing(dimension, size, kind):
-    usual, other = Drawer(dimension, size, **kind), Drawer(dimension, size, **kind)
-    moved(other, [3, -2, 1, 0, -5, 4, -1][:dimension])
-    assert same(usual.add(range(50)), other.add(range(50)))
-    assert np.array_equal(usual.sample(7).prim.positions, other.sample(7).prim.positions)
+@pytest.mark.parametrize(("side", "origins"), [("first", 1), ("last", 3), ("last", 20)])
+@pytest.mark.parametrize(("dimension", "size", "kind"), [*MEDIA, *WHOLE, (2, 70, {})])
+def test_both_ways_give_the_same_sums(dimension, size, kind, side, origins, slow, monkeypatch):
+    kind = kind | {"origins": origins, "batches": 7, "backbone": "model" not in kind}
+    usual = Drawer(dimension, size, **kind).add(range(200))
+    assert not slow
+    cramp(monkeypatch, side)
+    drawer = Drawer(dimension, size, **kind)
+    for indices in (range(1, 200, 2), range(0, 200, 2)):
+        drawer.add(indices)
+    assert len(slow) >= 10
+    assert same(usual, drawer.histograms)
 
 
-@pytest.mark.parametrize("way", [1, -1])
-@pytest.mark.parametrize("axis", [0, 3, 6])
-def test_the_seed_moves_away_from_the_overflow(axis, way):
-    lattice = make_lattice(Medium(DIMENSION), SIZE)
-    step = way * image_along(lattice, axis)
-    path = np.array([int(lattice.seed) + k * step for k in range(9)], np.uint64)
-    assert seed_with_more_room(lattice, path) == int(lattice.seed) - step
+@pytest.mark.parametrize(("dimension", "size", "kind"), MEDIA)
+def test_both_ways_give_the_same_clusters(dimension, size, kind, slow, monkeypatch):
+    usual = list(mpirun_mst.samples(dimension, size, 100, **kind))
+    cramp(monkeypatch, "last")
+    for ours, theirs in zip(mpirun_mst.samples(dimension, size, 100, **kind), usual, strict=True):
+        assert all(map(np.array_equal, ours, theirs))
+    assert 5 <= len(slow) < 100
 
 
-@pytest.mark.parametrize(("size", "images"), [(5, 30), (6, -29), (8, 30)])
-def test_trees_that_overflow_give_the_same_sums_in_the_same_room(size, images, monkeypatch):
-    usual = Drawer(DIMENSION, size, backbone=True, origins=3)
-    cramped = Drawer(DIMENSION, size, backbone=True, origins=3)
-    lattice, overflows = cramped.sampler.space.lattice, 0
-    monkeypatch.setattr(limits, "MAX_SITES", len(cramped.sampler.space.tree.parent) - SLACK)
+def test_buffers_grow_on_the_slow_way(slow, monkeypatch):
+    usual = Drawer(3, 12).add(range(20))
+    cramp(monkeypatch, "first")
+    tiny = {"tree": make_tree(1), "flood": make_flood(1, 1), "frontier": make_frontier(1)}
+    assert same(usual, Drawer(3, 12).change(**tiny).add(range(20)))
+    assert slow[0] == 0
+
+
+@pytest.mark.parametrize(("dimension", "size", "kind"), MEDIA)
+def test_a_tree_wider_than_all_images_is_the_textbooks(dimension, size, kind, slow, monkeypatch):
+    """With two bits for the images, and only two of those images inner ones."""
+    monkeypatch.setattr(lattices, "packed_bits", lambda d, _: (64 // d, 64 // d - 2))
+    drawer, widths = Drawer(dimension, size, origins=5, **kind), []
+    is_skew = bool(Medium(dimension, **kind).skew)
     for index in range(30):
-        start = moved(cramped.change(lattice=lattice), [images] * DIMENSION).sampler.space.lattice
-        cramped.add(range(index, index + 1))
-        overflows += cramped.sampler.space.lattice.seed != start.seed
-    assert overflows > 10
-    assert same(usual.add(range(30)), cramped.histograms)
+        sample = drawer.sample(index)
+        grown = literal.prim(mpirun_mst.edge_weights(dimension, size, 1, index, **kind))
+        assert set(map(tuple, sample.prim.positions.tolist())) == set(grown.position.values())
+        for tree, edges in [(sample.prim, grown.edges), (sample.two_step, literal.trim(grown))]:
+            assert literal.edges_of(tree, literal.places(tree, size)) == literal.unordered(edges)
+        (prim, two_step), grid = drawer.histograms.sums[0], drawer.histograms.s
+        origins = origin_rows(drawer, sample.two_step)
+        assert_same(prim, walked_sums(sample.prim, [0], grid, is_skew))
+        assert_same(two_step, walked_sums(sample.two_step, origins, grid, is_skew))
+        widths.append(1 + np.ptp(sample.prim.positions // size, axis=0).max())
+    assert {*np.flatnonzero(np.greater(widths, 2))} <= {*slow}
+    assert max(widths) > 2
 
 
-def test_a_far_tree_is_a_tree_of_the_lattice():
+def test_a_far_tree_is_a_tree_of_the_lattice(slow):
     sample = mpirun_mst.grow(DIMENSION, SIZE, SEED, INDEX)
     positions, parents = sample.prim.positions, sample.prim.parents
-    assert not -7 * SIZE <= positions.min() <= positions.max() < 8 * SIZE
+    assert slow == [INDEX]
     assert not positions[0].any()
     assert (np.abs(positions[1:] - positions[parents[1:]]).sum(axis=1) == 1).all()
     places = np.ravel_multi_index(positions.T, [SIZE] * DIMENSION, mode="wrap")
@@ -79,17 +122,8 @@ def test_a_far_tree_is_a_tree_of_the_lattice():
     assert np.array_equal(*(each[np.lexsort(each.T)] for each in (cluster.positions, kept)))
 
 
-def test_its_neighbours_do_not_notice_it():
-    together, apart = (Drawer(DIMENSION, SIZE, seed=SEED, origins=8) for _ in range(2))
-    indices = range(INDEX - 1, INDEX + 3)
-    for index in indices:
-        fresh = Drawer(DIMENSION, SIZE, seed=SEED, origins=8).add(range(index, index + 1))
-        apart.histograms.sums[:] += fresh.sums
-        apart.histograms.tallies.values[:] += fresh.tallies.values
-    assert same(together.add(indices), apart.histograms)
-
-
-def test_a_tree_that_fits_nowhere_is_an_error(monkeypatch):
-    monkeypatch.setattr(sampler, "seed_with_more_room", lambda lattice, _: lattice.seed)
-    with pytest.raises(Failure, match=f"sample {INDEX} at size {SIZE} winds too far"):
-        mpirun_mst.grow(DIMENSION, SIZE, SEED, INDEX)
+def test_a_far_tree_and_its_neighbours_keep_their_released_sums(slow):
+    drawer = Drawer(DIMENSION, SIZE, seed=SEED, origins=8, backbone=True)
+    found = drawer.add(range(INDEX - 1, INDEX + 3))
+    assert slow == [INDEX]
+    assert (found.sums.sum(), found.tallies.values.sum()) == (7213598499592, 20198897719)

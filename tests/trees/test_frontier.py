@@ -2,6 +2,7 @@
 
 import numba
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -36,11 +37,16 @@ def pushes(draw):
     return level, cut, [(weight, draw(st.booleans())) for weight in weights]
 
 
+@pytest.mark.parametrize("is_huge", [False, True])
 @given(pushes())
-def test_the_lightest_edge_comes_first_and_brings_its_twin(case):
+def test_the_lightest_edge_comes_first_and_brings_its_twin(is_huge, case):
     level, cut, steps = case
     weights, pops = zip(*steps, strict=True)
-    queue, waiting = frontier.make_frontier(len(steps)), {}
+    with pytest.MonkeyPatch.context() as patch:
+        if is_huge:
+            patch.setattr(frontier, "_FEW_ENTRIES", 0)
+        queue, waiting = frontier.make_frontier(len(steps)), {}
+    assert queue.after.itemsize == (8 if is_huge else 4)
     found = popped(queue, *np.uint64([level, cut]), np.array(weights, np.uint64), np.array(pops))
     for edge, (weight, pop) in enumerate(steps):
         waiting.setdefault(weight, []).append(edge)

@@ -12,6 +12,7 @@ import numpy as np
 from mpirun_mst.trees.lattice import (
     DIRECTIONS,
     Lattice,
+    is_outermost,
     make_strides,
     neighbour,
     next_place,
@@ -196,6 +197,8 @@ def _root(lattice: Lattice, rounds: Rounds, tree: TreeArrays) -> None:
     row, rows = uint64(0), _ONE
     while rows < uint64(lattice.sites):
         link, position = int64(tree.link[row]), tree.position[row]
+        if lanes.seldom(is_outermost(lattice, position)):  # Sites' numbers would go astray.
+            return
         ways = link & _NO_WAY - 1
         direction = lanes.lowest_bit(ways | _NO_WAY)
         site = site_after(lattice, rounds.strides, link >> DIRECTIONS, position, direction)

@@ -26,6 +26,7 @@ from mpirun_mst.trees.tree import (
     TreeArrays,
     capacity,
 )
+from mpirun_mst.trees.unwrapping import wraps
 from mpirun_mst.trees.weights import Key
 
 _SLOTS_PER_SITE = 16  # Sparse, so that a probe seldom meets another site.
@@ -113,7 +114,7 @@ def flood(
                 if not lanes.seldom(met != row):
                     sites += 1
                     continue
-                if tree.position[met] != target:
+                if wraps(lattice, tree, tree.parent[row], met, target):
                     return FLOOD_WRAPPED, sites
                 reached_by[met] |= reached_by[row]
                 # An edge within one wave is listed from both its ends.

@@ -18,6 +18,8 @@ _HEAVY_BITS = 9
 _LIGHT = uint64(_BUCKETS - (1 << _HEAVY_BITS))
 _SUMMARY, _COUNT, _LEVEL, _SHIFT = range(64, 68)
 _NO_EDGE = ~uint64(0)
+_FEW_ENTRIES = 2**32
+"""More need longer numbers, for which numba compiles the kernel anew."""
 
 
 class Frontier(NamedTuple):
@@ -31,7 +33,8 @@ class Frontier(NamedTuple):
 
 def make_frontier(capacity: int) -> Frontier:
     room = _BUCKETS + capacity
-    return Frontier(np.zeros(68, uint64), np.zeros(room, np.uint32), np.empty(2 * room, uint64))
+    after = np.zeros(room, np.uint32 if room <= _FEW_ENTRIES else uint64)
+    return Frontier(np.zeros(68, uint64), after, np.empty(2 * room, uint64))
 
 
 @inline

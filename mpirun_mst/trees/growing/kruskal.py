@@ -7,6 +7,7 @@ import numpy as np
 from mpirun_mst.trees.lattice import (
     STEP,
     Lattice,
+    is_outermost,
     move,
     neighbour,
     next_place,
@@ -139,7 +140,7 @@ def _copy_cluster(
     tree.position[0], tree.parent[0] = place | lattice.seed, 0
     far_end = site_number(lattice, neighbour(lattice, tree.position[0], wrapping_direction))
     row, sites, head = 0, 1, 0
-    while row < sites:
+    while row < sites and not is_outermost(lattice, tree.position[row]):  # Else it would go astray.
         site = site_number(lattice, tree.position[row])
         head = row if site == far_end else head
         for direction in range(lattice.directions):

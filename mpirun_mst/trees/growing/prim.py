@@ -28,6 +28,7 @@ from mpirun_mst.trees.tree import (
     Wrap,
     capacity,
 )
+from mpirun_mst.trees.unwrapping import wraps
 from mpirun_mst.trees.weights import Key
 
 
@@ -57,10 +58,10 @@ def grow_until_wrapped(
     level = min(window.level, cut)
     while True:
         wrap = _invade(lattice, fans, key, Window(level, cut), tree, work, queue, chords)
-        if wrap.status != FLOOD_WRAPPED:
+        if wrap.status != FLOOD_WRAPPED or not level:
             return wrap
         # The tree wrapped inside a flood, which cannot tell which edge Prim would have met first.
-        # Try a lower level. At 0 nothing is flooded, so this ends.
+        # Try a lower level. At 0 nothing is flooded: only overflowed coordinates fail there.
         level -= min(level, (cut - level) // uint64(3) + uint64(1))
 
 
@@ -99,7 +100,7 @@ def _invade(
             # An edge inside the tree was queued from both ends, and weights never tie.
             if twin < 0:
                 break
-            if tree.position[twin >> DIRECTION_BITS] != target:
+            if wraps(lattice, tree, row, twin >> DIRECTION_BITS, target):
                 first = _first_kept_row(tree, floods, weight)
                 return Wrap(DONE, sites, first, row, twin >> DIRECTION_BITS, weight)
             note_chord(chords, row, twin >> DIRECTION_BITS)

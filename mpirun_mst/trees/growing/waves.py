@@ -147,7 +147,7 @@ def _list(
 @inline
 def _move(lattice: Lattice, fans: Fans, position: Lanes, at: int) -> tuple[Lanes, Lanes]:
     """As `lattice.move`."""
-    if lattice.has_diagonals:
+    if lattice.needs_any_move:
         down, units = _table(fans, at + _DOWN), _table(fans, at + _UNITS)
         to_border, label = _table(fans, at + _TO_BORDER), _table(fans, at + _LABEL)
         return any_move(lattice, position, down, units, to_border, label)

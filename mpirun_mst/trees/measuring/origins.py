@@ -14,6 +14,8 @@ from mpirun_mst.trees.plumbing import lanes
 from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, uint64
 from mpirun_mst.trees.plumbing.lanes import Lanes
 from mpirun_mst.trees.plumbing.packing import append
+from mpirun_mst.trees.tree import TreeArrays
+from mpirun_mst.trees.unwrapping import repacked
 from mpirun_mst.trees.weights import Key, scramble
 
 _LANES = 8
@@ -38,7 +40,7 @@ def make_candidates(origins: int) -> Candidates:
 def choose_origins(
     lattice: Lattice,
     key: Key,
-    positions: Array,
+    tree: TreeArrays,
     first: int,
     end: int,
     candidates: Candidates,
@@ -49,14 +51,14 @@ def choose_origins(
     expected = _CANDIDATES_PER_ORIGIN * wanted
     bar = _ANY_LOT if sites <= expected else _ANY_LOT // uint64(sites) * uint64(expected)
     while True:
-        count = _draw(lattice, key, positions, first, end, candidates.rows, bar)
+        count = _draw(lattice, key, tree.position, first, end, candidates.rows, bar)
         if count < min(wanted, sites):
             bar += min(bar, ~bar)
         elif count > len(candidates.rows) - _LANES:
             bar -= bar >> uint64(2)
         else:
             break
-    _sort_along_curve(lattice, positions, candidates, count)
+    _sort_along_curve(lattice, tree, candidates, count)
     start = int64(scramble(key, _ANY_LOT) % uint64(count))  # No site draws this word's lot.
     for k in range(wanted):
         origins[k] = candidates.in_order[(start + k * count) // wanted]
@@ -97,9 +99,12 @@ def _draw(
 
 
 @inline
-def _sort_along_curve(lattice: Lattice, positions: Array, own: Candidates, count: int) -> None:
-    for k in range(count):  # As if the seed had not moved, so that its image changes no choice.
-        own.positions[k] = positions[own.rows[k]] - lattice.seed + lattice.top_bits
+def _sort_along_curve(lattice: Lattice, tree: TreeArrays, own: Candidates, count: int) -> None:
+    for k in range(count):
+        own.positions[k] = tree.position[own.rows[k]] - lattice.seed + lattice.top_bits
+    for k in range(count if lattice.forgets_images else 0):
+        own.positions[k] = repacked(lattice, tree, int64(own.rows[k]))
+        own.in_order[k] = own.rows[k]  # Carries could make two tie, which would leave a gap.
     top = _bits_in_use(lattice, own.positions, count)
     for k in range(0, count, _LANES):
         packed = lanes.load(own.positions, k, _LANES)

@@ -12,19 +12,19 @@ from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, uint64
 from mpirun_mst.trees.tree import TreeArrays
 
 _DEPTH_BITS = 27
-_DEPTH_MASK = (1 << _DEPTH_BITS) - 1
+DEPTH_MASK = (1 << _DEPTH_BITS) - 1
 _LABELLED = uint64(1 << 63)
 _LOOK_AHEAD = 32768  # Rows to prefetch. A parent that follows its child is seldom further on.
 
 
 @inline
 def depth(label: Word) -> int:
-    return int64(label) & _DEPTH_MASK
+    return int64(label) & DEPTH_MASK
 
 
 @inline
 def fork(label: Word) -> int:
-    return int64(label) >> _DEPTH_BITS & _DEPTH_MASK
+    return int64(label) >> _DEPTH_BITS & DEPTH_MASK
 
 
 @inline

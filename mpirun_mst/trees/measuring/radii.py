@@ -16,7 +16,7 @@ from mpirun_mst.trees.limits import MOST_AXES
 from mpirun_mst.trees.measuring import paths
 from mpirun_mst.trees.measuring.origins import Candidates, choose_origins, make_candidates
 from mpirun_mst.trees.plumbing import lanes
-from mpirun_mst.trees.plumbing.jit import Array, inline, int64
+from mpirun_mst.trees.plumbing.jit import Array, inline, int64, kernel
 from mpirun_mst.trees.plumbing.lanes import Lanes
 from mpirun_mst.trees.plumbing.packing import append
 from mpirun_mst.trees.tree import SLACK, TreeArrays
@@ -91,7 +91,7 @@ def measure(
     If `sums` has two trees, the curve of all rows from the root goes to sums[0].
     """
     origins, from_root = len(work.origins), len(sums) == 2
-    choose_origins(lattice, key, tree.position, first, sites, work.candidates, work.origins)
+    choose_origins(lattice, key, tree, first, sites, work.candidates, work.origins)
     paths.label_sites(tree, sites, work.origins, work.shared)
     for k in range(origins):
         work.origin_depth[k] = work.shared[k, k]
@@ -118,6 +118,35 @@ def measure(
     if from_root:
         _empty_curves(work.cells, 0, _CURVES_AT_ONCE, sums[0])
     _empty_curves(work.cells, _CURVES_AT_ONCE, work.cells.shape[1], sums[len(sums) - 1])
+
+
+def measure_unwrapped(
+    lattice: Lattice, coordinates: Array, labels: Array, first: int, work: CurveScratch, sums: Array
+) -> None:
+    """The curves that `measure` has just added, but with these coordinates; shape (sites, d)."""
+    if len(sums) == 2:  # A scratch of zeros describes the root.
+        root = make_curve_scratch(lattice.dimension, len(work.origins))
+        _add_curves(lattice, coordinates, labels, root._replace(origins=root.origins[:1]), sums[0])
+    centres = coordinates[work.origins].T
+    work.origin_coordinates[:, : len(work.origins)] = [*centres, centres.sum(axis=0)]
+    _add_curves(lattice, coordinates[first:], labels[first:], work, sums[-1])
+
+
+@kernel
+def _add_curves(
+    lattice: Lattice, coordinates: Array, labels: Array, work: CurveScratch, sums: Array
+) -> None:
+    for start in range(0, len(coordinates), _CHUNK):
+        end = min(start + _CHUNK, len(coordinates))
+        for row in range(start, end):
+            total = 0
+            for axis in range(lattice.dimension):
+                along = work.coordinates[axis, row - start] = coordinates[row, axis]
+                total += along
+            work.coordinates[lattice.dimension, row - start] = total
+        for k in range(0, len(work.origins), _LANES):
+            _from_many_origins(lattice, work, labels[start:end], k)
+    _empty_curves(work.cells, _CURVES_AT_ONCE, work.cells.shape[1], sums)
 
 
 @inline

@@ -7,7 +7,7 @@ from mpirun_mst.trees.measuring.recording import recorder, values_of
 from mpirun_mst.trees.plumbing.jit import Array, int64, kernel
 from mpirun_mst.trees.tree import DONE, OUT_OF_IMAGES
 from mpirun_mst.trees.weights import WEIGHTS, sample_key
-from mpirun_mst.trees.workspace import Workspace, grow, measured, weight_of
+from mpirun_mst.trees.workspace import Workspace, grow, has_overflowed, measured, weight_of
 
 Values = values_of(MODELS["kruskal"].by_products)
 record = recorder(MODELS["kruskal"].by_products)
@@ -26,6 +26,8 @@ def sample(
         grown = grow(space, index)
         if grown.status != DONE:
             return grown.status, done
+        if has_overflowed(space, grown.sites):
+            return OUT_OF_IMAGES, done
         two_step_sites = grown.sites - grown.first
         key = sample_key(space.streams, WEIGHTS, index)
         wrap = kruskal_tree(space.lattice, key, space.scratch, space.tree)
