@@ -12,7 +12,7 @@ $(AS_ROOT) env DEBIAN_FRONTEND=noninteractive apt-get install -qy --no-install-r
 endef
 
 .PHONY: demo test test-slow lint bench refit reproduce reproduce-curves
-.PHONY: test-install test-parallel test-slurm test-hosts
+.PHONY: test-install test-parallel test-slurm test-hosts test-versions test-oldest test-newest
 
 demo: .venv/installed
 	"$(BIN)/mpirun" -n 2 "$(BIN)/python" -m mpirun_mst configs/quick.yaml
@@ -68,6 +68,22 @@ reproduce-curves: .venv/installed
 test-install: .venv/installed-tools
 	"$(BIN)/python" -m pytest -m install tests/run
 
+# The stored digests and a run with its report, with warnings as errors, on the oldest and the newest
+# supported Python and libraries. Needs python3.10 and python3.14, or else micromamba to fetch them.
+PYTHON_oldest := 3.10
+PYTHON_newest := 3.14
+# The lower bounds themselves. A later pyparsing warns of what that matplotlib calls.
+PINS_oldest = $(shell sed -n '/^dependencies/,/^]/s/.*"\(.*\)>=\(.*\)",/\1==\2/p' pyproject.toml) \
+	'pyparsing<3.3'
+test-versions: .venv-oldest/installed
+	$(MAKE) -j2 test-oldest test-newest
+
+# With a bare "error", pyparsing would turn on its own diagnostics.
+test-oldest test-newest: test-%: .venv-%/installed
+	PYTHONWARNINGS=error::Warning .venv-$*/bin/python -m pytest -q -W error -p no:cacheprovider \
+		tests/trees/test_released_bits.py tests/trees/test_opaque_pointers.py \
+		tests/report/test_from_python.py
+
 # Debian's Open MPI and parallel HDF5. Needs root or sudo if they are missing.
 # It leaves out the long tests of what neither the writer nor the launcher affects.
 ALIKE_ANYWHERE := init kernel_cache recipe study tutorial without_posix
@@ -92,6 +108,14 @@ test-hosts: .venv/installed-tools
 
 .venv/installed-tools: .venv/installed
 	"$(BIN)/python" -m pip install -q -e '.[mpich,test,lint]'
+	touch $@
+
+.venv-oldest/installed .venv-newest/installed: .venv-%/installed: pyproject.toml
+	rm -rf $(@D)
+	PYENV_VERSION=$(PYTHON_$*) python$(PYTHON_$*) -m venv $(@D) || { rm -rf $(@D) && \
+		micromamba create -qy -p "$(CURDIR)/$(@D)" --override-channels -c conda-forge \
+		python=$(PYTHON_$*) pip; } || { echo "This needs python$(PYTHON_$*) or micromamba."; exit 1; }
+	$(@D)/bin/python -m pip install -q -e '.[mpich]' pytest hypothesis $(PINS_$*)
 	touch $@
 
 .venv-parallel/installed: pyproject.toml

@@ -18,9 +18,13 @@ jobs:
       fail-fast: false
       matrix:
         target: [lint, test, test-slow, test-install, test-parallel, test-slurm, test-hosts]
+        python: ["3.11"]
+        include:
+          - { target: test-oldest, python: "3.10" }
+          - { target: test-newest, python: "3.14" }
     steps:
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6
         with:
-          python-version: "3.11"
+          python-version: ${{ matrix.python }}
       - run: make ${{ matrix.target }}
