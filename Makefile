@@ -82,7 +82,8 @@ test-versions: .venv-oldest/installed
 test-oldest test-newest: test-%: .venv-%/installed
 	PYTHONWARNINGS=error::Warning .venv-$*/bin/python -m pytest -q -W error -p no:cacheprovider \
 		tests/trees/test_released_bits.py tests/trees/test_opaque_pointers.py \
-		tests/report/test_from_python.py
+		tests/report/test_from_python.py tests/observables/test_surroundings_of_code.py \
+		tests/run/test_old_runs.py::test_format_5_opens_and_its_functions_are_still_known
 
 # Debian's Open MPI and parallel HDF5. Needs root or sudo if they are missing.
 # It leaves out the long tests of what neither the writer nor the launcher affects.
@@ -115,7 +116,7 @@ test-hosts: .venv/installed-tools
 	PYENV_VERSION=$(PYTHON_$*) python$(PYTHON_$*) -m venv $(@D) || { rm -rf $(@D) && \
 		micromamba create -qy -p "$(CURDIR)/$(@D)" --override-channels -c conda-forge \
 		python=$(PYTHON_$*) pip; } || { echo "This needs python$(PYTHON_$*) or micromamba."; exit 1; }
-	$(@D)/bin/python -m pip install -q -e '.[mpich]' pytest hypothesis $(PINS_$*)
+	$(@D)/bin/python -m pip install -q -e '.[mpich]' pytest hypothesis psutil $(PINS_$*)
 	touch $@
 
 .venv-parallel/installed: pyproject.toml

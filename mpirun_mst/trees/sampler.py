@@ -20,8 +20,8 @@ from mpirun_mst.trees.growing.waves import make_fans
 from mpirun_mst.trees.lattice import make_lattice
 from mpirun_mst.trees.measuring.built_in import make_scratches
 from mpirun_mst.trees.measuring.clusters import ClusterList, make_cluster_list
-from mpirun_mst.trees.measuring.labels import label_clusters, weigh_clusters
 from mpirun_mst.trees.measuring.radii import make_curve_scratch, measure_unwrapped
+from mpirun_mst.trees.measuring.weighing import label_clusters, weigh_clusters
 from mpirun_mst.trees.unwrapping import unwrap
 from mpirun_mst.trees.weights import make_streams
 from mpirun_mst.trees.workspace import OFF, Workspace

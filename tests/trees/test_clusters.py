@@ -74,7 +74,7 @@ def test_neither_the_start_nor_full_lists_nor_tiny_buffers_change_a_row():
     usual = [*mpirun_mst.samples(2, 6, 700), *mpirun_mst.samples(2, 6, count - 700, start=700)]
     assert [index for index, _ in found] == list(range(count))
     for (_, ours), theirs in zip(found, usual, strict=True):
-        assert all(np.array_equal(a, b, equal_nan=True) for a, b in zip(ours, theirs, strict=True))
+        np.testing.assert_equal(ours, theirs)
     assert np.array_equal(histograms.sums, Drawer(2, 6).add(range(count)).sums)
 
 

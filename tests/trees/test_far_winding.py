@@ -74,7 +74,7 @@ def test_both_ways_give_the_same_clusters(dimension, size, kind, slow, monkeypat
     usual = list(mpirun_mst.samples(dimension, size, 100, **kind))
     cramp(monkeypatch, "last")
     for ours, theirs in zip(mpirun_mst.samples(dimension, size, 100, **kind), usual, strict=True):
-        assert all(map(np.array_equal, ours, theirs))
+        np.testing.assert_equal(ours, theirs)
     assert 5 <= len(slow) < 100
 
 

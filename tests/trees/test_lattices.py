@@ -80,7 +80,7 @@ def test_any_seed_and_index_in_all_three_functions(medium, size, seed, index):
     (cluster,) = mpirun_mst.samples(dimension, size, 1, seed, index, **kind(medium))
     tree, ends = sample.two_step, np.array(sample.wrapping_edge) - len(sample.trimmed)
     grown = by_position(tree.positions, tree.parents, sample.cluster.chords, ends)
-    assert by_position(*cluster[:-1]) == grown
+    assert by_position(*cluster[:4]) == grown
 
 
 def test_the_comparison_fails_on_a_lattice_without_its_diagonals():

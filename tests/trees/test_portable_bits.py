@@ -8,6 +8,7 @@ import sys
 from itertools import product
 
 import numba
+import numpy as np
 import pytest
 from drawing_samples import Drawer
 
@@ -32,7 +33,7 @@ def digest():
             histograms = drawer.add(range(30))
             found.update(histograms.sums.tobytes() + histograms.tallies.values.tobytes())
         for cluster in mpirun_mst.samples(dimension, size, 30):  # Users see the order of rows.
-            found.update(b"".join(array.tobytes() for array in cluster[:-1]))
+            found.update(b"".join(np.asarray(field).tobytes() for field in cluster))
     for dimension, size in [(2, 3), (2, 100), (3, 17), (6, 4)]:
         histograms = Drawer(dimension, size, "mst", origins=5).add(range(10))
         found.update(histograms.sums.tobytes() + histograms.tallies.values.tobytes())
@@ -50,7 +51,7 @@ def digest():
                 histograms = drawer.add(range(10))
                 found.update(histograms.sums.tobytes() + histograms.tallies.values.tobytes())
             for cluster in mpirun_mst.samples(dimension, size, 10, **kind):
-                found.update(b"".join(array.tobytes() for array in cluster[:-1]))
+                found.update(b"".join(np.asarray(field).tobytes() for field in cluster))
     return found.hexdigest()
 
 

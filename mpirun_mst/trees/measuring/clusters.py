@@ -61,7 +61,7 @@ class ClusterList(NamedTuple):
     new_rows: Array
     """Scratch: for each of the kernel's rows, its row in the cluster."""
     labels: Array
-    """By cluster, its index and its seed. `labels.py` fills in this and the following."""
+    """By cluster, its index and its seed. `weighing.py` fills in this and the following."""
     weights: Array
     chord_weights: Array
     wrap_weights: Array
