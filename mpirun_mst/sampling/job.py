@@ -5,9 +5,6 @@ from contextlib import ExitStack, closing, nullcontext
 from dataclasses import replace
 
 from mpirun_mst import __version__
-from mpirun_mst.config import Config
-from mpirun_mst.errors import InputError
-from mpirun_mst.identity import Identity, redefined
 from mpirun_mst.observables import Group, Shape
 from mpirun_mst.sampling import checkpoint
 from mpirun_mst.sampling.capacity import check_limits
@@ -16,11 +13,10 @@ from mpirun_mst.sampling.progress import Progress, log
 from mpirun_mst.sampling.resuming import physics_of, saved_sizes
 from mpirun_mst.sampling.rounds import follow_round, lead_round
 from mpirun_mst.sampling.schedule import Account, Schedule
+from mpirun_mst.sampling.starting import identify, import_observers, load_kernels
 from mpirun_mst.sampling.stopping import Stop
-from mpirun_mst.sampling.user_code.observer import Observer, load_observers
+from mpirun_mst.sampling.user_code.observer import Observer
 from mpirun_mst.sampling.user_code.saved import require_unchanged
-from mpirun_mst.sampling.user_code.trust import admit
-from mpirun_mst.sampling.user_code.witnesses import witness
 from mpirun_mst.sampling.worker import Worker
 from mpirun_mst.sampling.world import World, library_name
 from mpirun_mst.storage.collective import choose_writer
@@ -41,21 +37,18 @@ def sample(world: World, order: Order, stop: Stop, held: ExitStack) -> None:
     world.on_root(lambda: check_limits(config, world.ranks_on_node))
     if config.observables:  # They may change the working directory while rank 0 writes.
         config = config.model_copy(update={"output": config.output.absolute()})
-    observers = _load_observers(world, order, stop) if config.observables else []
+    observers = import_observers(world, order, stop) if config.observables else []
     worker = Worker(config, observers)
     if observers:
-        _load_kernels(world, worker, stop)
-        _witness(world, config, observers, stop)
+        load_kernels(world, worker, stop)
+        identify(world, config, observers, stop)
     leader = _Leader(world, order._replace(config=config), stop, worker)
     if world.on_root(lambda: leader.open_folder(held, observers)):
         return
-    _load_kernels(world, worker, stop)
-    for size, (shapes, users) in world.on_root(leader.columns).items():
+    load_kernels(world, worker, stop)
+    for size, (shapes, groups) in world.on_root(leader.plan_columns).items():
         worker.histograms[size].tallies.make_room(shapes)
-        worker.histograms[size].tallies.include(*users)
-    if observers:
-        for size, groups in world.on_root(leader.try_observables).items():
-            worker.observe(size, groups)
+        worker.observe(size, groups)
     if world.is_root:
         stop.set_deadline(config.time_limit)
     with ExitStack() as showing:
@@ -78,54 +71,6 @@ def sample(world: World, order: Order, stop: Stop, held: ExitStack) -> None:
                 )
                 checkpoint.save(world, config.output, local)
             finished = world.on_root(leader.close_round)
-
-
-def _load_observers(world: World, order: Order, stop: Stop) -> list[Observer]:
-    def load() -> list[Observer]:
-        with stop.at_once():
-            return load_observers(order.config.observables)
-
-    world.on_root(lambda: admit(order.config.observables, order.source or order.config.output))
-    observers = world.on_each(load)
-    stop.reclaim()
-    return observers
-
-
-def _witness(world: World, config: Config, observers: Sequence[Observer], stop: Stop) -> None:
-    """On every rank, since each has imported the functions for itself."""
-
-    def identities() -> dict[str, Identity]:
-        with stop.at_once():
-            witness(observers, config.medium, config.sizes)
-        return {observer.name: observer.identity for observer in observers}
-
-    def compare() -> None:
-        if changed := redefined(ours, on_root):
-            raise InputError(
-                f"the observable {quoted(changed[0])} differs between ranks 0 and {world.rank}: "
-                f"{changed[1]}. Its files must be the same on all, and its values may depend on "
-                "nothing that each import sets anew, such as the time, the rank or a random "
-                "number. For random numbers, use np.random.default_rng(cluster.seed)."
-            )
-
-    ours = world.on_each(identities)
-    on_root = world.on_root(lambda: ours)
-    world.on_each(compare)
-    stop.reclaim()
-
-
-def _load_kernels(world: World, worker: Worker, stop: Stop) -> None:
-    """Rank 0 fills the cache; then one rank a node, whose CPU or cache may differ; then all."""
-
-    def load_first() -> None:
-        with stop.at_once():
-            worker.load_kernels()
-
-    world.on_root(load_first)
-    if world.leads_node:
-        worker.load_kernels()
-    world.barrier()
-    worker.load_kernels()
 
 
 class _Leader:
@@ -187,13 +132,11 @@ class _Leader:
         """A file that had none is written now: `merge` needs them, and no checkpoint may come."""
         for size, stored in sizes.items():
             tallies = stored.histograms.tallies
-            known = [
-                (each, tallies.users[each.name]) for each in observers if each.name in tallies.users
-            ]
-            tallies.include(
-                *(replace(group, identity=each.identity.at(size)) for each, group in known)
-            )
-            if any(group.identity.witnesses is None for _, group in known):
+            known = [each for each in observers if each.name in tallies.users]
+            lacked = any(tallies.users[each.name].identity.witnesses is None for each in known)
+            for each in known:
+                tallies.include(replace(tallies.users[each.name], identity=each.identity.at(size)))
+            if lacked:
                 origin = provenance("serial", self._world.ranks, stored.provenance["merged_from"])
                 write_size(self._config.output, replace(stored, provenance=origin))
                 log(f"L={size}: the observables give its sums again, and now have witnesses")
@@ -211,21 +154,19 @@ class _Leader:
         elif lacking:
             log(f"the observable {quoted(name)} is new, and covers the samples from here on")
 
-    def columns(self) -> dict[int, tuple[dict[str, Shape], list[Group]]]:
-        """By size, for all ranks to take on: rank 0 also holds what only earlier jobs measured."""
-        tallies = {size: each.tallies for size, each in self._worker.histograms.items()}
-        return {size: (each.shapes, [*each.users.values()]) for size, each in tallies.items()}
+    def plan_columns(self) -> dict[int, tuple[dict[str, Shape], list[Group]]]:
+        """At each size with samples to come, the saved tallies and all the users' groups.
 
-    def try_observables(self) -> dict[int, list[Group]]:
-        """The users' groups at each size that has samples to come."""
+        Every rank takes them on, so that MPI can add the ranks up column by column.
+        """
+        tallies = {size: each.tallies for size, each in self._worker.histograms.items()}
+        groups = {size: [*each.users.values()] for size, each in tallies.items()}
+        to_come = {size: each for size, each in self.schedule.accounts.items() if not each.is_done}
         with self._stop.at_once():
-            groups = {
-                size: self._worker.users_groups(size, account.index_after(account.done))
-                for size, account in self.schedule.accounts.items()
-                if not account.is_done
-            }
+            for size, account in to_come.items():
+                groups[size] = self._worker.users_groups(size, account.index_after(account.done))
         check_limits(self._config, self._world.ranks_on_node, groups)
-        return groups
+        return {size: (tallies[size].shapes, groups[size]) for size in to_come}
 
     def plan_checkpoint(self) -> dict[int, tuple[Account, dict]]:
         """The sizes with new samples, each with the provenance for its file."""

@@ -58,20 +58,21 @@ class Worker:
             list(clusters(self._config.medium, COMMON_SIZE, 0, range(1)))  # As for witnesses.
 
     def users_groups(self, size: int, index: int) -> list[Group]:
-        """One for each observer: that of the saved samples, or else what this sample calls for."""
+        """Those of the saved samples, and for each new observer what this sample calls for."""
         known, config = self.histograms[size].tallies.users, self._config
         new = [observer for observer in self._observers if observer.name not in known]
         if new:
             (cluster,) = clusters(config.medium, size, config.seed, range(index, index + 1))
             known = known | {each.name: each.group_for(cluster) for each in new}
-        return [known[observer.name] for observer in self._observers]
+        return [*known.values()]
 
     def observe(self, size: int, groups: Sequence[Group]) -> None:
         """From now on, measure the user's observables at this size."""
         tallies = self.histograms[size].tallies
         tallies.include(*groups)
-        pairs = zip(self._observers, groups, strict=True)
-        self._recorders[size] = [observer.recorder(group, tallies) for observer, group in pairs]
+        self._recorders[size] = [
+            observer.recorder(tallies.users[observer.name], tallies) for observer in self._observers
+        ]
 
     def do(self, task: Task) -> Timing:
         histograms = self.histograms[task.size]

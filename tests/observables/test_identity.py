@@ -259,6 +259,16 @@ def test_functions_with_no_source_or_a_shared_line_are_known_by_their_values():
     assert one.difference(other)
 
 
+def test_a_cache_by_index_takes_no_witness_for_a_sample():
+    masses = {}
+
+    def cached(cluster):
+        return masses.setdefault((cluster.size, cluster.index), len(cluster.parents))
+
+    identity_of(cached)
+    assert all(cached(each) == len(each.parents) for each in mpirun_mst.samples(2, 8, 70))
+
+
 def test_a_function_need_not_work_at_a_size_that_the_run_lacks():
     found = identity_of(lambda c: {12: 1.0}[c.size], sizes=[12])
     assert list(found.witnesses) == ["12"]

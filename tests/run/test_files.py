@@ -28,8 +28,8 @@ def test_every_command_names_a_truncated_file(finished, tmp_path, command):
 
 def test_a_newer_format_says_so(finished, command):
     with h5py.File(finished / "L5.h5", "r+") as file:
-        file.attrs["format_version"] = 5
-    assert "format version 5, newer" in command("status", finished, status=2)
+        file.attrs["format_version"] = 6
+    assert "format version 6, newer" in command("status", finished, status=2)
 
 
 @pytest.fixture(scope="module")

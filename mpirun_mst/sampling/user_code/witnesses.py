@@ -15,9 +15,9 @@ from mpirun_mst.text import quoted
 from mpirun_mst.trees.inspection import clusters
 from mpirun_mst.trees.measuring.clusters import Cluster
 
-# Stored runs depend on the seed, the count and the weights.
-_SEED = 2**63
-"""No run can have it."""
+# Stored runs depend on the samples chosen here, and on their weights.
+_SEED, _FIRST = 2**63, 10**15
+"""No run has that seed or reaches that index, so no cache can take a witness for a sample."""
 _REPEATED = 16
 
 
@@ -29,7 +29,9 @@ def _count(medium: Medium, size: int) -> int:
 def witness(observers: Sequence[Observer], medium: Medium, sizes: Iterable[int]) -> None:
     """Add the readings at these sizes to each one's identity. Refuses one that does not repeat."""
     for size in sorted({COMMON_SIZE, *sizes}) if observers else ():
-        witnesses = list(clusters(medium, size, _SEED, range(_count(medium, size))))
+        witnesses = list(
+            clusters(medium, size, _SEED, range(_FIRST, _FIRST + _count(medium, size)))
+        )
         for observer in observers:
             with observer.surroundings.entered():
                 reading = _reading(observer, witnesses)
