@@ -22,12 +22,6 @@ def pieces(length: int, total_bytes: int) -> Iterator[slice]:
     return (slice(start, start + step) for start in range(0, length, step))
 
 
-def shifts_for(peaks: Floats) -> Integers:
-    """For elements with these largest magnitudes. Those from 2^-32 to 2^64 need none."""
-    top = (np.frexp(np.maximum(peaks, SMALLEST_VALUE))[1].astype(np.int64) - 1) // DIGIT_BITS
-    return np.where(peaks == 0, NO_SHIFT_YET, np.where(abs(top) <= 1, 0, top - 1))
-
-
 @dataclass
 class Tallies:
     """Datasets side by side in one array, which a kernel fills and MPI adds up in one piece."""

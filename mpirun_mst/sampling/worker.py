@@ -19,6 +19,7 @@ from mpirun_mst.tallies import Integers
 from mpirun_mst.trees.inspection import clusters
 from mpirun_mst.trees.measuring.clusters import ClusterList
 from mpirun_mst.trees.measuring.recording import load_recording
+from mpirun_mst.trees.measuring.weighing import weigh, wrap_weight
 from mpirun_mst.trees.sampler import Sampler
 
 
@@ -41,7 +42,6 @@ class Worker:
                 empty.s,
                 config.groups,
                 lists_clusters=bool(observers),
-                weighs_clusters=any(observer.needs_weights for observer in observers),
             )
 
     @property
@@ -55,7 +55,9 @@ class Worker:
             self.do(Task(size, 0, 0))
         if self._observers:
             load_recording()
-            list(clusters(self._config.medium, COMMON_SIZE, 0, range(1)))  # As for witnesses.
+            (cluster,) = clusters(self._config.medium, COMMON_SIZE, 0, range(1))
+            weigh(cluster)
+            wrap_weight(cluster)
 
     def users_groups(self, size: int, index: int) -> list[Group]:
         """Those of the saved samples, and for each new observer what this sample calls for."""

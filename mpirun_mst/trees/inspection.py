@@ -17,7 +17,8 @@ from mpirun_mst.observables import BUILT_IN, DETOURS
 from mpirun_mst.tallies import Integers
 from mpirun_mst.trees.disorder import edge_weight
 from mpirun_mst.trees.lattice import Lattice, make_lattice, next_place
-from mpirun_mst.trees.measuring.clusters import ENOUGH_SITES, Cluster, ClusterList, copies
+from mpirun_mst.trees.measuring.cluster_type import Cluster
+from mpirun_mst.trees.measuring.clusters import ENOUGH_SITES, ClusterList, copies
 from mpirun_mst.trees.measuring.paths import DEPTH_MASK
 from mpirun_mst.trees.measuring.shortest_paths import LENGTH_BITS
 from mpirun_mst.trees.percolation import mean_tree_sites

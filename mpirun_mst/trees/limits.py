@@ -80,6 +80,6 @@ def memory_bytes(
         return 2**22 + (per_tree_site + scratch) * size**medium.dimension
     measuring = [group.bytes_a_site for group in groups]
     per_tree_site += sum(measuring)
-    per_tree_site += lists * 16 * (medium.dimension + 4)  # A cluster, and a copy of it.
+    per_tree_site += lists * 16 * (medium.dimension + 4)  # A cluster with its weights, and a copy.
     skeleton = _BYTES_A_CHORD * large_tree_chords(medium, size) if measuring else 0
     return 2**22 * (1 + 2 * lists) + per_tree_site * large_tree_sites(medium, size) + skeleton

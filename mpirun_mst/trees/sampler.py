@@ -19,9 +19,14 @@ from mpirun_mst.trees.growing.prim import make_window
 from mpirun_mst.trees.growing.waves import make_fans
 from mpirun_mst.trees.lattice import make_lattice
 from mpirun_mst.trees.measuring.built_in import make_scratches
-from mpirun_mst.trees.measuring.clusters import ClusterList, make_cluster_list
+from mpirun_mst.trees.measuring.clusters import (
+    ClusterList,
+    label_clusters,
+    make_cluster_list,
+    read_only,
+)
 from mpirun_mst.trees.measuring.radii import make_curve_scratch, measure_unwrapped
-from mpirun_mst.trees.measuring.weighing import label_clusters, weigh_clusters
+from mpirun_mst.trees.measuring.weighing import Origin
 from mpirun_mst.trees.unwrapping import unwrap
 from mpirun_mst.trees.weights import make_streams
 from mpirun_mst.trees.workspace import OFF, Workspace
@@ -51,14 +56,12 @@ class Sampler:
         s: Integers,
         groups: Collection[Group] = (),
         lists_clusters: bool = False,
-        weighs_clusters: bool = True,
     ) -> None:
         check_size(model, medium, size)
         if not 1 <= origins <= limits.MAX_ORIGINS:
             raise InputError(f"origins must be from 1 to {limits.MAX_ORIGINS}, not {origins}")
         kind = self._model = MODELS[model]
         self._medium, self._points, self._groups = medium, len(s), groups
-        self._weighs = weighs_clusters
         module = import_module(kind.kernel)
         self._kernel = module.sample
         needs_chords = bool(groups) or lists_clusters
@@ -66,10 +69,11 @@ class Sampler:
         grown = limits.large_tree_sites(medium, size) if kind.grows else 1
         capacity = lattice.sites if kind.lattice_bytes else grown
         chords = limits.large_tree_chords(medium, size) if needs_chords else 0
+        streams = make_streams(seed, medium, size)
         self.space = Workspace(
             lattice=lattice,
             fans=make_fans(lattice),
-            streams=make_streams(seed, medium, size),
+            streams=streams,
             window=make_window(medium, size),
             tree=tree.make_tree(capacity),
             flood=make_flood(capacity, widest_wave=int(grown**0.5)),
@@ -80,7 +84,7 @@ class Sampler:
             columns=np.full(len(BUILT_IN), OFF, np.int64),
             scratches=None,
             lists_clusters=lists_clusters,
-            clusters=make_cluster_list(dimension, size, 0, 0),
+            clusters=make_cluster_list(Origin(lattice, streams), 0, 0),
             scratch=module.make_scratch(dimension, size),
             last=np.zeros(4, np.int64),
         )
@@ -132,9 +136,7 @@ class Sampler:
         space = self.space
         labels = space.clusters.labels[: len(indices)]
         label_clusters(space.streams, indices.start, indices.step, labels)
-        if self._weighs:
-            weigh_clusters(space.lattice, space.streams, space.clusters)
-        return space.clusters
+        return self._listed
 
     def _add_wide(self, index: int, rows: Integers, tallies: Tallies) -> None:
         """The slow way, for a tree that has run out of images. It gives the bits of the fast one.
@@ -184,5 +186,5 @@ class Sampler:
         room = len(space.tree.parent) - tree.SLACK, len(space.chords.ends)
         self.space = space._replace(scratches=make_scratches(self._groups, *room))
         if space.lists_clusters:
-            listed = make_cluster_list(space.lattice.dimension, space.lattice.size, *room)
-            self.space = self.space._replace(clusters=listed)
+            listed = make_cluster_list(space.clusters.origin, *room)
+            self.space, self._listed = self.space._replace(clusters=listed), read_only(listed)

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from collections import namedtuple
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -124,6 +125,11 @@ def test_what_is_no_measurement_fails_on_the_first_sample(function, fault):
     assert fault in str(caught.value)
 
 
+def overwrites_a_weight(cluster):
+    cluster.weights[0] = 0
+    return 1
+
+
 def overwrites(cluster):
     cluster.parents[0] = 0
     return 1
@@ -133,6 +139,7 @@ def overwrites(cluster):
     ("function", "fault"),
     [
         (numba.njit(overwrites), "read-only"),
+        (numba.njit(overwrites_a_weight), "read-only"),
         (numba.njit(lambda c: c.sites), "Unknown attribute 'sites'"),
         (lambda: 1, "must take one cluster"),
         (numba.njit(lambda a, b: 1), "must take one cluster"),
@@ -144,12 +151,18 @@ def test_a_function_that_cannot_work_is_refused_before_any_sample(function, faul
     assert fault in str(caught.value)
 
 
-def test_weights_are_computed_only_if_a_function_may_use_them():
-    helper = numba.njit(GOOD["weights"])
-    functions = {"none": GOOD["labels"], "own": GOOD["weights"], "helper's": lambda c: helper(c)}
-    found = observer.load_observers({name: numba.njit(f) for name, f in functions.items()})
-    assert [each.needs_weights for each in found] == [False, True, True]
-    assert means_of(functions["helper's"]).means == pytest.approx(means_of(helper).means)
+def test_weights_are_computed_when_first_asked_for_by_any_code():
+    compiled = numba.njit(GOOD["weights"])
+    cluster, again = (next(mpirun_mst.samples(2, 6, 1)) for _ in range(2))
+    numba.njit(GOOD["labels"])(cluster)
+    assert not cluster.store[0]
+    assert compiled(cluster) == pytest.approx(GOOD["weights"](again)) and cluster.store[0]
+    assert means_of(lambda c: compiled(c)).means == pytest.approx(means_of(compiled).means)
+
+
+def test_a_users_own_tuple_may_have_weights_too():
+    edges = namedtuple("Edges", "weights wrap_weight")(np.ones(3), 2)
+    assert numba.njit(lambda e: e.weights.sum() + e.wrap_weight)(edges) == 5
 
 
 PARALLEL = """

@@ -50,3 +50,8 @@ def same(first, second):
 
 def mean_and_error(batch_means):
     return np.mean(batch_means), np.std(batch_means, ddof=1) / np.sqrt(len(batch_means))
+
+
+def shown(cluster):
+    """All that the docs name of it."""
+    return [*cluster[:7], cluster.weights, cluster.chord_weights, cluster.wrap_weight]

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from drawing_samples import Drawer
+from drawing_samples import Drawer, shown
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -74,7 +74,7 @@ def test_neither_the_start_nor_full_lists_nor_tiny_buffers_change_a_row():
     usual = [*mpirun_mst.samples(2, 6, 700), *mpirun_mst.samples(2, 6, count - 700, start=700)]
     assert [index for index, _ in found] == list(range(count))
     for (_, ours), theirs in zip(found, usual, strict=True):
-        np.testing.assert_equal(ours, theirs)
+        np.testing.assert_equal(shown(ours), shown(theirs))
     assert np.array_equal(histograms.sums, Drawer(2, 6).add(range(count)).sums)
 
 

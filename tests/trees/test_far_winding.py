@@ -3,7 +3,7 @@
 import literal_trees as literal
 import numpy as np
 import pytest
-from drawing_samples import Drawer, same
+from drawing_samples import Drawer, same, shown
 from test_exact_curves import assert_same, origin_rows, walked_sums
 
 import mpirun_mst
@@ -74,7 +74,7 @@ def test_both_ways_give_the_same_clusters(dimension, size, kind, slow, monkeypat
     usual = list(mpirun_mst.samples(dimension, size, 100, **kind))
     cramp(monkeypatch, "last")
     for ours, theirs in zip(mpirun_mst.samples(dimension, size, 100, **kind), usual, strict=True):
-        np.testing.assert_equal(ours, theirs)
+        np.testing.assert_equal(shown(ours), shown(theirs))
     assert 5 <= len(slow) < 100
 
 

@@ -10,7 +10,7 @@ from itertools import product
 import numba
 import numpy as np
 import pytest
-from drawing_samples import Drawer
+from drawing_samples import Drawer, shown
 
 import mpirun_mst
 from mpirun_mst.medium import DISORDERS, LATTICES
@@ -33,7 +33,7 @@ def digest():
             histograms = drawer.add(range(30))
             found.update(histograms.sums.tobytes() + histograms.tallies.values.tobytes())
         for cluster in mpirun_mst.samples(dimension, size, 30):  # Users see the order of rows.
-            found.update(b"".join(np.asarray(field).tobytes() for field in cluster))
+            found.update(b"".join(np.asarray(field).tobytes() for field in shown(cluster)))
     for dimension, size in [(2, 3), (2, 100), (3, 17), (6, 4)]:
         histograms = Drawer(dimension, size, "mst", origins=5).add(range(10))
         found.update(histograms.sums.tobytes() + histograms.tallies.values.tobytes())
@@ -51,7 +51,7 @@ def digest():
                 histograms = drawer.add(range(10))
                 found.update(histograms.sums.tobytes() + histograms.tallies.values.tobytes())
             for cluster in mpirun_mst.samples(dimension, size, 10, **kind):
-                found.update(b"".join(np.asarray(field).tobytes() for field in cluster))
+                found.update(b"".join(np.asarray(field).tobytes() for field in shown(cluster)))
     return found.hexdigest()
 
 

@@ -1,10 +1,8 @@
 """Calling a function made by numba.njit on many clusters, with no trip through Python."""
 
 import re
-from collections import namedtuple
 from collections.abc import Callable
-from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numba
 import numpy as np
@@ -13,86 +11,51 @@ from numba.core.errors import NumbaError
 from numba.extending import is_jitted, overload
 
 from mpirun_mst.errors import InputError
+from mpirun_mst.medium import Medium
 from mpirun_mst.sampling.user_code.source import Reach
 from mpirun_mst.sampling.user_code.surroundings import threading_layer
-from mpirun_mst.trees.measuring.clusters import (
-    Cluster,
-    ClusterList,
-    copies,
-    make_cluster_list,
-    read_only,
-)
+from mpirun_mst.trees.lattice import make_lattice
+from mpirun_mst.trees.measuring.cluster_type import Cluster, as_cluster
+from mpirun_mst.trees.measuring.clusters import ClusterList, copies, make_cluster_list, read_only
 from mpirun_mst.trees.measuring.recording import as_floats
+from mpirun_mst.trees.measuring.weighing import Origin
 from mpirun_mst.trees.plumbing.jit import Array
+from mpirun_mst.trees.weights import make_streams
 
 Loop = Callable[[ClusterList, int, Array], bool]
 """`loop(listed, first, values)` fills a row of `values` for each cluster from the `first` on. It
 gives False if some cluster's values have another length."""
 
-_BARE_FIELDS: Any = Cluster._fields[: Cluster._fields.index("weights")]
-_named_tuple: Any = namedtuple
-_Unweighed = _named_tuple("_Unweighed", _BARE_FIELDS)
-"""If a function compiles for this, it uses no weights, and none need be computed."""
 _REAL = (types.Integer, types.Float, types.Boolean)
 _TUPLES: Any = types.BaseTuple
 _LINES_SHOWN = 14
 _njit: Any = numba.njit
 
 
-class Prepared(NamedTuple):
-    function: Callable[[Cluster], Any]
-    """To call from Python."""
-    loop: Loop | None = None
-    needs_weights: bool = True
-
-
 @_njit(inline="always")
-def _unweighed_at(listed: ClusterList, k: int) -> Any:
+def _cluster_at(listed: ClusterList, k: int) -> Cluster:
     """Views into the list."""
     sites = slice(listed.starts[k, 0], listed.starts[k + 1, 0])
     chords = slice(listed.starts[k, 1], listed.starts[k + 1, 1])
-    return _Unweighed(
-        listed.positions[sites],
-        listed.parents[sites],
-        listed.chords[chords],
-        listed.ends[k],
-        listed.size,
-        listed.labels[k, 0],
-        listed.labels[k, 1],
-    )
+    arrays = listed.positions[sites], listed.parents[sites], listed.chords[chords], listed.ends[k]
+    labels = listed.size, listed.labels[k, 0], listed.labels[k, 1]
+    listed.store[0] = 0
+    return as_cluster(arrays + labels + (listed.origin, listed.store))
 
 
-@_njit(inline="always")
-def _weighed_at(listed: ClusterList, k: int) -> Cluster:
-    positions, parents, chords, ends, size, index, seed = _unweighed_at(listed, k)
-    weights = listed.weights[listed.starts[k, 0] : listed.starts[k + 1, 0]]
-    chord_weights = listed.chord_weights[listed.starts[k, 1] : listed.starts[k + 1, 1]]
-    wrap = listed.wrap_weights[k]
-    return Cluster(
-        positions, parents, chords, ends, size, index, seed, weights, chord_weights, wrap
-    )
-
-
-def prepare(function: Any, reach: Reach) -> Prepared:
+def compile_function(function: Any, reach: Reach) -> tuple[Callable[..., Any], Loop | None]:
+    """The function to call from Python, and its compiled loop, if it can have one."""
     _leave_the_work_queue(reach)
     if not is_jitted(function) or function.targetoptions.get("forceobj"):
-        return Prepared(function)
+        return function, None
     # Anew, with bounds checked: a write past a histogram's end must not go unnoticed.
     options = {key: x for key, x in function.targetoptions.items() if key != "inline"}
     options["boundscheck"] = options.get("boundscheck") is not False
     checked = numba.jit(function.py_func, locals=function.locals, **options)
-    listed = read_only(make_cluster_list(2, 3, 0, 0))
-    whole = next(copies(listed, range(1)))
-    with suppress(InputError):
-        _compile(checked, _without_weights(whole))
-        loop = _loop_of(checked, _unweighed_at, listed)
-        return Prepared(lambda cluster: checked(_without_weights(cluster)), loop, False)
-    _compile(checked, whole)
-    return Prepared(checked, _loop_of(checked, _weighed_at, listed))
-
-
-def _without_weights(cluster: Cluster) -> Any:
-    return _Unweighed(*cluster[: len(_BARE_FIELDS)])
+    any_origin = Origin(make_lattice(Medium(2), 3), make_streams(0, Medium(2), 3))
+    listed = read_only(make_cluster_list(any_origin, 0, 0))
+    _compile(checked, next(copies(listed, range(1))))
+    return checked, _loop_of(checked, listed)
 
 
 def _leave_the_work_queue(reach: Reach) -> None:
@@ -115,11 +78,11 @@ def _compile(function: Any, cluster: Any) -> None:
         raise InputError(f"numba cannot compile its function:\n{told}{hint}") from None
 
 
-def _loop_of(function: Any, cluster_at: Any, empty: ClusterList) -> Loop | None:
+def _loop_of(function: Any, empty: ClusterList) -> Loop | None:
     @_njit(nogil=True)
     def loop(listed: ClusterList, first: int, values: Array) -> bool:
         for row in range(len(values)):
-            if not _store(function(cluster_at(listed, first + row)), values[row]):
+            if not _store(function(_cluster_at(listed, first + row)), values[row]):
                 return False
         return True
 

@@ -12,13 +12,14 @@ from mpirun_mst.curves import Floats
 from mpirun_mst.errors import Failure, InputError
 from mpirun_mst.identity import Identity
 from mpirun_mst.observables import LARGEST_VALUE, MOST_NUMBERS, Group, Shape, of_user
-from mpirun_mst.sampling.user_code.compiled import prepare
+from mpirun_mst.sampling.user_code.compiled import compile_function
 from mpirun_mst.sampling.user_code.loading import USER_ERRORS, described, load_functions
 from mpirun_mst.sampling.user_code.source import Reach
 from mpirun_mst.sampling.user_code.surroundings import Surroundings, one_thread
 from mpirun_mst.tallies import Tallies, pieces
 from mpirun_mst.text import quoted
-from mpirun_mst.trees.measuring.clusters import Cluster, ClusterList, copies, read_only
+from mpirun_mst.trees.measuring.cluster_type import Cluster
+from mpirun_mst.trees.measuring.clusters import ClusterList, copies
 from mpirun_mst.trees.measuring.recording import wide_recorder
 
 
@@ -50,7 +51,7 @@ class Observer:
             with self.surroundings.entered():
                 reach = Reach(function)
                 self.identity = Identity(witnesses={}, text=reach.text)
-                self._function, self._loop, self.needs_weights = prepare(function, reach)
+                self._function, self._loop = compile_function(function, reach)
         except InputError as error:
             raise InputError(f"the observable {quoted(name)}: {error}") from None
 
@@ -79,8 +80,8 @@ class Observer:
                 numbers = range(len(indices))[piece]
                 values = np.empty((len(numbers), count))
                 self._fill(values, listed, numbers, group.shape)
-                self._require_range(values, listed.size, indices[piece])
-                add(indices[piece], values)
+                if not add(indices[piece], values):
+                    self._require_range(values, listed.size, indices[piece])
 
         return record
 
@@ -89,10 +90,10 @@ class Observer:
     ) -> None:
         if self._loop:
             with one_thread(), suppress(*USER_ERRORS):
-                if self._loop(read_only(listed), numbers.start, values):
+                if self._loop(listed, numbers.start, values):
                     return
         # After a fault in the compiled loop, the same calls from Python tell what it was.
-        with self.surroundings.entered():
+        with self.surroundings.entered(is_hurried=True):
             for row, cluster in enumerate(copies(listed, numbers)):
                 values[row] = self._call(cluster, shape)
 

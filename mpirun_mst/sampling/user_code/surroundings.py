@@ -9,9 +9,10 @@ import sys
 import sysconfig
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 from importlib.machinery import PathFinder
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -67,6 +68,7 @@ class Surroundings:
         self._settings |= {(each, "enable_caching"): lambda _: None for each in _COMPILERS}
         # The ranks have all cores already, and numba's threads lose exceptions.
         self._settings[parfor, "sequential_parfor_lowering"] = True
+        self._has_own_environment = False
         self._folders: list[str] = []
         self._modules: dict[str, Any] = {}
         """What the code sees under these names; None if it has imported no such module yet."""
@@ -87,19 +89,25 @@ class Surroundings:
                 self._modules[name] = None
 
     @contextmanager
-    def entered(self) -> Iterator[None]:
-        settings, modules = _swap_settings(self._settings), _swap_modules(self._modules)
-        before = set(sys.modules)
+    def entered(self, is_hurried: bool = False) -> Iterator[None]:
+        """In a hurry, the environment is left alone unless the code has changed it before."""
+        wanted = self._settings.copy()
+        if is_hurried and not self._has_own_environment:
+            del wanted["environment"]
+        settings, modules = _swap_settings(wanted), _swap_modules(self._modules)
+        known = len(sys.modules)
         try:
             with one_thread():
                 yield
         finally:
-            for name in sys.modules.keys() - before:
+            new = {*islice(reversed(sys.modules), max(len(sys.modules) - known, 0))}
+            for name in new:
                 top = name.partition(".")[0]
-                is_ours = top in before and top not in modules
-                if not is_ours and _folder_of(top, sys.path) in self._folders:
+                if (top in new or top in modules) and _folder_of(top, sys.path) in self._folders:
                     modules.setdefault(name, None)
-            self._settings, self._modules = _swap_settings(settings), _swap_modules(modules)
+            left, self._modules = _swap_settings(settings), _swap_modules(modules)
+            self._settings |= left
+            self._has_own_environment = left.get("environment") != settings.get("environment")
 
 
 def _folder_of(module: str, path: list[str]) -> str | None:
@@ -110,7 +118,7 @@ def _folder_of(module: str, path: list[str]) -> str | None:
 
 
 def _swap_settings(wanted: dict[Any, Any]) -> dict[Any, Any]:
-    were = {key: get() for key, (get, _) in _SETTINGS.items()}
+    were = {key: _SETTINGS[key][0]() for key in wanted}
     for key, value in wanted.items():
         if value is not were[key] and (key in _ATTRIBUTES or value != were[key]):
             _SETTINGS[key][1](value)
@@ -125,19 +133,21 @@ def _swap_modules(wanted: dict[str, Any]) -> dict[str, Any]:
 
 def threading_layer() -> str | None:
     """None until numba has started its threads."""
-    with suppress(ValueError):
+    try:
         return numba.threading_layer()
-    return None
+    except ValueError:
+        return None
+
+
+def one_thread() -> AbstractContextManager[None]:
+    """For `parallel=True` code that was compiled before we were called."""
+    return _one_of(numba.get_num_threads()) if threading_layer() else nullcontext()
 
 
 @contextmanager
-def one_thread() -> Iterator[None]:
-    """For `parallel=True` code that was compiled before we were called."""
-    threads = numba.get_num_threads() if threading_layer() else 1
-    if threads > 1:
-        numba.set_num_threads(1)
+def _one_of(threads: int) -> Iterator[None]:
+    numba.set_num_threads(1)
     try:
         yield
     finally:
-        if threads > 1:
-            numba.set_num_threads(threads)
+        numba.set_num_threads(threads)

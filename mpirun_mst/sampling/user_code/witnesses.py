@@ -13,7 +13,7 @@ from mpirun_mst.medium import Medium
 from mpirun_mst.sampling.user_code.observer import BadSample, Observer
 from mpirun_mst.text import quoted
 from mpirun_mst.trees.inspection import clusters
-from mpirun_mst.trees.measuring.clusters import Cluster
+from mpirun_mst.trees.measuring.cluster_type import Cluster
 
 # Stored runs depend on the samples chosen here, and on their weights.
 _SEED, _FIRST = 2**63, 10**15

@@ -1,4 +1,4 @@
-"""Clusters as users' functions see them, copied out of the kernel's arrays many at a time."""
+"""Clusters for users' functions, copied out of the kernel's arrays many at a time."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -8,42 +8,19 @@ import numpy as np
 from mpirun_mst.trees.growing.cycles import Chords
 from mpirun_mst.trees.lattice import Lattice
 from mpirun_mst.trees.limits import MOST_AXES
+from mpirun_mst.trees.measuring.cluster_type import Cluster, locked, store_length
+from mpirun_mst.trees.measuring.weighing import Origin
 from mpirun_mst.trees.plumbing import lanes
-from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, stage, uint64
+from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, kernel, stage, uint64
 from mpirun_mst.trees.plumbing.lanes import Lanes
 from mpirun_mst.trees.tree import TreeArrays, Wrap
+from mpirun_mst.trees.weights import WALKS, sample_key
 
 ENOUGH_SITES, MOST_CLUSTERS = 2**17, 1024
 """A list with so many is handed on. That repays the call from Python, and still fits the cache."""
 _UNPLACED = 2**32 - 1
 _LANES = 8
 assert MOST_AXES <= _LANES  # A position is unpacked with an axis in each lane.
-
-
-class Cluster(NamedTuple):
-    """One sample's two-step tree, and the other edges of its cluster. The arrays are read-only."""
-
-    positions: Array
-    """Unwrapped; shape (sites, d). The place on the lattice is `positions % size`."""
-    parents: Array
-    """Rows; shape (sites,). The root is row 0, with parent -1, and parents precede children."""
-    chords: Array
-    """Pairs of rows; shape (chords, 2)."""
-    ends: Array
-    """The two rows of the wrapping edge."""
-    size: int
-    index: int  # type: ignore[assignment]
-    """Of the sample."""
-    seed: int
-    """The sample's own, for `np.random.default_rng`."""
-    weights: Array
-    """Of each row's edge to its parent, from 0 to 1. Row 0 has none, and holds NaN."""
-    chord_weights: Array
-    wrap_weight: float
-
-    def __repr__(self) -> str:
-        sites, dimension = self.positions.shape
-        return f"<Cluster at {self.size}^{dimension}: {sites} sites, {len(self.chords)} chords>"
 
 
 class ClusterList(NamedTuple):
@@ -61,65 +38,63 @@ class ClusterList(NamedTuple):
     new_rows: Array
     """Scratch: for each of the kernel's rows, its row in the cluster."""
     labels: Array
-    """By cluster, its index and its seed. `weighing.py` fills in this and the following."""
-    weights: Array
-    chord_weights: Array
-    wrap_weights: Array
-    places: Array
-    """Scratch: each row's place on the lattice."""
+    """By cluster, its index and its seed."""
+    origin: Origin
+    store: Array
+    """For the weights of one cluster at a time."""
 
 
-def make_cluster_list(dimension: int, size: int, sites: int, chords: int) -> ClusterList:
+def make_cluster_list(origin: Origin, sites: int, chords: int) -> ClusterList:
     """For trees of up to so many sites and chords. Pages never written cost no memory."""
     extra = ENOUGH_SITES if sites else 0
     return ClusterList(
-        positions=np.empty((sites + extra + _LANES, dimension), int64),
+        positions=np.empty((sites + extra + _LANES, origin.lattice.dimension), int64),
         parents=np.empty(sites + extra, int64),
         chords=np.empty((chords + extra, 2), int64),
         ends=np.empty((MOST_CLUSTERS, 2), int64),
         starts=np.zeros((MOST_CLUSTERS + 1, 2), int64),
         count=np.zeros(1, int64),
-        size=size,
+        size=origin.lattice.size,
         new_rows=np.empty(sites, np.uint32),
         labels=np.empty((MOST_CLUSTERS, 2), int64),
-        weights=np.empty(sites + extra),
-        chord_weights=np.empty(chords + extra),
-        wrap_weights=np.empty(MOST_CLUSTERS),
-        places=np.empty(sites, uint64),
+        origin=origin,
+        store=np.empty(store_length(sites, chords)),
     )
 
 
 def read_only(listed: ClusterList) -> ClusterList:
-    seen = ("positions", "parents", "chords", "ends", "weights", "chord_weights")
-    return listed._replace(**{name: _locked(getattr(listed, name).view()) for name in seen})
+    seen = ("positions", "parents", "chords", "ends")
+    return listed._replace(**{name: locked(getattr(listed, name).view()) for name in seen})
+
+
+@kernel
+def label_clusters(streams: Array, start: int, step: int, labels: Array) -> None:
+    for number in range(len(labels)):
+        index = start + number * step
+        # No model that has clusters takes walks, so that stream is free.
+        seed = sample_key(streams, WALKS, index).outer >> uint64(1)
+        labels[number, 0], labels[number, 1] = index, int64(seed)
 
 
 def copies(listed: ClusterList, numbers: range) -> Iterator[Cluster]:
     """Clusters that Python code may keep: the next samples overwrite the list."""
-    starts, labels = (
-        listed.starts[: numbers.stop + 1].tolist(),
-        listed.labels[: numbers.stop].tolist(),
-    )
+    starts, labels = (each[: numbers.stop + 1].tolist() for each in (listed.starts, listed.labels))
     for number in numbers:
         (site, chord), (site_end, chord_end) = starts[number], starts[number + 1]
         index, seed = labels[number]
+        store = np.empty(store_length(site_end - site, chord_end - chord))
+        store[0] = 0
         yield Cluster(
-            _locked(listed.positions[site:site_end].copy()),
-            _locked(listed.parents[site:site_end].copy()),
-            _locked(listed.chords[chord:chord_end].copy()),
-            _locked(listed.ends[number].copy()),
+            locked(listed.positions[site:site_end].copy()),
+            locked(listed.parents[site:site_end].copy()),
+            locked(listed.chords[chord:chord_end].copy()),
+            locked(listed.ends[number].copy()),
             listed.size,
             index,
             seed,
-            _locked(listed.weights[site:site_end].copy()),
-            _locked(listed.chord_weights[chord:chord_end].copy()),
-            listed.wrap_weights.item(number),
+            listed.origin,
+            store,
         )
-
-
-def _locked(array: Array) -> Array:
-    array.setflags(False)  # By position, which takes half the time.
-    return array
 
 
 @stage

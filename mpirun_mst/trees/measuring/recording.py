@@ -10,8 +10,8 @@ from numba import types
 from numba.core.errors import TypingError
 
 from mpirun_mst.identity import Identity
-from mpirun_mst.observables import DIGIT_BITS, SMALLEST_VALUE, WIDE, Group, of_user
-from mpirun_mst.tallies import Tallies, shifts_for
+from mpirun_mst.observables import DIGIT_BITS, LARGEST_VALUE, SMALLEST_VALUE, WIDE, Group, of_user
+from mpirun_mst.tallies import Tallies
 from mpirun_mst.trees.plumbing.jit import Array, inline, int64, kernel, uint64
 from mpirun_mst.trees.plumbing.lanes import intrinsic
 
@@ -91,22 +91,30 @@ def rounded_ratio(numerator: int, denominator: int) -> int:
 def record_wide(
     tallies: Array,
     column: int,
-    batches: Array,
+    indices: tuple[int, int],
     values: Array,
     pairs: Array,
     shifts: Array,
     digits: Array,
     places: Array,
-) -> None:
+) -> bool:
     """Add each row of `values` to its batch, for a group of kind WIDE that starts at `column`.
 
-    The `shifts` must suit the values already. `digits` and `places` are scratch, for each quantity
-    and for one product. A negative number has negative digits. Nothing is carried between the sums
-    of digits: reading them does that.
+    If a value is out of range or needs a higher shift, add none and give False. `indices` are the
+    samples' start and step. `digits` and `places` are scratch, for each quantity and for one
+    product. A negative number has negative digits. Nothing is carried between the sums of digits:
+    reading them does that.
     """
     count = values.shape[1]
+    for numbers in values:
+        for k in range(count):
+            if numbers[k] and not (
+                abs(numbers[k]) <= LARGEST_VALUE and _shift(numbers[k]) <= shifts[k]
+            ):
+                return False
     for sample in range(len(values)):
-        row, numbers = tallies[batches[sample], column:], values[sample]
+        batch = (indices[0] + sample * indices[1]) % len(tallies)
+        row, numbers = tallies[batch, column:], values[sample]
         row[0] += 1
         for k in range(count):
             if numbers[k]:
@@ -120,6 +128,28 @@ def record_wide(
                 is_negative = (numbers[i] < 0) != (numbers[j] < 0)
                 sums = row[1 + _DIGITS * (count + 2 * k) :]
                 _add_digits(sums, digits[count], places[i] + places[j], is_negative)
+    return True
+
+
+@kernel
+def _needed_shifts(values: Array, shifts: Array) -> None:
+    for numbers in values:
+        for k in range(len(shifts)):
+            if numbers[k]:
+                shifts[k] = max(shifts[k], _shift(numbers[k]))
+
+
+@inline
+def _shift(number: float) -> int:
+    """None from 2^-32 to 2^64. Otherwise the one that puts it in the window's highest digit."""
+    place = _place(max(abs(number), SMALLEST_VALUE))
+    return 0 if abs(place) <= 1 else place - 1
+
+
+@inline
+def _place(number: float) -> int:
+    """Of its highest digit, where that of 1 is 0."""
+    return int64((np.float64(number).view(np.int64) >> 52) - 1023) // DIGIT_BITS
 
 
 @inline
@@ -128,7 +158,7 @@ def _split(number: float, digits: Array) -> int:
     if number >= 1 / _BASE:  # Onto the steps of that window, in which it keeps nine digits or more.
         number = np.rint(number * _WIDE_SCALE) / _WIDE_SCALE
     number = max(number, SMALLEST_VALUE)
-    place = int64((np.float64(number).view(np.int64) >> 52) - 1023) // DIGIT_BITS
+    place = _place(number)
     rest = number * np.int64((1023 + DIGIT_BITS * (2 - place)) << 52).view(np.float64)
     for k in range(FLOAT_DIGITS):
         above = np.floor(rest / _BASE)
@@ -154,17 +184,21 @@ def _add_digits(sums: Array, digits: Array, place: int, is_negative: bool) -> No
         sums[uint64(place + k)] += -int64(digits[k]) if is_negative else int64(digits[k])
 
 
-def wide_recorder(group: Group, tallies: Tallies) -> Callable[[range, Array], None]:
-    """`record(indices, values)`, for a user's group. The values must be within range."""
+def wide_recorder(group: Group, tallies: Tallies) -> Callable[[range, Array], bool]:
+    """`record(indices, values)`, for a user's group. If one is out of range, it adds none."""
     count, pairs = len(group.quantities), np.array(group.pairs, int64)
     scratch = np.zeros((count + 1, 2 * FLOAT_DIGITS), uint64), np.zeros(count, int64)
     column = tallies.first_column(group)
 
-    def record(indices: range, values: Array) -> None:
-        tallies.shift(group.name, shifts_for(np.abs(values).max(axis=0, initial=0)))
-        batches = np.arange(indices.start, indices.stop, indices.step) % len(tallies.values)
-        shifts = tallies.shifts[group.name]
-        record_wide(tallies.values, column, batches, values, pairs, shifts, *scratch)
+    def record(indices: range, values: Array) -> bool:
+        shifts, steps = tallies.shifts[group.name], (indices.start, indices.step)
+        if record_wide(tallies.values, column, steps, values, pairs, shifts, *scratch):
+            return True
+        if not np.all(np.abs(values) <= LARGEST_VALUE):
+            return False
+        _needed_shifts(values, needed := shifts.copy())
+        tallies.shift(group.name, needed)
+        return record(indices, values)
 
     return record
 
@@ -172,4 +206,4 @@ def wide_recorder(group: Group, tallies: Tallies) -> Callable[[range, Array], No
 def load_recording() -> None:
     """Compile `record_wide`, or fetch it from the cache."""
     group = of_user("", (), Identity())
-    wide_recorder(group, Tallies.zeros(1, [group]))(range(0), np.empty((0, 1)))
+    wide_recorder(group, Tallies.zeros(1, [group]))(range(1), np.ones((1, 1)))

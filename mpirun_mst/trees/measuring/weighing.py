@@ -1,50 +1,59 @@
-"""What listed clusters need beside their shape: each one's index and seed, and its edges' weights.
+"""The weights of a cluster's edges, hashed anew from its positions when a function asks for them.
 
-These follow from a sample's index alone, so they are filled in after the kernel has grown the list.
+So a function that uses none pays for none. `cluster` is a `clusters.Cluster` throughout.
 """
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mpirun_mst.trees.disorder import edge_weight
 from mpirun_mst.trees.lattice import Lattice, neighbour
-from mpirun_mst.trees.measuring.clusters import ClusterList
-from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, kernel, uint64
-from mpirun_mst.trees.weights import WALKS, WEIGHTS, Key, sample_key
+from mpirun_mst.trees.plumbing.jit import Array, Word, inline, kernel, uint64
+from mpirun_mst.trees.weights import WEIGHTS, Key, sample_key
+
+
+class Origin(NamedTuple):
+    """What, with a sample's index, gives all its weights."""
+
+    lattice: Lattice
+    streams: Array
 
 
 @kernel
-def label_clusters(streams: Array, start: int, step: int, labels: Array) -> None:
-    for number in range(len(labels)):
-        index = start + number * step
-        # No model that has clusters takes walks, so that stream is free.
-        seed = sample_key(streams, WALKS, index).outer >> uint64(1)
-        labels[number, 0], labels[number, 1] = index, int64(seed)
+def weigh(cluster: Any) -> None:
+    """Fill `cluster.store`: a mark that it is full, the rows' and chords' weights, and scratch."""
+    lattice, sites, chords = cluster.origin.lattice, len(cluster.parents), len(cluster.chords)
+    key, positions = sample_key(cluster.origin.streams, WEIGHTS, cluster.index), cluster.positions
+    weights, places = cluster.store[1:], cluster.store[1 + sites + chords :].view(np.uint64)
+    places[0], weights[0] = _place(lattice, positions[0]), np.nan
+    for row in range(uint64(1), uint64(sites)):
+        parent = uint64(cluster.parents[row])
+        direction = _direction(lattice, positions, parent, row)
+        weights[row] = _weight(lattice, key, places[parent], direction)
+        place = neighbour(lattice, places[parent], direction) & lattice.place_mask
+        places[row] = place | lattice.top_bits
+    for chord in range(chords):
+        a, b = uint64(cluster.chords[chord, 0]), uint64(cluster.chords[chord, 1])
+        weights[sites + chord] = _weight(
+            lattice, key, places[a], _direction(lattice, positions, a, b)
+        )
+    cluster.store[0] = 1
 
 
 @kernel
-def weigh_clusters(lattice: Lattice, streams: Array, listed: ClusterList) -> None:
-    places = listed.places
-    for number in range(listed.count[0]):
-        key = sample_key(streams, WEIGHTS, listed.labels[number, 0])
-        first, end = listed.starts[number, 0], listed.starts[number + 1, 0]
-        positions, parents = listed.positions[first:end], listed.parents[first:end]
-        weights = listed.weights[first:end]
-        places[0], weights[0] = _place(lattice, positions[0]), np.nan
-        for row in range(uint64(1), uint64(end - first)):
-            parent = uint64(parents[row])
-            direction = _direction(lattice, positions, parent, row)
-            weights[row] = _weight(lattice, key, places[parent], direction)
-            place = neighbour(lattice, places[parent], direction) & lattice.place_mask
-            places[row] = place | lattice.top_bits
-        for chord in range(listed.starts[number, 1], listed.starts[number + 1, 1]):
-            a, b = uint64(listed.chords[chord, 0]), uint64(listed.chords[chord, 1])
-            direction = _direction(lattice, positions, a, b)
-            listed.chord_weights[chord] = _weight(lattice, key, places[a], direction)
-        # The wrapping edge's ends are neighbours only on the torus.
-        a, b = listed.ends[number, 0], listed.ends[number, 1]
-        for direction in range(lattice.directions):
-            if not (neighbour(lattice, places[a], direction) ^ places[b]) & lattice.place_mask:
-                listed.wrap_weights[number] = _weight(lattice, key, places[a], direction)
+def wrap_weight(cluster: Any) -> float:
+    """The wrapping edge's ends are neighbours only on the torus."""
+    lattice, key = (
+        cluster.origin.lattice,
+        sample_key(cluster.origin.streams, WEIGHTS, cluster.index),
+    )
+    start = _place(lattice, cluster.positions[cluster.ends[0]])
+    end = _place(lattice, cluster.positions[cluster.ends[1]])
+    for direction in range(lattice.directions):
+        if not (neighbour(lattice, start, direction) ^ end) & lattice.place_mask:
+            return _weight(lattice, key, start, direction)
+    return np.nan
 
 
 @inline
