@@ -57,6 +57,11 @@ def test_a_neighbour_hides_no_library():
     assert means(x="a/mine.py:f") == {"x": pytest.approx(1 / 3)}
 
 
+def test_a_neighbour_in_the_working_folder_comes_first_as_in_plain_python():
+    write(tabnanny="X = 3", mine="import tabnanny\nf = lambda c: tabnanny.X")
+    assert means(x="mine.py:f") == {"x": 3}
+
+
 MEDDLING = """\
 import io, logging, os, sys, warnings
 import numpy as np

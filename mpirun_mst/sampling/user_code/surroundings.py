@@ -81,7 +81,8 @@ class Surroundings:
         last = [each for each in sys.path if os.path.realpath(each) in started]
         libraries = [each for each in sys.path if each not in last]
         self._folders = [folder, *map(os.path.realpath, last)]
-        self._settings[sys, "path"] = path = [*libraries, *self._folders]
+        first = [folder] * (folder in self._folders[1:])  # As Python itself has it then.
+        self._settings[sys, "path"] = path = [*first, *libraries, *self._folders]
         for name, module in sys.modules.copy().items():
             top, file = name.partition(".")[0], getattr(module, "__dict__", {}).get("__file__")
             is_foreign = file and not (is_library_file(file) or file.startswith(folder + os.sep))
