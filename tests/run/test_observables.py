@@ -178,12 +178,13 @@ def test_a_setting_in_a_file_counts_in_a_job_and_in_a_merge(folder, tmp_path, co
     other = prepare(tmp_path / "other", observables := "observables: {x: mine.py:f}")
     source = "f = lambda c: len(c.parents) > int(open('cut.txt').read())"
     prepare(folder, observables).with_name("mine.py").write_text(source)
-    (tmp_path / "cut.txt").write_text("20")
+    (tmp_path / "cut.txt").write_text("20")  # Most clusters of size 8 lie between the two cuts.
     run(folder, "--set", "samples=50")
-    (tmp_path / "cut.txt").write_text("22")
+    (tmp_path / "cut.txt").write_text("50")
     Job(folder, ranks=2).ends_with(2, "'x' has changed", "other values")
     run(other, "--set", "seed=2", "--set", "sizes=[7]", "--set", "samples=9")
-    assert "another function" in command("merge", folder, other, "--output", "no", status=2)
+    refusal = command("merge", folder, other, "--output", tmp_path / "no", status=2)
+    assert "another function" in refusal and "of size 8" in refusal
 
 
 def test_what_the_code_does_to_the_process_does_not_reach_the_job(folder, tmp_path):

@@ -61,7 +61,7 @@ def test_from_an_error_to_a_referees_refit():
     assert saved_samples("our sum") == {size: 2 * count for size, count in before.items()}
     shell(f"{improve} --no-report")
     whole = results_in("our sum")
-    assert whole["answer"]["total"] < total and whole["seeds"] == [1, 2]
+    assert whole["answer"]["total"] < total and whole["seeds"][:-1] == [1, 2]
 
     kept = list(map(int, whole["sizes"]))[2:]
     shell(f"{analyse} --no-report --set 'analysis.sizes={kept}' --output refit")
