@@ -1,5 +1,6 @@
 """Settings for all tests."""
 
+import atexit
 import os
 import tempfile
 
@@ -12,6 +13,7 @@ for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 # The list of the files that a user has named must not be the real user's.
 _DATA = tempfile.TemporaryDirectory()
 os.environ["XDG_DATA_HOME"] = _DATA.name
+atexit.register(_DATA.cleanup)
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")

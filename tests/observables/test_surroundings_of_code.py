@@ -92,7 +92,8 @@ def process():
 @pytest.mark.parametrize("inside", [False, True])
 def test_what_it_changes_holds_for_it_alone(inside):
     text = MEDDLING.replace("INSIDE", "meddle()" * inside) + "meddle()\n" * (not inside)
-    write(a__mine=text, a__beside="# 4\n", other="f = lambda c: len(open('other.py').read(7))")
+    other = "import os\nf = lambda c: 7 * os.path.exists('other.py')"
+    write(a__mine=text, a__beside="# 4\n", other=other)
     means(loads="other.py:f")
     before = process()
     assert means(x="a/mine.py:f", y="other.py:f") == {"x": 5, "y": 7}
