@@ -17,8 +17,8 @@ _USERS_CODE_BYTES = 50 * 10**6
 """Every rank compiles the observables for itself."""
 _ONCE_A_NODE_BYTES = 320 * 10**6
 """The libraries that a node's ranks share, and one rank's compilation and analysis."""
-_COPIES_TO_SAVE = 3
-"""Of one size's sums: as added up, as a file, and as read back from it."""
+_COPIES_TO_SAVE = 5
+"""Of one size's sums: two as the ranks add and write them, and three as rank 0 reads them back."""
 _MOST_HISTOGRAM_BYTES = 2**31 - 1
 """Older MPI libraries count a message's bytes in 32 bits."""
 
