@@ -43,9 +43,9 @@ RANKS ?= 2
 RUNS := runs/published
 MST := "$(BIN)/python" -m mpirun_mst
 reproduce: .venv/installed
-	for config in configs/workstation/*.yaml configs/workstation/checks/*.yaml \
-			configs/backbone/*.yaml configs/lattices/*.yaml configs/whole/*.yaml \
-			configs/pieces/*.yaml; do \
+	for config in configs/published/workstation/*.yaml configs/published/workstation/checks/*.yaml \
+			configs/published/backbone/*.yaml configs/published/lattices/*.yaml configs/published/whole/*.yaml \
+			configs/published/pieces/*.yaml; do \
 		"$(BIN)/mpirun" -n $(RANKS) $(MST) $$config || exit; done
 	for d in 2 3; do \
 		$(MST) export $(RUNS)/ust$$d --blind --output $(RUNS)/blind$$d.csv && \
@@ -55,10 +55,10 @@ reproduce: .venv/installed
 # The runs behind the tables of docs/coverage.md and docs/analysis.md, which it prints.
 CURVES := runs/curves
 reproduce-curves: .venv/installed
-	for config in configs/curves/*.yaml; do \
+	for config in configs/published/curves/*.yaml; do \
 		"$(BIN)/mpirun" -n $(RANKS) $(MST) $$config --no-analysis || exit; done
 	for d in 2 3 4 5; do \
-		"$(BIN)/mpirun" -n $(RANKS) $(MST) configs/curves/kruskal$$d.yaml --no-analysis \
+		"$(BIN)/mpirun" -n $(RANKS) $(MST) configs/published/curves/kruskal$$d.yaml --no-analysis \
 		--set model=mtisc --set seed=325$$d --output $(CURVES)/two_step$$d || exit; done
 	"$(BIN)/python" benchmarks/steadiness.py $(CURVES)/d[235] $(CURVES)/ust[23]
 	"$(BIN)/python" benchmarks/kruskal_comparison.py $(CURVES) docs/results/kruskal.png

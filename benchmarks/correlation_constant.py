@@ -1,6 +1,7 @@
 """The constant A in l = A omega under each reading of the paper's definition, which gives 0.24.
 
-python benchmarks/correlation_constant.py RUN     the run of configs/curves/correlations.yaml
+python benchmarks/correlation_constant.py RUN
+with the run of configs/published/curves/correlations.yaml
 """
 
 import argparse
@@ -13,7 +14,7 @@ from scipy.integrate import trapezoid
 
 from mpirun_mst.analysis.curve_fits.correlations import correlation_lengths, correlation_matrix
 from mpirun_mst.analysis.curve_fits.pooling import pool
-from mpirun_mst.curves import Curves, Floats
+from mpirun_mst.measured.curves import Curves, Floats
 from mpirun_mst.report.notation import with_error
 from mpirun_mst.storage.runs import load_run
 

@@ -8,8 +8,8 @@ import time
 
 from mpirun_mst.analysis.curve_fits.collapse import Cuts, fit_collapse
 from mpirun_mst.analysis.curve_fits.pooling import pool, rough_exponent
-from mpirun_mst.histograms import Histograms
-from mpirun_mst.medium import Medium
+from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.sums.histograms import Histograms
 from mpirun_mst.trees.percolation import mean_tree_sites
 from mpirun_mst.trees.sampler import Sampler
 

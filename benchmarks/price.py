@@ -20,8 +20,8 @@ from timing import ROOT, SMALL, USUAL, samples_for, unpacked
 from mpirun_mst.analysis.backbone import FACTORS, LENGTHS
 from mpirun_mst.analysis.detours import detour_point
 from mpirun_mst.answer.routes import Counts, routes_for
-from mpirun_mst.curves import SizeData
-from mpirun_mst.medium import Medium
+from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.measured.size_data import SizeData
 from mpirun_mst.storage.runs import load_run
 
 RELEASE = "698eb39"

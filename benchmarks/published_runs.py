@@ -10,8 +10,8 @@ from tempfile import TemporaryDirectory
 
 from mpirun_mst.commands.joining import join
 from mpirun_mst.commands.summary import summarize
-from mpirun_mst.medium import Medium
-from mpirun_mst.models import MAIN_MODEL, WHOLE_MODEL
+from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.declarations.models import MAIN_MODEL, WHOLE_MODEL
 from mpirun_mst.storage.outputs import json_text
 
 ROOT = Path(__file__).parents[1]
@@ -19,11 +19,15 @@ RESULTS = ROOT / "docs" / "results"
 DIMENSIONS = (2, 3, 4, 5)
 EVERY_DIMENSION = (*DIMENSIONS, 6, 7)
 
-CONFIGS = {path.stem: path for path in sorted(ROOT.glob("configs/workstation/**/*.yaml"))}
+CONFIGS = {path.stem: path for path in sorted(ROOT.glob("configs/published/workstation/**/*.yaml"))}
 """By the name of the run's folder."""
-CONFIGS |= {f"backbone{path.stem[1:]}": path for path in sorted(ROOT.glob("configs/backbone/*"))}
+CONFIGS |= {
+    f"backbone{path.stem[1:]}": path for path in sorted(ROOT.glob("configs/published/backbone/*"))
+}
 for _folder in ("lattices", "whole", "pieces"):
-    CONFIGS |= {f"{_folder}/{p.stem}": p for p in sorted(ROOT.glob(f"configs/{_folder}/*"))}
+    CONFIGS |= {
+        f"{_folder}/{p.stem}": p for p in sorted(ROOT.glob(f"configs/published/{_folder}/*"))
+    }
 OF_CURVES = [f"d{d}" for d in (*DIMENSIONS, 6)]
 """The runs whose curves r(s) are the paper's check."""
 

@@ -23,7 +23,7 @@ from published_runs import (
 from mpirun_mst.answer import published
 from mpirun_mst.answer.routes import ROUTES, published_part
 from mpirun_mst.commands.summary import summarize
-from mpirun_mst.medium import LATTICES, Medium
+from mpirun_mst.declarations.medium import LATTICES, Medium
 from mpirun_mst.report.notation import (
     NOTHING,
     check_limit,

@@ -21,13 +21,13 @@ from pathlib import Path
 import numpy as np
 
 from mpirun_mst.config import Config, load_config
-from mpirun_mst.histograms import GRID_BITS, SUMS
 from mpirun_mst.sampling.rounds import POLL_SECONDS, lead_round
 from mpirun_mst.sampling.schedule import Account, Schedule, Task, Timing
 from mpirun_mst.sampling.stopping import Stop
 from mpirun_mst.sampling.worker import Worker
 from mpirun_mst.sampling.world import World, nap
 from mpirun_mst.storage.runs import load_run
+from mpirun_mst.sums.histograms import GRID_BITS, SUMS
 
 CONFIG = Path(__file__).parents[1] / "configs/d5.yaml"
 SEARCH_PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])

@@ -1,6 +1,6 @@
 """Does the error from r(s) depend on luck? The analysis, repeated with some batches left out.
 
-python benchmarks/steadiness.py RUN [RUN ...]     such as those of configs/curves
+python benchmarks/steadiness.py RUN [RUN ...]     such as those of configs/published/curves
 """
 
 import argparse
@@ -12,8 +12,9 @@ import numpy as np
 from mpirun_mst.analysis import analyze_sizes
 from mpirun_mst.analysis.curve_fits.results import TreeResult
 from mpirun_mst.config import AnalysisConfig
-from mpirun_mst.curves import Curves, SizeData
-from mpirun_mst.models import main_tree_first
+from mpirun_mst.declarations.models import main_tree_first
+from mpirun_mst.measured.curves import Curves
+from mpirun_mst.measured.size_data import SizeData
 from mpirun_mst.report.notation import with_error
 from mpirun_mst.storage.runs import load_run
 

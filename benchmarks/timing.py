@@ -53,7 +53,7 @@ def unpacked(commit: str) -> Iterator[Path]:
 
 
 def samples_for(dimension: int, size: int, sites: float, **kind: str) -> int:
-    from mpirun_mst.medium import Medium
+    from mpirun_mst.declarations.medium import Medium
     from mpirun_mst.trees.percolation import mean_tree_sites
 
     return max(1, round(sites / mean_tree_sites(Medium(dimension, **kind), size)))

@@ -11,8 +11,8 @@ from io import StringIO
 from pathlib import Path
 
 from mpirun_mst.errors import Failure, InputError
-from mpirun_mst.paths import user_path
-from mpirun_mst.streams import lost_output, protect_streams
+from mpirun_mst.user_io.paths import user_path
+from mpirun_mst.user_io.streams import lost_output, protect_streams
 
 COMMANDS = (
     "init",

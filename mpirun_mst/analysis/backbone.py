@@ -12,7 +12,8 @@ from mpirun_mst.analysis.priors import detour_prior, rest_prior
 from mpirun_mst.analysis.remarks import POOR_FIT, Remark, Subject, about_poor_fit, note
 from mpirun_mst.analysis.results import BackboneFit, Ratios
 from mpirun_mst.analysis.series import FEWEST_SAMPLES, sizes_fault
-from mpirun_mst.curves import Means, SizeData
+from mpirun_mst.measured.means import Means
+from mpirun_mst.measured.size_data import SizeData
 
 LENGTHS = ("red", "shortest", "tree", "backbone")
 CONTROL = 1 / 8

@@ -15,7 +15,7 @@ from mpirun_mst.analysis.extrapolation import (
 from mpirun_mst.analysis.observables import estimates_of
 from mpirun_mst.analysis.series import sizes_fault
 from mpirun_mst.analysis.series_model import SeriesModel
-from mpirun_mst.curves import SizeData
+from mpirun_mst.measured.size_data import SizeData
 
 _EXPONENT_LAMBDA = 1.0
 

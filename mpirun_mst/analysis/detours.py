@@ -11,7 +11,8 @@ from mpirun_mst.analysis.priors import detour_prior
 from mpirun_mst.analysis.remarks import DETOURS, POOR_FIT, Remark, about_poor_fit, listed, warning
 from mpirun_mst.analysis.results import DetourFit
 from mpirun_mst.analysis.series import FEWEST_SAMPLES, sizes_fault
-from mpirun_mst.curves import Floats, SizeData
+from mpirun_mst.measured.curves import Floats
+from mpirun_mst.measured.size_data import SizeData
 
 NAMES = ("detour", "loop_detour")
 """The two estimates, in the order of `SizeData.detours`."""

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from mpirun_mst.curves import Floats
+from mpirun_mst.measured.curves import Floats
 
 NOT_IN_JSON = {"json": False}
 """Marks a field that is not copied into results.json, such as the arrays behind a figure."""

@@ -9,7 +9,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import chdtrc
 
 from mpirun_mst.analysis.estimates import Estimate, Extrapolation, NoFit
-from mpirun_mst.curves import Floats
+from mpirun_mst.measured.curves import Floats
 
 EXPONENT_BOUNDS = (0.1, 4.0)
 _GOOD_FIT = 0.05

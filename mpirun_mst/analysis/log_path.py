@@ -14,7 +14,7 @@ from mpirun_mst.analysis.remarks import (
 )
 from mpirun_mst.analysis.results import LogPathFit
 from mpirun_mst.analysis.series import FEWEST_SAMPLES, MOST_AT_CEILING, PRIOR, sizes_fault
-from mpirun_mst.curves import SizeData
+from mpirun_mst.measured.size_data import SizeData
 
 
 def fit_log_path(data: Sequence[SizeData], remarks: list[Remark]) -> LogPathFit | None:

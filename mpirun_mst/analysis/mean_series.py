@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from mpirun_mst.analysis.estimates import Slope
 from mpirun_mst.analysis.series import FEWEST_SAMPLES, FEWEST_SIZES, sizes_fault
 from mpirun_mst.analysis.series_model import Prior, SeriesFit, SeriesModel
-from mpirun_mst.curves import Floats
+from mpirun_mst.measured.curves import Floats
 
 REFITS = {"without_smallest": slice(2, None), "without_largest": slice(-2)}
 """The sizes that each repeat of a fit keeps."""

@@ -9,7 +9,8 @@ from mpirun_mst.analysis.curve_fits.results import TreeResult
 from mpirun_mst.analysis.mean_series import MeanSeries, has_errors
 from mpirun_mst.analysis.remarks import Remark, note
 from mpirun_mst.analysis.series import FEWEST_POINTS, PRIOR, sizes_fault
-from mpirun_mst.curves import Curves, Floats, SizeData
+from mpirun_mst.measured.curves import Curves, Floats
+from mpirun_mst.measured.size_data import SizeData
 
 ORDERS = (-1, 1, 2, 4)
 REFERENCE = 1

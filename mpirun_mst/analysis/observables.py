@@ -23,7 +23,8 @@ from mpirun_mst.analysis.series import (
     sizes_fault,
 )
 from mpirun_mst.analysis.series_model import SeriesModel
-from mpirun_mst.curves import Means, SizeData
+from mpirun_mst.measured.means import Means
+from mpirun_mst.measured.size_data import SizeData
 
 _CLEAR_OF_ZERO = 3
 """In errors. Nearer to zero, a mean's logarithm has no error bar to speak of."""

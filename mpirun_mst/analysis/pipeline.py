@@ -15,7 +15,7 @@ from mpirun_mst.analysis.moments import with_moments
 from mpirun_mst.analysis.observables import describe_group, describe_own, fit_observables
 from mpirun_mst.analysis.remarks import Remark, Subject, listed, note, warning
 from mpirun_mst.analysis.results import Analysis, SizeResult
-from mpirun_mst.curves import SizeData
+from mpirun_mst.measured.size_data import SizeData
 
 _FEW_BATCHES = 20
 _FEW_SAMPLES_PER_BATCH = 5

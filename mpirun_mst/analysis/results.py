@@ -13,7 +13,8 @@ from mpirun_mst.analysis.curve_fits.results import TreeResult
 from mpirun_mst.analysis.estimates import NOT_IN_JSON, CrossCheck, Estimate, Slope
 from mpirun_mst.analysis.mean_series import MeanSeries
 from mpirun_mst.analysis.remarks import Remark
-from mpirun_mst.curves import Floats, Means
+from mpirun_mst.measured.curves import Floats
+from mpirun_mst.measured.means import Means
 
 
 @dataclass(frozen=True)

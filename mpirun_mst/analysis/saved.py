@@ -12,7 +12,9 @@ from mpirun_mst.analysis.mean_series import has_errors
 from mpirun_mst.analysis.observables import estimates_of
 from mpirun_mst.analysis.remarks import HOPELESS_FIT, Remark, warning
 from mpirun_mst.analysis.results import plain
-from mpirun_mst.curves import Floats, Means, SizeData
+from mpirun_mst.measured.curves import Floats
+from mpirun_mst.measured.means import Means
+from mpirun_mst.measured.size_data import SizeData
 
 Content = Mapping[str, Any]
 

@@ -11,9 +11,9 @@ from mpirun_mst.analysis.remarks import POOR_FIT
 from mpirun_mst.analysis.series_model import PRIOR as PRIOR
 from mpirun_mst.analysis.series_model import Prior as Prior
 from mpirun_mst.analysis.series_model import SeriesFit, SeriesModel
-from mpirun_mst.curves import Floats
 from mpirun_mst.errors import InputError
-from mpirun_mst.labels import require_same_labels
+from mpirun_mst.measured.curves import Floats
+from mpirun_mst.user_io.labels import require_same_labels
 
 FEWEST_SIZES, _SMALLEST_UP_TO, _LEAST_SPAN = 5, 6, 3
 """A run's sizes are fitted only within these limits, where the coverage was measured."""

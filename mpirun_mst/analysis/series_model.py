@@ -23,7 +23,7 @@ from scipy.special import chdtrc, chdtri, softmax
 
 from mpirun_mst.analysis.estimates import Slope
 from mpirun_mst.analysis.remarks import POOR_FIT
-from mpirun_mst.curves import Floats
+from mpirun_mst.measured.curves import Floats
 
 _TERMS = 16
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mpirun_mst.analysis.estimates import Estimate
-from mpirun_mst.curves import Floats
+from mpirun_mst.measured.curves import Floats
 
 UPPER_CRITICAL_DIMENSION = 6
 

@@ -9,8 +9,8 @@ from mpirun_mst.analysis.curve_fits.results import Headline
 from mpirun_mst.analysis.estimates import Slope
 from mpirun_mst.answer.published import Known, given_for, known_in
 from mpirun_mst.answer.routes import Counts, forecasts_of, on_top_of, published_part, routes_for
-from mpirun_mst.medium import Medium
-from mpirun_mst.models import MODELS, Model, main_tree_first
+from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.declarations.models import MODELS, Model, main_tree_first
 
 Content = Mapping[str, Any]
 Obstacle = Literal["logarithms", "no_scaling"]

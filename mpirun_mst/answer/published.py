@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from mpirun_mst.analysis.estimates import Slope
-from mpirun_mst.medium import Medium
+from mpirun_mst.declarations.medium import Medium
 
 SWEENEY, FEHR, LOOP_ERASED = "arXiv:1307.0043", "arXiv:1203.3038", "arXiv:1802.08830"
 ZHOU, WANG, ZHANG = "arXiv:1112.3428", "arXiv:1302.0421", "arXiv:2004.11289"

@@ -16,7 +16,7 @@ from typing import NamedTuple
 from mpirun_mst.analysis.backbone import CONTROL
 from mpirun_mst.analysis.estimates import Slope
 from mpirun_mst.answer.published import Known
-from mpirun_mst.medium import Medium
+from mpirun_mst.declarations.medium import Medium
 
 ROUTES = {"detour": {"d_min": 1.0}, "backbone": {"d_min": 1 - CONTROL, "d_backbone": CONTROL}}
 """The weight of each published value."""

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mpirun_mst.errors import Failure
-from mpirun_mst.paths import PathLike, user_path
+from mpirun_mst.user_io.paths import PathLike, user_path
 
 if TYPE_CHECKING:
     from mpirun_mst.commands.given import Given
@@ -167,7 +167,7 @@ def _together(given: Given, output: Path | None, overrides: Overrides) -> _Analy
 
 
 def _folder_beside(table: Path) -> Path:
-    from mpirun_mst.compression import SUFFIXES
+    from mpirun_mst.user_io.compression import SUFFIXES
 
     unpacked = Path(table.stem) if table.suffix.lower() in SUFFIXES else table
     return table.with_name(f"{unpacked.stem}-analysis")
@@ -190,7 +190,7 @@ def _write(done: _Analysed, folder: Path, report: bool) -> None:
 
 
 def _write_report(done: _Analysed, folder: Path) -> None:
-    from mpirun_mst.medium import Medium
+    from mpirun_mst.declarations.medium import Medium
     from mpirun_mst.report.backend import load_matplotlib
     from mpirun_mst.storage.earlier import remove_report
     from mpirun_mst.storage.outputs import prepare_folder, write_text

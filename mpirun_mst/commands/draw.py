@@ -5,9 +5,9 @@ from functools import partial
 from pathlib import Path
 
 from mpirun_mst.commands.init import add_tree_arguments
+from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.declarations.models import WHOLE_MODEL, require_medium
 from mpirun_mst.errors import InputError
-from mpirun_mst.medium import Medium
-from mpirun_mst.models import WHOLE_MODEL, require_medium
 from mpirun_mst.report.backend import load_matplotlib
 
 _LARGEST_SIZE, _LARGEST_WHOLE = {2: 2048, 3: 256}, {2: 1024, 3: 128}

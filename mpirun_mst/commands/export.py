@@ -25,7 +25,7 @@ def execute(args: argparse.Namespace) -> int:
     from mpirun_mst.storage.earlier import refuse_own_file
     from mpirun_mst.storage.outputs import prepare_file, writing
     from mpirun_mst.storage.runs import load_run
-    from mpirun_mst.storage.tables import write_observables, write_table
+    from mpirun_mst.tables import write_observables, write_table
 
     # A slip of the tab key must not put the table in place of the samples.
     if args.output.suffix.lower() in (".h5", ".json", ".yaml", ".yml"):

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mpirun_mst.errors import InputError
-from mpirun_mst.paths import is_folder, user_path
 from mpirun_mst.storage.runs import Run
-from mpirun_mst.storage.tables import Arrays, Table, names_in
-from mpirun_mst.text import quoted
+from mpirun_mst.tables import Arrays, Table, names_in
+from mpirun_mst.user_io.paths import is_folder, user_path
+from mpirun_mst.user_io.text import quoted
 
 
 class Given(NamedTuple):

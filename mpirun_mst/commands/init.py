@@ -7,10 +7,10 @@ import shlex
 from itertools import count
 from pathlib import Path
 
+from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.declarations.models import MAIN_MODEL, WHOLE_MODEL, require_medium
 from mpirun_mst.errors import Failure, InputError
-from mpirun_mst.medium import Medium
-from mpirun_mst.models import MAIN_MODEL, WHOLE_MODEL, require_medium
-from mpirun_mst.shell import command
+from mpirun_mst.user_io.shell import command
 
 _SUBMIT = {"slurm": "sbatch", "pbs": "qsub"}
 _HOURS_A_RANK, _MOST_RANKS = 4, 256

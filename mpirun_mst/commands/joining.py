@@ -8,9 +8,9 @@ from mpirun_mst.answer.published import given_for
 from mpirun_mst.commands.given import is_saved
 from mpirun_mst.commands.sources import Content, blaming, current_results, left_out, own_sizes
 from mpirun_mst.config import AnalysisConfig, Overrides, load_analysis
+from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.declarations.models import MAIN_MODEL, MODELS
 from mpirun_mst.errors import InputError
-from mpirun_mst.medium import Medium
-from mpirun_mst.models import MAIN_MODEL, MODELS
 from mpirun_mst.planning.advice import joint_advice
 from mpirun_mst.report.joint import (
     joint_results,
@@ -24,7 +24,7 @@ from mpirun_mst.storage.outputs import json_text
 from mpirun_mst.storage.request import read_request
 from mpirun_mst.storage.runs import is_run
 from mpirun_mst.storage.sources import chosen_sizes
-from mpirun_mst.text import named_seeds
+from mpirun_mst.user_io.text import named_seeds
 
 _OF_CURVES = AnalysisConfig.model_fields.keys() - {"sizes", "published"}
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from mpirun_mst.paths import PathLike
 from mpirun_mst.report.next_step import Place
 from mpirun_mst.storage.outputs import read_results
 from mpirun_mst.storage.runs import Run, load_run
+from mpirun_mst.user_io.paths import PathLike
 
 
 class LoadedRun(Run):

@@ -10,10 +10,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    from mpirun_mst.shell import command
     from mpirun_mst.storage.merging import merge
     from mpirun_mst.storage.runs import seeds_of
-    from mpirun_mst.text import named_seeds
+    from mpirun_mst.user_io.shell import command
+    from mpirun_mst.user_io.text import named_seeds
 
     totals = merge(args.runs, args.output).values()
     samples = sum(total.histograms.samples for total in totals)

@@ -8,14 +8,14 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from mpirun_mst.commands.run import Asked, add_config_arguments, read_order
+from mpirun_mst.declarations.observables import BACKBONE, DETOURS
 from mpirun_mst.errors import InputError
-from mpirun_mst.observables import BACKBONE, DETOURS
 
 if TYPE_CHECKING:
     from mpirun_mst.answer.routes import Counts
     from mpirun_mst.config import Config
-    from mpirun_mst.histograms import Histograms
     from mpirun_mst.sampling.forecast import Cost
+    from mpirun_mst.sums.histograms import Histograms
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

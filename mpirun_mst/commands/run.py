@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mpirun_mst.errors import Failure, InputError
-from mpirun_mst.paths import PathLike, is_folder, user_path
 from mpirun_mst.sampling.stopping import Stop, ignore_warnings
 from mpirun_mst.sampling.world import World
+from mpirun_mst.user_io.paths import PathLike, is_folder, user_path
 
 if TYPE_CHECKING:
     from mpirun_mst.config import Overrides

@@ -10,8 +10,8 @@ from mpirun_mst.analysis import analyze_sizes
 from mpirun_mst.analysis.curve_fits.tree import doubts_of
 from mpirun_mst.analysis.remarks import Subject, listed, warning
 from mpirun_mst.analysis.results import Analysis
+from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.errors import InputError
-from mpirun_mst.medium import Medium
 from mpirun_mst.planning.advice import TO_FINISH, advice_for
 from mpirun_mst.report.content import with_answer
 from mpirun_mst.report.summary import understates_errors

@@ -13,10 +13,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     from mpirun_mst.sampling.progress import duration
-    from mpirun_mst.shell import command
     from mpirun_mst.storage.lock import next_heartbeat, read_heartbeat
     from mpirun_mst.storage.request import read_request
     from mpirun_mst.storage.runs import ranks_of, read_sizes, require_run
+    from mpirun_mst.user_io.shell import command
 
     require_run(args.run)
     beat = read_heartbeat(args.run)

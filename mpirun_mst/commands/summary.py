@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from mpirun_mst import __version__
+from mpirun_mst.declarations.models import MAIN_MODEL, WHOLE_MODEL
 from mpirun_mst.errors import InputError
-from mpirun_mst.models import MAIN_MODEL, WHOLE_MODEL
 from mpirun_mst.report.backend import load_matplotlib
 
 Content = dict[str, Any]

@@ -12,7 +12,7 @@ import yaml
 from mpirun_mst.config.scanner import Loader
 from mpirun_mst.config.values import Reference, parse_count
 from mpirun_mst.errors import InputError
-from mpirun_mst.text import quoted, without_lookalikes
+from mpirun_mst.user_io.text import quoted, without_lookalikes
 
 MOST_DEPTH = 8
 MOST_VALUES = 5000

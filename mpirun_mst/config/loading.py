@@ -15,8 +15,8 @@ from mpirun_mst.config.document import NAMED, Document, Keys, dotted_keys, from_
 from mpirun_mst.config.schema import AnalysisConfig, Config, EntryError, Sizes
 from mpirun_mst.config.values import Reference
 from mpirun_mst.errors import InputError
-from mpirun_mst.paths import PathLike, user_path
-from mpirun_mst.text import quoted, read_text, without_lookalikes
+from mpirun_mst.user_io.paths import PathLike, user_path
+from mpirun_mst.user_io.text import quoted, read_text, without_lookalikes
 
 Overrides = Mapping[str, Any] | Sequence[str]
 """A dict, or strings of the form `dotted.key=YAML value`."""

@@ -4,7 +4,7 @@ import re
 
 import yaml
 
-from mpirun_mst.text import LOOKALIKES, without_lookalikes
+from mpirun_mst.user_io.text import LOOKALIKES, without_lookalikes
 
 _SEEN_AS = {**LOOKALIKES, "\t": " "}
 """YAML forbids tabs, which mean what they look like here."""

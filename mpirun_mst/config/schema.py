@@ -23,11 +23,11 @@ from mpirun_mst.config.values import (
     parse_positive,
     parse_switch,
 )
-from mpirun_mst.medium import LATTICES, Medium, lattice_named
-from mpirun_mst.models import MAIN_MODEL, MODELS, require_medium
-from mpirun_mst.observables import BUILT_IN, Group
-from mpirun_mst.paths import user_path
-from mpirun_mst.text import quoted, without_lookalikes
+from mpirun_mst.declarations.medium import LATTICES, Medium, lattice_named
+from mpirun_mst.declarations.models import MAIN_MODEL, MODELS, require_medium
+from mpirun_mst.declarations.observables import BUILT_IN, Group
+from mpirun_mst.user_io.paths import user_path
+from mpirun_mst.user_io.text import quoted, without_lookalikes
 
 MOST_SIZES, MOST_BATCHES, MOST_SAMPLES = 64, 100_000, 10**15
 REPLACEABLE = ("d_min", "d_backbone")

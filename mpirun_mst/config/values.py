@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mpirun_mst.errors import InputError
-from mpirun_mst.text import quoted, without_lookalikes
+from mpirun_mst.user_io.text import quoted, without_lookalikes
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(([ '])\d{3}(\2\d{3})*|([,.])\d{3}(\4\d{3})+)")

@@ -14,8 +14,8 @@ from mpirun_mst.analysis.series import sizes_fault
 from mpirun_mst.answer.findings import findings_of, known_of
 from mpirun_mst.answer.routes import ROUTES, published_part
 from mpirun_mst.config.schema import MOST_BATCHES
-from mpirun_mst.medium import Medium
-from mpirun_mst.models import MODELS, WHOLE_MODEL
+from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.declarations.models import MODELS, WHOLE_MODEL
 from mpirun_mst.planning.ladder import (
     FEWEST_SAMPLES,
     count_text,

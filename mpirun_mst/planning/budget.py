@@ -9,8 +9,8 @@ from typing import NamedTuple
 from mpirun_mst.answer.published import known_in
 from mpirun_mst.answer.routes import ROUTES
 from mpirun_mst.config import Config
+from mpirun_mst.declarations.models import MAIN_MODEL, MODELS, WHOLE_MODEL
 from mpirun_mst.errors import InputError
-from mpirun_mst.models import MAIN_MODEL, MODELS, WHOLE_MODEL
 from mpirun_mst.planning.ladder import FEWEST_SAMPLES, ladder, least_top, rounded, share
 from mpirun_mst.planning.outlook import outlook
 from mpirun_mst.planning.survey import Survey

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from mpirun_mst.analysis.detours import LADDER
-from mpirun_mst.models import MAIN_MODEL
+from mpirun_mst.declarations.models import MAIN_MODEL
 from mpirun_mst.trees.limits import largest_size
 
 _SIZES = (*LADDER, 20, *(step << k for k in range(11) for step in (24, 32)))

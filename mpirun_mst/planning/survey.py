@@ -10,10 +10,10 @@ from mpirun_mst.analysis.detours import fit_detours
 from mpirun_mst.analysis.log_path import fit_log_path
 from mpirun_mst.analysis.mean_series import MeanSeries
 from mpirun_mst.config import load_config
-from mpirun_mst.curves import SizeData
+from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.declarations.models import MAIN_MODEL
 from mpirun_mst.errors import Failure
-from mpirun_mst.medium import Medium
-from mpirun_mst.models import MAIN_MODEL
+from mpirun_mst.measured.size_data import SizeData
 from mpirun_mst.planning.ladder import FEWEST_SAMPLES, ladder, least_top
 from mpirun_mst.sampling.schedule import Task
 from mpirun_mst.sampling.worker import Worker

@@ -9,8 +9,8 @@ from pathlib import Path
 from sysconfig import get_path
 
 from mpirun_mst.config import Config
+from mpirun_mst.declarations.models import MAIN_MODEL
 from mpirun_mst.errors import Failure
-from mpirun_mst.models import MAIN_MODEL
 from mpirun_mst.planning.ladder import count_text
 from mpirun_mst.planning.outlook import Outlook
 from mpirun_mst.planning.survey import Survey

@@ -12,7 +12,7 @@ from mpirun_mst.answer import published
 from mpirun_mst.answer.conclusion import Conclusion, conclude
 from mpirun_mst.answer.findings import findings_of
 from mpirun_mst.answer.routes import ROUTES
-from mpirun_mst.models import WHOLE_LATTICE
+from mpirun_mst.declarations.models import WHOLE_LATTICE
 from mpirun_mst.report.verdict import PARTS, disagreement, why_effective
 
 

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from mpirun_mst.curves import Floats
-from mpirun_mst.medium import Medium
+from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.measured.curves import Floats
 from mpirun_mst.report.style import BLUE, GREY, ORANGE
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from mpirun_mst.analysis.results import Analysis
 from mpirun_mst.answer.findings import Findings
+from mpirun_mst.declarations.models import TREE_TITLES, main_tree_first
 from mpirun_mst.errors import Failure
-from mpirun_mst.models import TREE_TITLES, main_tree_first
 from mpirun_mst.report import correlation_figures, fit_figures, observable_figures, series_figures
 from mpirun_mst.report.style import house_style, save
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from mpirun_mst.analysis.curve_fits.results import GlobalFit, ScaledCurve, TreeResult
 from mpirun_mst.analysis.estimates import Extrapolation
-from mpirun_mst.curves import Floats
+from mpirun_mst.measured.curves import Floats
 from mpirun_mst.report.notation import with_error
 from mpirun_mst.report.style import (
     BLUE,

@@ -16,13 +16,13 @@ from mpirun_mst.analysis.saved import pooled_sizes, saved_sizes
 from mpirun_mst.answer import lattices as joining
 from mpirun_mst.answer.findings import Findings, findings_of
 from mpirun_mst.answer.routes import ROUTES
-from mpirun_mst.medium import Medium
-from mpirun_mst.models import MAIN_TREE
+from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.declarations.models import MAIN_TREE
 from mpirun_mst.report.content import with_answer, with_new_fits
 from mpirun_mst.report.summary import understates_errors
 from mpirun_mst.report.verdict import disagreement
 from mpirun_mst.storage.outputs import NEWEST_RESULTS
-from mpirun_mst.text import named_seeds
+from mpirun_mst.user_io.text import named_seeds
 
 Content = dict[str, Any]
 

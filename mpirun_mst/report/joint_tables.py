@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from mpirun_mst.medium import Medium
+from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.report import tables
 from mpirun_mst.report.notation import NOTHING, errors_apart, estimate_text
 from mpirun_mst.report.tables import Results, Table

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from mpirun_mst.shell import PROGRAM, command
+from mpirun_mst.user_io.shell import PROGRAM, command
 
 RUN = "RUN"
 _BEFORE_COMMAND = " The command: "

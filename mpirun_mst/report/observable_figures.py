@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mpirun_mst.analysis.results import ObservableFit
-from mpirun_mst.curves import Floats
+from mpirun_mst.measured.curves import Floats
 from mpirun_mst.report.notation import with_error
 from mpirun_mst.report.style import GREY, band, legend, log_scale, panels, series
 

@@ -11,7 +11,7 @@ from mpirun_mst.analysis.estimates import Slope
 from mpirun_mst.analysis.mean_series import MeanSeries
 from mpirun_mst.analysis.results import Analysis, BackboneFit, DetourFit, LogPathFit
 from mpirun_mst.answer.findings import Findings
-from mpirun_mst.curves import Floats
+from mpirun_mst.measured.curves import Floats
 from mpirun_mst.report.notation import with_error
 from mpirun_mst.report.style import BLUE, GREY, band, legend, log_scale, panels, series
 

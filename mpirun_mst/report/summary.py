@@ -19,8 +19,8 @@ from mpirun_mst.answer.findings import slope_of
 from mpirun_mst.answer.published import JACKSON_READ_SLOPE
 from mpirun_mst.answer.routes import ROUTES
 from mpirun_mst.config.values import parse_measurement
-from mpirun_mst.medium import Medium
-from mpirun_mst.models import MAIN_MODEL, MAIN_TREE, MODELS, main_tree_first
+from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.declarations.models import MAIN_MODEL, MAIN_TREE, MODELS, main_tree_first
 from mpirun_mst.report.content import beside_critical, with_answer
 from mpirun_mst.report.notation import check_limit, total_error
 from mpirun_mst.report.verdict import METHODS, SUBJECTS

@@ -8,7 +8,7 @@ from mpirun_mst.analysis.backbone import SINGLE_LOOPS
 from mpirun_mst.answer import published
 from mpirun_mst.answer.published import JACKSON_READ_SLOPE
 from mpirun_mst.answer.routes import ROUTES
-from mpirun_mst.medium import DISORDERS, LATTICES, Medium
+from mpirun_mst.declarations.medium import DISORDERS, LATTICES, Medium
 from mpirun_mst.report.notation import NOTHING, errors_apart, estimate_text, number_text
 from mpirun_mst.report.summary import POINT, TREES, comparison, version_doubt
 from mpirun_mst.report.tables import Table

@@ -7,9 +7,9 @@ from typing import Any
 
 from mpirun_mst.analysis.backbone import SINGLE_LOOPS
 from mpirun_mst.answer import published
-from mpirun_mst.medium import Medium
-from mpirun_mst.models import MODELS, main_tree_first
-from mpirun_mst.observables import BACKBONE, BUILT_IN
+from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.declarations.models import MODELS, main_tree_first
+from mpirun_mst.declarations.observables import BACKBONE, BUILT_IN
 from mpirun_mst.report.notation import (
     NOTHING,
     at_any_scale,

@@ -7,8 +7,8 @@ from mpirun_mst.answer import published
 from mpirun_mst.answer.checks import sigmas_between
 from mpirun_mst.answer.findings import findings_of, known_of, slope_of
 from mpirun_mst.answer.routes import FROM_CURVES
-from mpirun_mst.medium import Medium
-from mpirun_mst.models import MAIN_TREE, MODELS, main_tree_first
+from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.declarations.models import MAIN_TREE, MODELS, main_tree_first
 from mpirun_mst.report.next_step import Place, text_and_command
 from mpirun_mst.report.notation import estimate_text, with_error
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 
 from mpirun_mst.config import Config
+from mpirun_mst.declarations.models import MODELS
+from mpirun_mst.declarations.observables import Group
 from mpirun_mst.errors import InputError
-from mpirun_mst.histograms import SUMS, batch_capacity, path_lengths
-from mpirun_mst.models import MODELS
-from mpirun_mst.observables import Group
 from mpirun_mst.sampling.memory import machine_bytes, node_bytes
+from mpirun_mst.sums.histograms import SUMS, batch_capacity, path_lengths
 from mpirun_mst.trees.limits import MAX_ORIGINS, largest_size, memory_bytes
 
 _PROCESS_BYTES = 115 * 10**6

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from mpirun_mst.histograms import SUMS, Histograms
 from mpirun_mst.sampling.world import World, finish
 from mpirun_mst.storage import collective
 from mpirun_mst.storage.files import draft_of, write_failure
 from mpirun_mst.storage.sizes import StoredSize, size_path, write_size
-from mpirun_mst.tallies import Integers, pieces
+from mpirun_mst.sums.histograms import SUMS, Histograms
+from mpirun_mst.sums.tallies import Integers, pieces
 
 _HEADER_BYTES = 2**16
 """More than a file needs beside its sums."""

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from mpirun_mst.config import Config
-from mpirun_mst.histograms import SUMS, Histograms
-from mpirun_mst.observables import Group
+from mpirun_mst.declarations.observables import Group
 from mpirun_mst.sampling.capacity import check_limits
 from mpirun_mst.sampling.schedule import Account, Schedule
 from mpirun_mst.sampling.user_code.observer import Observer
 from mpirun_mst.sampling.worker import Worker
+from mpirun_mst.sums.histograms import SUMS, Histograms
 
 _TRIAL_SECONDS = 6.0
 _RARER_PATHS = 1.5

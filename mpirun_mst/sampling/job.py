@@ -5,7 +5,7 @@ from contextlib import ExitStack, closing, nullcontext
 from dataclasses import replace
 
 from mpirun_mst import __version__
-from mpirun_mst.observables import Group, Shape
+from mpirun_mst.declarations.observables import Group, Shape
 from mpirun_mst.sampling import checkpoint
 from mpirun_mst.sampling.capacity import check_limits
 from mpirun_mst.sampling.orders import Order
@@ -25,7 +25,7 @@ from mpirun_mst.storage.lock import FolderLock
 from mpirun_mst.storage.request import write_request
 from mpirun_mst.storage.sizes import StoredSize, add_into, provenance, write_size
 from mpirun_mst.storage.stop_request import listening
-from mpirun_mst.text import quoted
+from mpirun_mst.user_io.text import quoted
 
 
 def sample(world: World, order: Order, stop: Stop, held: ExitStack) -> None:

@@ -19,7 +19,7 @@ from mpirun_mst.storage.runs import (
     seeds_of,
 )
 from mpirun_mst.storage.sizes import StoredSize
-from mpirun_mst.text import named_seeds, quoted
+from mpirun_mst.user_io.text import named_seeds, quoted
 
 _KEPT_APART = {"sizes", "samples", "analysis", "observables"}
 _OF_ONE_JOB = {"output", "time_limit"}

@@ -2,10 +2,10 @@
 
 from mpirun_mst.config import Config
 from mpirun_mst.errors import InputError
-from mpirun_mst.shell import command
 from mpirun_mst.storage.runs import read_sizes, seed_of_merge, seeds_of
 from mpirun_mst.storage.sizes import Physics, StoredSize
 from mpirun_mst.trees.limits import MAPPING
+from mpirun_mst.user_io.shell import command
 
 
 def physics_of(config: Config) -> Physics:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from mpirun_mst.config import Config
+from mpirun_mst.declarations.identity import Identity, redefined
 from mpirun_mst.errors import InputError
-from mpirun_mst.identity import Identity, redefined
 from mpirun_mst.sampling.orders import Order
 from mpirun_mst.sampling.stopping import Stop
 from mpirun_mst.sampling.user_code.observer import Observer, load_observers
@@ -12,7 +12,7 @@ from mpirun_mst.sampling.user_code.trust import admit
 from mpirun_mst.sampling.user_code.witnesses import witness
 from mpirun_mst.sampling.worker import Worker
 from mpirun_mst.sampling.world import World
-from mpirun_mst.text import quoted
+from mpirun_mst.user_io.text import quoted
 
 
 def import_observers(world: World, order: Order, stop: Stop) -> list[Observer]:

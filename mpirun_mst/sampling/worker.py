@@ -9,13 +9,13 @@ from dataclasses import replace
 import numpy as np
 
 from mpirun_mst.config import Config
+from mpirun_mst.declarations.identity import COMMON_SIZE
+from mpirun_mst.declarations.observables import Group
 from mpirun_mst.errors import Failure
-from mpirun_mst.histograms import Histograms
-from mpirun_mst.identity import COMMON_SIZE
-from mpirun_mst.observables import Group
 from mpirun_mst.sampling.schedule import Task, Timing
 from mpirun_mst.sampling.user_code.observer import Observer
-from mpirun_mst.tallies import Integers
+from mpirun_mst.sums.histograms import Histograms
+from mpirun_mst.sums.tallies import Integers
 from mpirun_mst.trees.inspection import clusters
 from mpirun_mst.trees.measuring.clusters import ClusterList
 from mpirun_mst.trees.measuring.recording import load_recording

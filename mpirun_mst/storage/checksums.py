@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from mpirun_mst.tallies import Integers, pieces
+from mpirun_mst.sums.tallies import Integers, pieces
 
 _SEAL_PREFIX = b"\nsha256:"
 _SEAL_LENGTH = len(_SEAL_PREFIX) + 64

@@ -20,7 +20,7 @@ from mpirun_mst.storage.sizes import (
     name_axes,
     write_attributes,
 )
-from mpirun_mst.tallies import Integers
+from mpirun_mst.sums.tallies import Integers
 
 
 def choose_writer(folder: Path) -> str:

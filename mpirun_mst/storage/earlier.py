@@ -6,15 +6,15 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
+from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.errors import InputError
-from mpirun_mst.medium import Medium
 from mpirun_mst.storage.files import replacing, write_draft, write_failure
 from mpirun_mst.storage.lock import LOCK_NAME
 from mpirun_mst.storage.outputs import RESULTS_LOCK_NAME, json_text, read_results
 from mpirun_mst.storage.runs import is_run
 from mpirun_mst.storage.sources import IDENTITY
 from mpirun_mst.storage.stop_request import STOP_NAME
-from mpirun_mst.text import named_seeds
+from mpirun_mst.user_io.text import named_seeds
 
 _SAME_ANALYSIS = ("program_version", *IDENTITY, "analysis")
 

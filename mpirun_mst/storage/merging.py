@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from mpirun_mst.declarations.identity import redefined
+from mpirun_mst.declarations.models import MODELS
 from mpirun_mst.errors import InputError
-from mpirun_mst.identity import redefined
-from mpirun_mst.models import MODELS
-from mpirun_mst.shell import command
 from mpirun_mst.storage.lock import FolderLock
 from mpirun_mst.storage.request import Request, read_request, write_request
 from mpirun_mst.storage.runs import Run, identities_of, is_run, load_run, seed_of_merge
@@ -21,7 +20,8 @@ from mpirun_mst.storage.sizes import (
     size_path,
     write_size,
 )
-from mpirun_mst.text import named_seeds, quoted
+from mpirun_mst.user_io.shell import command
+from mpirun_mst.user_io.text import named_seeds, quoted
 
 
 class _Unlike(InputError):

@@ -11,7 +11,7 @@ from typing import Any, TextIO
 from mpirun_mst.errors import Failure, InputError
 from mpirun_mst.storage.files import replacing, write_draft
 from mpirun_mst.storage.lock import FolderLock, InUse
-from mpirun_mst.text import read_text
+from mpirun_mst.user_io.text import read_text
 
 RESULTS_VERSION, NEWEST_RESULTS = 1, 2
 """The `format_version` of results.json and summary.json. Results say 2 only if they are joint, or

@@ -7,15 +7,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from mpirun_mst.curves import Curves, Distribution, MeanCurve, SizeData
+from mpirun_mst.declarations.identity import Identity, redefined
+from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.declarations.models import MAIN_TREE
 from mpirun_mst.errors import InputError
-from mpirun_mst.identity import Identity, redefined
-from mpirun_mst.medium import Medium
-from mpirun_mst.models import MAIN_TREE
-from mpirun_mst.paths import PathLike, user_path
+from mpirun_mst.measured.curves import Curves, Distribution, MeanCurve
+from mpirun_mst.measured.size_data import SizeData
 from mpirun_mst.storage.request import REQUEST_NAME, read_request
 from mpirun_mst.storage.sizes import StoredSize, read_size, size_path
-from mpirun_mst.text import quoted
+from mpirun_mst.user_io.paths import PathLike, user_path
+from mpirun_mst.user_io.text import quoted
 
 
 @dataclass(frozen=True)

@@ -14,13 +14,12 @@ import h5py
 import numpy as np
 
 from mpirun_mst import __version__
-from mpirun_mst.curves import SizeData
+from mpirun_mst.declarations.identity import Identity
+from mpirun_mst.declarations.medium import DISORDERS, LATTICES, Medium
+from mpirun_mst.declarations.models import MODELS
+from mpirun_mst.declarations.observables import NO_SHIFT_YET, REAL, WEIGHT, WIDE, Group, of_user
 from mpirun_mst.errors import InputError
-from mpirun_mst.histograms import R_SCALE, SUMS, Histograms
-from mpirun_mst.identity import Identity
-from mpirun_mst.medium import DISORDERS, LATTICES, Medium
-from mpirun_mst.models import MODELS
-from mpirun_mst.observables import NO_SHIFT_YET, REAL, WEIGHT, WIDE, Group, of_user
+from mpirun_mst.measured.size_data import SizeData
 from mpirun_mst.storage.additions import keep_additions
 from mpirun_mst.storage.checksums import (
     batch_digests,
@@ -30,8 +29,9 @@ from mpirun_mst.storage.checksums import (
     seal_of,
 )
 from mpirun_mst.storage.files import read_whole, replacing
-from mpirun_mst.tallies import Integers, pieces
-from mpirun_mst.text import quoted
+from mpirun_mst.sums.histograms import R_SCALE, SUMS, Histograms
+from mpirun_mst.sums.tallies import Integers, pieces
+from mpirun_mst.user_io.text import quoted
 
 PLAIN_FORMAT, WITH_OBSERVABLES, WITH_MEDIUM, WITH_WITNESSES = 2, 3, 4, 5
 """Each format only adds to the one before, so one reader serves all. A file says the oldest that

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from mpirun_mst.config import AnalysisConfig, Overrides, load_analysis
-from mpirun_mst.curves import SizeData
+from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.errors import InputError
-from mpirun_mst.medium import Medium
+from mpirun_mst.measured.size_data import SizeData
 from mpirun_mst.storage.runs import Run
-from mpirun_mst.storage.tables import Table, read_tables
+from mpirun_mst.tables import Table, read_tables
 
 Size = TypeVar("Size", bound=float)
 

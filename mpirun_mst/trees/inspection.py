@@ -9,12 +9,12 @@ from numbers import Real
 import numpy as np
 from numpy.typing import NDArray
 
+from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.declarations.models import MAIN_MODEL, WHOLE_MODEL
+from mpirun_mst.declarations.observables import BUILT_IN, DETOURS
 from mpirun_mst.errors import InputError
-from mpirun_mst.histograms import Histograms
-from mpirun_mst.medium import Medium
-from mpirun_mst.models import MAIN_MODEL, WHOLE_MODEL
-from mpirun_mst.observables import BUILT_IN, DETOURS
-from mpirun_mst.tallies import Integers
+from mpirun_mst.sums.histograms import Histograms
+from mpirun_mst.sums.tallies import Integers
 from mpirun_mst.trees.disorder import edge_weight
 from mpirun_mst.trees.lattice import Lattice, make_lattice, next_place
 from mpirun_mst.trees.measuring.cluster_type import Cluster

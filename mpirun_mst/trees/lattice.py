@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpirun_mst.medium import Medium
+from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.trees.limits import DIRECTION_BITS, STEP_SHIFT, packed_bits, require_room
 from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, uint64
 

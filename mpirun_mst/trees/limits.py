@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from mpirun_mst.medium import Medium
-from mpirun_mst.models import MODELS
-from mpirun_mst.observables import Group
+from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.declarations.models import MODELS
+from mpirun_mst.declarations.observables import Group
 from mpirun_mst.trees.percolation import mean_tree_sites, percolation_of
 
 MAPPING = 1

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from mpirun_mst.medium import Medium
+from mpirun_mst.declarations.medium import Medium
 
 
 class Percolation(NamedTuple):

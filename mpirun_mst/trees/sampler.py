@@ -5,12 +5,12 @@ from importlib import import_module
 
 import numpy as np
 
+from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.declarations.models import MODELS, require_medium
+from mpirun_mst.declarations.observables import BUILT_IN, Group
 from mpirun_mst.errors import Failure, InputError
-from mpirun_mst.histograms import SUMS
-from mpirun_mst.medium import Medium
-from mpirun_mst.models import MODELS, require_medium
-from mpirun_mst.observables import BUILT_IN, Group
-from mpirun_mst.tallies import Integers, Tallies
+from mpirun_mst.sums.histograms import SUMS
+from mpirun_mst.sums.tallies import Integers, Tallies
 from mpirun_mst.trees import limits, tree
 from mpirun_mst.trees.growing.cycles import make_chords
 from mpirun_mst.trees.growing.flood import make_flood

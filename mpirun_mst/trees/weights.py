@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpirun_mst.medium import Medium
-from mpirun_mst.observables import BUILT_IN
+from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.declarations.observables import BUILT_IN
 from mpirun_mst.trees.plumbing.jit import Array, Word, inline, uint64
 
 WEIGHTS, ORIGINS, WALKS, FIRST_BUILT_IN = range(4)

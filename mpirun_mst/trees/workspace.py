@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from mpirun_mst.observables import WEIGHT
+from mpirun_mst.declarations.observables import WEIGHT
 from mpirun_mst.trees.growing.cycles import Chords
 from mpirun_mst.trees.growing.flood import FloodArrays, Window
 from mpirun_mst.trees.growing.frontier import Frontier

@@ -8,7 +8,7 @@ from synthetic_curves import CORRECTIONS
 
 from mpirun_mst.analysis.priors import detour_prior, rest_prior
 from mpirun_mst.analysis.series_model import PRIOR, SeriesModel
-from mpirun_mst.medium import Medium
+from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.planning.ladder import ladder, share
 from mpirun_mst.trees.percolation import mean_tree_sites
 

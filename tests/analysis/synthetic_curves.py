@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from mpirun_mst.curves import Curves, Floats, SizeData
+from mpirun_mst.measured.curves import Curves, Floats
+from mpirun_mst.measured.size_data import SizeData
 
 Correction = Callable[[Floats, float], Floats | float]
 """The term added to ln r, given s^(1/d_s) and L."""

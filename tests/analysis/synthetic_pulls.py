@@ -9,7 +9,7 @@ from mpirun_mst.analysis.curve_fits.pair_limits import Limits, fit_limits
 from mpirun_mst.analysis.curve_fits.pairs import bootstrap_pair, fit_pairs
 from mpirun_mst.analysis.curve_fits.pooling import Pooled, pool, rough_exponent
 from mpirun_mst.analysis.curve_fits.results import GlobalFit
-from mpirun_mst.curves import SizeData
+from mpirun_mst.measured.size_data import SizeData
 
 TRUTH = 1.4
 SIZES = (16, 32, 64, 128, 256)

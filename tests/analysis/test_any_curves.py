@@ -12,7 +12,8 @@ from synthetic_curves import synthetic_run, synthetic_size
 
 from mpirun_mst.analysis import analyze_sizes
 from mpirun_mst.config import AnalysisConfig
-from mpirun_mst.curves import Curves, SizeData
+from mpirun_mst.measured.curves import Curves
+from mpirun_mst.measured.size_data import SizeData
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -9,7 +9,8 @@ from planted_series import DESIGNS, rms
 
 from mpirun_mst.analysis.backbone import LENGTHS, fit_backbone
 from mpirun_mst.analysis.detours import fit_detours
-from mpirun_mst.curves import Means, SizeData
+from mpirun_mst.measured.means import Means
+from mpirun_mst.measured.size_data import SizeData
 
 DESIGN = DESIGNS["d = 4, minutes"]
 EXPONENTS = np.array([1.46, 1.604, 1.652, 1.984])

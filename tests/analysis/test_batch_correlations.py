@@ -9,7 +9,7 @@ from synthetic_pulls import pooled
 
 from mpirun_mst.analysis.curve_fits.correlations import correlation_lengths, measure_correlations
 from mpirun_mst.analysis.curve_fits.pooling import interpolate, pool
-from mpirun_mst.curves import Curves
+from mpirun_mst.measured.curves import Curves
 
 
 def test_the_three_lengths_of_an_exponential():

@@ -14,7 +14,7 @@ from mpirun_mst.analysis.curve_fits.global_fit import fit_global
 from mpirun_mst.analysis.curve_fits.pooling import pool
 from mpirun_mst.analysis.curve_fits.scaling import SizePoints, fit_scaling
 from mpirun_mst.analysis.curve_fits.variants import Setup
-from mpirun_mst.curves import Curves
+from mpirun_mst.measured.curves import Curves
 
 pytestmark = pytest.mark.slow
 

@@ -12,7 +12,8 @@ from mpirun_mst.analysis.remarks import DETOURS
 from mpirun_mst.analysis.series import PRIOR
 from mpirun_mst.answer.checks import sigmas_between, sigmas_of_refit
 from mpirun_mst.config import AnalysisConfig
-from mpirun_mst.curves import Means, SizeData
+from mpirun_mst.measured.means import Means
+from mpirun_mst.measured.size_data import SizeData
 from mpirun_mst.planning.advice import advice_for
 from mpirun_mst.report.content import with_answer
 

@@ -8,7 +8,7 @@ from scipy.optimize import curve_fit
 from mpirun_mst.analysis.by_products import growth_exponent, mean_of, threshold
 from mpirun_mst.analysis.estimates import NoFit
 from mpirun_mst.analysis.extrapolation import Series, extrapolate, extrapolate_free
-from mpirun_mst.curves import SizeData
+from mpirun_mst.measured.size_data import SizeData
 
 SIZES = 8 * 2.0 ** np.arange(6)
 NEIGHBOURS = 1e-8 * (2 * np.eye(6) - np.eye(6, k=1) - np.eye(6, k=-1))

@@ -10,11 +10,12 @@ from mpirun_mst.analysis.curve_fits.results import TreeResult
 from mpirun_mst.analysis.moments import ORDERS, log_moments, with_moments
 from mpirun_mst.analysis.results import plain
 from mpirun_mst.config import load_config
-from mpirun_mst.curves import Curves, SizeData
-from mpirun_mst.histograms import path_lengths
+from mpirun_mst.measured.curves import Curves
+from mpirun_mst.measured.size_data import SizeData
 from mpirun_mst.report.content import with_answer
 from mpirun_mst.sampling.schedule import Task
 from mpirun_mst.sampling.worker import Worker
+from mpirun_mst.sums.histograms import path_lengths
 
 SIGMAS = 4  # False alarms: about 0.1%.
 D_S = 1.45

@@ -8,7 +8,8 @@ from observing import measured
 
 from mpirun_mst.analysis import analyze_sizes
 from mpirun_mst.config import AnalysisConfig
-from mpirun_mst.curves import Means, SizeData
+from mpirun_mst.measured.means import Means
+from mpirun_mst.measured.size_data import SizeData
 
 SIZES = np.array([3, 4, 5, 6, 8, 12, 16, 24, 32])
 

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 import mpirun_mst
 from mpirun_mst.config import Reference
-from mpirun_mst.medium import Medium
+from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.sampling.user_code import source
 from mpirun_mst.sampling.user_code.observer import load_observers
 from mpirun_mst.sampling.user_code.witnesses import witness

@@ -9,9 +9,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numba.core.errors import TypingError
 
-from mpirun_mst.identity import Identity
-from mpirun_mst.observables import MOST_COVARIED, REAL, SMALLEST_VALUE, WHOLE, built_in, of_user
-from mpirun_mst.tallies import Tallies
+from mpirun_mst.declarations.identity import Identity
+from mpirun_mst.declarations.observables import (
+    MOST_COVARIED,
+    REAL,
+    SMALLEST_VALUE,
+    WHOLE,
+    built_in,
+    of_user,
+)
+from mpirun_mst.sums.tallies import Tallies
 from mpirun_mst.trees.measuring.recording import recorder, values_of, wide_recorder
 
 ORDINARY = st.floats(-1e18, 1e18) | st.sampled_from([0.0, 1.0, 2.0**32, 1e-9])

@@ -14,7 +14,7 @@ from mpirun_mst.analysis.priors import detour_prior
 from mpirun_mst.analysis.series import fit_series
 from mpirun_mst.cli import main
 from mpirun_mst.config import load_analysis, load_config
-from mpirun_mst.medium import Medium
+from mpirun_mst.declarations.medium import Medium
 
 sys.path.append(str(Path(__file__).parents[2] / "benchmarks"))
 import publish

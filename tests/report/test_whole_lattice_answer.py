@@ -12,7 +12,7 @@ import mpirun_mst
 from mpirun_mst.analysis.log_path import fit_log_path
 from mpirun_mst.answer import published
 from mpirun_mst.cli import main
-from mpirun_mst.curves import SizeData
+from mpirun_mst.measured.size_data import SizeData
 from mpirun_mst.report.notation import estimate_text
 from mpirun_mst.report.verdict import verdict_text
 

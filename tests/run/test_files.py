@@ -10,8 +10,8 @@ import pytest
 from launching import ROOT, Job, attributes, contents, datasets, documented_names, run
 
 import mpirun_mst
-from mpirun_mst.histograms import batch_capacity
 from mpirun_mst.storage.sizes import batch_datasets, read_size, write_size
+from mpirun_mst.sums.histograms import batch_capacity
 
 
 def test_every_command_names_a_truncated_file(finished, tmp_path, command):

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from launching import ENVIRONMENT, PATIENCE, ROOT, Job, script
 
 from mpirun_mst.config import load_config, parse_count
-from mpirun_mst.medium import Medium
+from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.planning import survey as surveying
 from mpirun_mst.planning.budget import Designer, core_hours_of
 from mpirun_mst.planning.ladder import count_text, rounded
@@ -216,7 +216,7 @@ def test_the_run_has_nothing_to_warn_of_and_about_the_planned_total(command, tmp
 def test_the_forecast_from_seconds_matches_the_published_runs(name):
     """The control has a thousandth of the samples."""
     folder = "backbone" if name.startswith("backbone") else "workstation"
-    config = load_config(ROOT / "configs" / folder / f"d{name[-1]}.yaml")
+    config = load_config(ROOT / "configs/published" / folder / f"d{name[-1]}.yaml")
     results = json.loads((ROOT / "docs/results" / name / "results.json").read_text())
     ahead, found = outlook(config), results["answer"]["total"]
     assert ahead.method == results["answer"]["method"]

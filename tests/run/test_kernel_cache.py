@@ -64,7 +64,7 @@ def test_a_truncated_cache_is_made_again(warm, folder, tmp_path, reference):
 @pytest.mark.slow
 def test_a_change_in_another_file_reaches_the_kernel(first_start, warm, folder, reference):
     """numba freezes this constant into the kernel, and would not notice that it has changed."""
-    path = first_start[0] / "site/mpirun_mst/observables.py"
+    path = first_start[0] / "site/mpirun_mst/declarations/observables.py"
     source = path.read_text()
     path.chmod(0o644)
     try:

@@ -9,8 +9,8 @@ import pytest
 from launching import ROOT, Job, assert_same_bits, attributes, contents, datasets, run
 
 import mpirun_mst
-from mpirun_mst import observables
-from mpirun_mst.identity import redefined
+from mpirun_mst.declarations import observables
+from mpirun_mst.declarations.identity import redefined
 from mpirun_mst.storage.runs import identities_of
 from mpirun_mst.storage.sizes import read_size, write_size
 

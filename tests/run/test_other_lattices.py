@@ -10,7 +10,7 @@ from launching import ROOT, Job, assert_same_bits, attributes, run
 
 import mpirun_mst
 from mpirun_mst.config import load_config
-from mpirun_mst.medium import Medium
+from mpirun_mst.declarations.medium import Medium
 
 FORMAT_4 = ROOT / "tests/data/format4"
 BASE = {"dimension": 3, "sizes": 4, "samples": 1}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mpirun_mst.storage.tables import read_tables
+from mpirun_mst.tables import read_tables
 
 NAMES = ("size", "batch", "s", "r")
 

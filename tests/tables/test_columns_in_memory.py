@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from table_cases import NAMES, csv_of, rows_in, sound_rows
 
 from mpirun_mst import InputError, analyze
-from mpirun_mst.storage.tables import Arrays, read_tables
+from mpirun_mst.tables import Arrays, read_tables
 
 ROWS = sound_rows(batches=24)
 COLUMNS = dict(zip(NAMES, map(np.array, zip(*ROWS, strict=True)), strict=True))

@@ -9,7 +9,7 @@ import pytest
 from table_cases import csv_of, read, rows_in, sound_rows
 
 from mpirun_mst import InputError, analyze
-from mpirun_mst.text import read_text
+from mpirun_mst.user_io.text import read_text
 
 ROWS = sound_rows(batches=200)
 TEXT = csv_of(ROWS).encode()

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from table_cases import NAMES, csv_of, lines_of, read, rows_in, sound_rows
 
 from mpirun_mst import InputError
-from mpirun_mst.storage.tables import blocks
+from mpirun_mst.tables import blocks
 
 ROWS = sound_rows(batches=3)
 HEADERS = [

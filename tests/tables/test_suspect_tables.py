@@ -10,7 +10,7 @@ import pytest
 from table_cases import NAMES, csv_of, lines_of, read, rows_in, sound_rows
 
 import mpirun_mst
-from mpirun_mst.storage.tables import write_table
+from mpirun_mst.tables import write_table
 
 ROWS = sound_rows()
 CAUSES = (

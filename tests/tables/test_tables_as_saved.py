@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from table_cases import read
 
-from mpirun_mst.curves import Curves, SizeData
-from mpirun_mst.storage.tables import write_table
+from mpirun_mst.measured.curves import Curves
+from mpirun_mst.measured.size_data import SizeData
+from mpirun_mst.tables import write_table
 
 PLAIN = """\
 size,batch,s,r,tree,n

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from mpirun_mst.histograms import Histograms
-from mpirun_mst.medium import Medium
-from mpirun_mst.observables import BACKBONE, DETOURS
+from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.declarations.observables import BACKBONE, DETOURS
+from mpirun_mst.sums.histograms import Histograms
 from mpirun_mst.trees.inspection import last_sample
 from mpirun_mst.trees.sampler import Sampler
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mpirun_mst
-from mpirun_mst.medium import Medium
+from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.trees.growing.cycles import make_chords
 from mpirun_mst.trees.growing.flood import make_flood
 from mpirun_mst.trees.measuring.clusters import MOST_CLUSTERS, copies

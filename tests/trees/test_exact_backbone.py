@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from test_exact_detours import LATTICES, SAMPLES, SIGMAS, literal_graphs
 
 import mpirun_mst
-from mpirun_mst.observables import BACKBONE, BUILT_IN, LOGARITHM
+from mpirun_mst.declarations.observables import BACKBONE, BUILT_IN, LOGARITHM
 from mpirun_mst.trees.measuring import network
 from mpirun_mst.trees.plumbing import lanes
 from mpirun_mst.trees.plumbing.jit import inline, uint64

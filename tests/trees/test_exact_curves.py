@@ -6,7 +6,7 @@ import pytest
 from drawing_samples import Drawer
 from scipy.stats import chisquare
 
-from mpirun_mst.histograms import R_SCALE
+from mpirun_mst.sums.histograms import R_SCALE
 
 
 def walked_sums(tree, origins, grid, is_skew=False):

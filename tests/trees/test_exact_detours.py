@@ -16,8 +16,8 @@ from scipy.stats import chisquare
 
 import mpirun_mst
 from mpirun_mst.analysis.detours import NAMES
-from mpirun_mst.models import MODELS
-from mpirun_mst.observables import DETOURS
+from mpirun_mst.declarations.models import MODELS
+from mpirun_mst.declarations.observables import DETOURS
 from mpirun_mst.trees.growing.cycles import make_chords
 from mpirun_mst.trees.growing.flood import Window, make_flood
 from mpirun_mst.trees.measuring.logarithms import LOG_SCALE, TABULATED, log_ratio, make_logarithms

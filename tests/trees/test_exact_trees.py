@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mpirun_mst
-from mpirun_mst.medium import Medium
+from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.trees.growing.flood import Window, make_flood
 from mpirun_mst.trees.growing.frontier import make_frontier
 from mpirun_mst.trees.growing.stretches import make_stretch

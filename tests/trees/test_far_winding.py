@@ -7,7 +7,7 @@ from drawing_samples import Drawer, same, shown
 from test_exact_curves import assert_same, origin_rows, walked_sums
 
 import mpirun_mst
-from mpirun_mst.medium import Medium
+from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.trees import lattice as lattices
 from mpirun_mst.trees import sampler
 from mpirun_mst.trees.growing.flood import make_flood

@@ -6,7 +6,7 @@ import pytest
 from drawing_samples import Drawer, mean_and_error
 
 import mpirun_mst
-from mpirun_mst.observables import WEIGHT
+from mpirun_mst.declarations.observables import WEIGHT
 
 SIGMAS = 4  # False alarms: 0.1% over this file.
 

@@ -18,8 +18,8 @@ from test_weights import FALSE_ALARM, independence
 
 import mpirun_mst
 from mpirun_mst.answer import published
-from mpirun_mst.medium import DISORDERS, LATTICES, Geometry, Medium
-from mpirun_mst.observables import DETOURS
+from mpirun_mst.declarations.medium import DISORDERS, LATTICES, Geometry, Medium
+from mpirun_mst.declarations.observables import DETOURS
 from mpirun_mst.trees.growing.cycles import make_chords
 from mpirun_mst.trees.growing.flood import Window, make_flood
 from mpirun_mst.trees.growing.frontier import make_frontier

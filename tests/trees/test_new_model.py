@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from mpirun_mst.config import load_config
-from mpirun_mst.histograms import R_SCALE
-from mpirun_mst.models import MODELS, Model
-from mpirun_mst.observables import WHOLE, by_products
+from mpirun_mst.declarations.models import MODELS, Model
+from mpirun_mst.declarations.observables import WHOLE, by_products
 from mpirun_mst.sampling.capacity import check_limits
 from mpirun_mst.sampling.schedule import Task
 from mpirun_mst.sampling.worker import Worker
 from mpirun_mst.storage.sizes import Physics, StoredSize, read_size, size_path, write_size
+from mpirun_mst.sums.histograms import R_SCALE
 from mpirun_mst.trees.limits import MAPPING
 from mpirun_mst.trees.tree import DONE
 

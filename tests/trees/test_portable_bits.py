@@ -13,7 +13,7 @@ import pytest
 from drawing_samples import Drawer, shown
 
 import mpirun_mst
-from mpirun_mst.medium import DISORDERS, LATTICES
+from mpirun_mst.declarations.medium import DISORDERS, LATTICES
 from mpirun_mst.trees.models import mtisc
 from mpirun_mst.trees.plumbing.jit import cpu_features
 

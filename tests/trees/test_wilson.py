@@ -5,7 +5,7 @@ import pytest
 from drawing_samples import Drawer
 from scipy.stats import chisquare
 
-from mpirun_mst.medium import Medium
+from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.trees.lattice import make_lattice
 
 TREES_ON_3X3 = 11664

@@ -8,7 +8,7 @@ from scipy.special import chdtrc
 
 from mpirun_mst.analysis.curve_fits.pooling import MIN_POINTS, Pooled, interpolate
 from mpirun_mst.analysis.estimates import NoFit
-from mpirun_mst.curves import Floats
+from mpirun_mst.measured.curves import Floats
 
 MIN_SPAN = 1.5
 """The least ratio of the last fitted s to the first."""

@@ -8,7 +8,7 @@ from scipy.integrate import trapezoid
 from mpirun_mst.analysis.curve_fits.pooling import MIN_POINTS, Pooled
 from mpirun_mst.analysis.curve_fits.results import CorrelationLengths, Correlations, Fluctuations
 from mpirun_mst.analysis.estimates import Estimate
-from mpirun_mst.curves import Floats
+from mpirun_mst.measured.curves import Floats
 
 MEASURES = ("half_maximum", "one_over_e", "zeroth_moment")
 MIN_BATCHES = 8

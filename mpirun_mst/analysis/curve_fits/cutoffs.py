@@ -12,7 +12,7 @@ from mpirun_mst.analysis.curve_fits.pooling import Pooled
 from mpirun_mst.analysis.curve_fits.results import Scan
 from mpirun_mst.analysis.estimates import CutFit, NoFit, Slope
 from mpirun_mst.analysis.remarks import POOR_FIT
-from mpirun_mst.curves import Floats
+from mpirun_mst.measured.curves import Floats
 
 _PAIRS_KEPT = 3
 _ROOM = 2

@@ -17,7 +17,7 @@ from mpirun_mst.analysis.curve_fits.results import Pair, PairPicture, Scan
 from mpirun_mst.analysis.estimates import Estimate, NoFit
 from mpirun_mst.analysis.extrapolation import choose_pairs
 from mpirun_mst.analysis.remarks import POOR_FIT, Remark, note
-from mpirun_mst.curves import Floats
+from mpirun_mst.measured.curves import Floats
 
 _MOST_FAILURES = 0.05
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from mpirun_mst.analysis.curve_fits.results import ScaledCurve
-from mpirun_mst.curves import Curves, Floats, pooled_mean
+from mpirun_mst.measured.curves import Curves, Floats, pooled_mean
 
 MIN_POINTS = 4
 _POINTS_PER_DOUBLING = 16

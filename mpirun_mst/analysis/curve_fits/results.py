@@ -13,7 +13,7 @@ from mpirun_mst.analysis.estimates import (
     Extrapolation,
     Slope,
 )
-from mpirun_mst.curves import Distribution, Floats
+from mpirun_mst.measured.curves import Distribution, Floats
 
 
 @dataclass(frozen=True)

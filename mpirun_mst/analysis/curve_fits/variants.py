@@ -27,7 +27,7 @@ from mpirun_mst.analysis.curve_fits.scaling import (
     fit_scaling,
 )
 from mpirun_mst.analysis.estimates import Estimate, NoFit
-from mpirun_mst.curves import Floats
+from mpirun_mst.measured.curves import Floats
 
 SLOW_CHANGE = "slow correction added"
 _FEWEST_VARIANTS = 6

@@ -10,8 +10,8 @@ from numba import types
 from numba.core.errors import NumbaError
 from numba.extending import is_jitted, overload
 
+from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.errors import InputError
-from mpirun_mst.medium import Medium
 from mpirun_mst.sampling.user_code.source import Reach
 from mpirun_mst.sampling.user_code.surroundings import threading_layer
 from mpirun_mst.trees.lattice import make_lattice

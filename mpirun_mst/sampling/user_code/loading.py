@@ -15,7 +15,7 @@ from typing import Any
 from mpirun_mst.config import Reference
 from mpirun_mst.errors import InputError
 from mpirun_mst.sampling.user_code.surroundings import Surroundings, is_library_file
-from mpirun_mst.text import quoted, read_text
+from mpirun_mst.user_io.text import quoted, read_text
 
 USER_ERRORS = (Exception, SystemExit)
 """A `sys.exit()` in a user's code must not pass for a finished run."""

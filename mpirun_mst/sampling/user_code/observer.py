@@ -8,19 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from mpirun_mst.curves import Floats
+from mpirun_mst.declarations.identity import Identity
+from mpirun_mst.declarations.observables import LARGEST_VALUE, MOST_NUMBERS, Group, Shape, of_user
 from mpirun_mst.errors import Failure, InputError
-from mpirun_mst.identity import Identity
-from mpirun_mst.observables import LARGEST_VALUE, MOST_NUMBERS, Group, Shape, of_user
+from mpirun_mst.measured.curves import Floats
 from mpirun_mst.sampling.user_code.compiled import compile_function
 from mpirun_mst.sampling.user_code.loading import USER_ERRORS, described, load_functions
 from mpirun_mst.sampling.user_code.source import Reach
 from mpirun_mst.sampling.user_code.surroundings import Surroundings, one_thread
-from mpirun_mst.tallies import Tallies, pieces
-from mpirun_mst.text import quoted
+from mpirun_mst.sums.tallies import Tallies, pieces
 from mpirun_mst.trees.measuring.cluster_type import Cluster
 from mpirun_mst.trees.measuring.clusters import ClusterList, copies
 from mpirun_mst.trees.measuring.recording import wide_recorder
+from mpirun_mst.user_io.text import quoted
 
 
 class BadSample(Failure):

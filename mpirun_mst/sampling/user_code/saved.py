@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from mpirun_mst.curves import Floats
+from mpirun_mst.declarations.identity import TOLERANCE
+from mpirun_mst.declarations.observables import WIDE
 from mpirun_mst.errors import InputError
-from mpirun_mst.identity import TOLERANCE
-from mpirun_mst.observables import WIDE
+from mpirun_mst.measured.curves import Floats
 from mpirun_mst.sampling.user_code.observer import BadSample, Observer
 from mpirun_mst.storage.runs import identities_of
 from mpirun_mst.storage.sizes import StoredSize
-from mpirun_mst.text import quoted
 from mpirun_mst.trees.inspection import clusters
+from mpirun_mst.user_io.text import quoted
 
 _REPLAY_SECONDS, _MOST_BATCHES = 5.0, 8
 """After the cheapest batch, more are measured anew while they once took no longer than this."""

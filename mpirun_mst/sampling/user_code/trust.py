@@ -13,8 +13,8 @@ from typing import Any
 from mpirun_mst.config import Reference
 from mpirun_mst.errors import InputError
 from mpirun_mst.sampling.user_code.surroundings import Surroundings
-from mpirun_mst.shell import command
-from mpirun_mst.text import quoted
+from mpirun_mst.user_io.shell import command
+from mpirun_mst.user_io.text import quoted
 
 
 def admit(observables: Mapping[str, Any], folder: Path) -> None:

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from mpirun_mst.curves import Floats
+from mpirun_mst.declarations.identity import COMMON_SIZE, TOLERANCE, Reading
+from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.errors import InputError
-from mpirun_mst.identity import COMMON_SIZE, TOLERANCE, Reading
-from mpirun_mst.medium import Medium
+from mpirun_mst.measured.curves import Floats
 from mpirun_mst.sampling.user_code.observer import BadSample, Observer
-from mpirun_mst.text import quoted
 from mpirun_mst.trees.inspection import clusters
 from mpirun_mst.trees.measuring.cluster_type import Cluster
+from mpirun_mst.user_io.text import quoted
 
 # Stored runs depend on the samples chosen here, and on their weights.
 _SEED, _FIRST = 2**63, 10**15

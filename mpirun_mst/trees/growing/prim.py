@@ -7,7 +7,7 @@ percolation threshold are sorted. The tree is the same for every window.
 
 import math
 
-from mpirun_mst.medium import Medium
+from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.trees.disorder import edge_weight
 from mpirun_mst.trees.growing import frontier
 from mpirun_mst.trees.growing.cycles import Chords, note_chord

@@ -7,7 +7,7 @@ With site disorder the edges' weights are not independent, and `tree` is the sam
 
 from typing import Any, NamedTuple
 
-from mpirun_mst.observables import BACKBONE, BUILT_IN, DETOURS
+from mpirun_mst.declarations.observables import BACKBONE, BUILT_IN, DETOURS
 from mpirun_mst.trees.growing.cycles import Chords
 from mpirun_mst.trees.lattice import Lattice
 from mpirun_mst.trees.measuring.blocks import (

@@ -11,7 +11,7 @@ from collections.abc import Collection
 from importlib import import_module
 from typing import Any
 
-from mpirun_mst.observables import BUILT_IN, Group
+from mpirun_mst.declarations.observables import BUILT_IN, Group
 from mpirun_mst.trees.measuring.recording import recorder
 from mpirun_mst.trees.plumbing.jit import Array, inline
 from mpirun_mst.trees.tree import Wrap

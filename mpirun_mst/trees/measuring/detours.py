@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpirun_mst.observables import DETOURS
+from mpirun_mst.declarations.observables import DETOURS
 from mpirun_mst.trees.growing.cycles import Chords
 from mpirun_mst.trees.lattice import Lattice
 from mpirun_mst.trees.measuring.logarithms import LOG_SCALE, log_ratio, make_logarithms

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mpirun_mst.observables import REAL
+from mpirun_mst.declarations.observables import REAL
 from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, uint64
 
 LOG_SCALE, TABULATED = REAL.scale, 4096

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpirun_mst.histograms import GRID_BITS, R_SCALE
+from mpirun_mst.sums.histograms import GRID_BITS, R_SCALE
 from mpirun_mst.trees.lattice import Lattice, coordinate, field_of
 from mpirun_mst.trees.limits import MOST_AXES
 from mpirun_mst.trees.measuring import paths

@@ -9,9 +9,16 @@ import numpy as np
 from numba import types
 from numba.core.errors import TypingError
 
-from mpirun_mst.identity import Identity
-from mpirun_mst.observables import DIGIT_BITS, LARGEST_VALUE, SMALLEST_VALUE, WIDE, Group, of_user
-from mpirun_mst.tallies import Tallies
+from mpirun_mst.declarations.identity import Identity
+from mpirun_mst.declarations.observables import (
+    DIGIT_BITS,
+    LARGEST_VALUE,
+    SMALLEST_VALUE,
+    WIDE,
+    Group,
+    of_user,
+)
+from mpirun_mst.sums.tallies import Tallies
 from mpirun_mst.trees.plumbing.jit import Array, inline, int64, kernel, uint64
 from mpirun_mst.trees.plumbing.lanes import intrinsic
 

@@ -1,6 +1,6 @@
 """The first tree to wrap in Kruskal's algorithm on the whole lattice."""
 
-from mpirun_mst.models import MODELS
+from mpirun_mst.declarations.models import MODELS
 from mpirun_mst.trees.growing.kruskal import Forest, kruskal_tree, make_forest
 from mpirun_mst.trees.measuring.paths import loop_length
 from mpirun_mst.trees.measuring.recording import recorder, values_of

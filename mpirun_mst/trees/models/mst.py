@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from mpirun_mst.models import MODELS
+from mpirun_mst.declarations.models import MODELS
 from mpirun_mst.trees.growing.boruvka import Rounds, make_rounds, minimal_tree
 from mpirun_mst.trees.measuring import paths
 from mpirun_mst.trees.measuring.logarithms import LOG_SCALE, logarithm, make_logarithms

@@ -1,6 +1,6 @@
 """The paper's two-step tree: Prim's growth until it wraps, then the trim."""
 
-from mpirun_mst.models import MODELS
+from mpirun_mst.declarations.models import MODELS
 from mpirun_mst.trees.measuring.built_in import measure_built_in
 from mpirun_mst.trees.measuring.clusters import list_cluster
 from mpirun_mst.trees.measuring.paths import loop_length

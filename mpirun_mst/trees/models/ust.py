@@ -1,6 +1,6 @@
 """Uniform spanning trees, whose d_s is known."""
 
-from mpirun_mst.models import MODELS
+from mpirun_mst.declarations.models import MODELS
 from mpirun_mst.trees.growing.wilson import Walks, make_walks, uniform_tree
 from mpirun_mst.trees.measuring.recording import recorder
 from mpirun_mst.trees.plumbing.jit import Array, int64, kernel

@@ -19,7 +19,7 @@ import llvmlite.binding
 import numba
 
 _config: Any = numba.config  # numba's stubs leave out some settings.
-_FROZEN_IN = ("histograms.py", "models.py", "observables.py")
+_FROZEN_IN = ("sums/histograms.py", "declarations/models.py", "declarations/observables.py")
 """Files outside `trees/` whose constants the kernels hold."""
 
 
@@ -125,6 +125,6 @@ def _fingerprint() -> str:
     cpu = _config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
     compiler = (numba.__version__, llvmlite.__version__, _config.BOUNDSCHECK)
     digest = hashlib.sha256(repr((compiler, cpu, cpu_features())).encode())
-    for source in [*sorted(trees.rglob("*.py")), *map(trees.with_name, _FROZEN_IN)]:
+    for source in [*sorted(trees.rglob("*.py")), *map(trees.parent.joinpath, _FROZEN_IN)]:
         digest.update(source.read_bytes())
     return digest.hexdigest()[:20]

@@ -1,0 +1,139 @@
+"""What trees grow in: a lattice, its dimension and its disorder. See docs/lattices.md."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from mpirun_mst.errors import InputError
+from mpirun_mst.user_io.text import quoted
+
+Step = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """A periodic lattice on integer coordinates, with a step up and down every axis."""
+
+    dimensions: range
+    names: Mapping[str, int]
+    """What it is also called, and in which dimension. The first for a dimension is shown."""
+    diagonals: Callable[[int], list[Step]] = lambda dimension: []
+    """Its further steps up, whose components are 0 or 1."""
+    skew: int = 0
+    """|x|^2 = sum(x^2) + skew (sum(x^2) - sum(x)^2) / d, which is 1 for every step."""
+
+
+LATTICES = {
+    "hypercubic": Geometry(range(2, 8), {"square": 2, "cubic": 3, "sc": 3}),
+    "permutohedral": Geometry(
+        range(2, 7), {"triangular": 2, "bcc": 3}, lambda dimension: [(1,) * dimension], skew=1
+    ),
+}
+DISORDERS = ("bond", "site")
+_PAPERS_DIMENSIONS = range(2, 7)
+
+
+@dataclass(frozen=True)
+class Medium:
+    dimension: int
+    lattice: str = "hypercubic"
+    disorder: str = "bond"
+
+    @classmethod
+    def named(
+        cls, dimension: int, lattice: object = "hypercubic", disorder: object = "bond"
+    ) -> "Medium":
+        """From a user's words."""
+        try:
+            name = lattice_named(lattice, dimension)
+        except InputError as error:
+            raise InputError(f"lattice: {error}") from None
+        if (kind := str(disorder).strip().lower()) not in DISORDERS:
+            raise InputError(f"disorder: must be {_either(DISORDERS)}, not {quoted(disorder)}")
+        if dimension not in (allowed := LATTICES[name].dimensions):
+            raise InputError(
+                f"dimension must be from {allowed[0]} to {allowed[-1]}, not {dimension}"
+            )
+        return cls(dimension, name, kind)
+
+    @classmethod
+    def of(cls, record: Mapping[str, Any]) -> "Medium":
+        """Of one run's results. Older ones name no lattice, and have the default."""
+        names = (record.get(key) or getattr(cls, key) for key in ("lattice", "disorder"))
+        medium = cls(int(record["dimension"]), *names)
+        if (
+            medium.dimension not in LATTICES[medium.lattice].dimensions
+            or medium.disorder not in DISORDERS
+        ):
+            raise ValueError(f"there is no {medium!r}")
+        return medium
+
+    @property
+    def steps(self) -> list[Step]:
+        """Those up; each has its opposite too. The axes come first."""
+        axes = range(self.dimension)
+        along_axes = [tuple(int(axis == moved) for axis in axes) for moved in axes]
+        return along_axes + LATTICES[self.lattice].diagonals(self.dimension)
+
+    @property
+    def skew(self) -> int:
+        return LATTICES[self.lattice].skew
+
+    @property
+    def has_odd_loops(self) -> bool:
+        """Whether a loop that does not wrap can have an odd length."""
+        return any(sum(step) % 2 == 0 for step in self.steps)
+
+    @property
+    def is_default(self) -> bool:
+        """Whether it has the lattice and the disorder that a config need not name."""
+        return self == Medium(self.dimension)
+
+    @property
+    def is_classic(self) -> bool:
+        """Whether every model has it, and every version of the program."""
+        return self.is_default and self.dimension in _PAPERS_DIMENSIONS
+
+    @property
+    def usual_name(self) -> str:
+        """Of the lattice."""
+        names = LATTICES[self.lattice].names
+        return next((name for name in names if names[name] == self.dimension), self.lattice)
+
+    @property
+    def label(self) -> str:
+        """Tells it from others of its dimension."""
+        return f"{self.usual_name} {self.disorder}"
+
+    def __str__(self) -> str:
+        return f"d = {self.dimension}" + ("" if self.is_default else f", {self.label}")
+
+
+def lattice_named(word: object, dimension: int | None) -> str:
+    """Its key in `LATTICES`. The dimension is None if it is not known."""
+    given = str(word).strip().lower()
+    for name, geometry in LATTICES.items():
+        if given != name and given not in geometry.names:
+            continue
+        if given != name and dimension not in (None, geometry.names[given]):
+            raise InputError(
+                f"{given} is a lattice in dimension {geometry.names[given]}, not {dimension}. "
+                f"Its kind in other dimensions is called {name}"
+            )
+        if (
+            dimension in LATTICES[Medium.lattice].dimensions
+            and dimension not in geometry.dimensions
+        ):
+            raise InputError(
+                f"{name} goes up to dimension {geometry.dimensions[-1]}, and not to {dimension}"
+            )
+        return name
+    others = [name for geometry in LATTICES.values() for name in geometry.names]
+    raise InputError(
+        f"must be {_either(tuple(LATTICES))} (in d = 2 and 3 also {', '.join(others)}), "
+        f"not {quoted(word)}"
+    )
+
+
+def _either(names: tuple[str, ...]) -> str:
+    return " or ".join(map(repr, names))

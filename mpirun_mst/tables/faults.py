@@ -1,0 +1,121 @@
+"""Tables that parse, but whose rows cannot be what the fit takes them for."""
+
+import re
+from difflib import SequenceMatcher
+from itertools import combinations
+
+import numpy as np
+
+from mpirun_mst.errors import InputError
+from mpirun_mst.measured.curves import Curves
+from mpirun_mst.tables.rows import Batch, Key, Rows
+from mpirun_mst.user_io.text import quoted
+
+Found = dict[tuple[float, str], dict[Batch, list[Rows]]]
+"""Rows by size and tree, and then by batch."""
+
+_ANSWERS_TREE = "two_step"
+_LEAST_LIKENESS = 0.65
+
+
+def refuse_copies(pieces: list[Rows], name: str) -> None:
+    """The same batch counted twice would shrink the error bars."""
+    first_with: dict[bytes, Rows] = {}
+    for rows in pieces if len({rows.path for rows in pieces}) > 1 else ():
+        first = first_with.setdefault(rows.r[~np.isnan(rows.r)].tobytes(), rows)
+        if first.path != rows.path:
+            raise InputError(
+                f"{first.path} and {rows.path} hold the same batch of {name}; give each batch once"
+            )
+
+
+def refuse_rewritten(pieces: list[Rows], name: str) -> None:
+    """Pieces with one label that agree wherever they overlap are not separate batches."""
+    owners: dict[tuple[float, float], Rows] = {}
+    for rows in pieces:
+        telling = np.flatnonzero(~np.isnan(rows.r) & (rows.r != rows.s))  # r(1) is always 1.
+        points = list(zip(rows.s[telling].tolist(), rows.r[telling].tolist(), strict=True))
+        if points and (earlier := owners.get(points[0])):
+            _, here, there = np.intersect1d(rows.s, earlier.s, return_indices=True)
+            if np.array_equal(rows.r[here], earlier.r[there], equal_nan=True):
+                raise InputError(
+                    f"{earlier.path}, {earlier.line(there[0])} and {rows.path}, "
+                    f"{rows.line(here[0])} hold the same batch of {name}: its rows are written "
+                    "twice, as after a restart or by joining a file twice. Give each batch once"
+                )
+        owners.update(dict.fromkeys(points, rows))
+
+
+def empty_sizes(valueless: list[tuple[Key, Rows]], found: Found) -> list[str]:
+    empty = {key[:2]: rows for key, rows in valueless if key[:2] not in found and len(rows.s)}
+    return [
+        f"{rows.path.name}, {rows.line(0)}: size {size:g} of tree {quoted(tree)} is left "
+        "out, since none of its rows has an r"
+        for (size, tree), rows in list(empty.items())[:3]
+    ]
+
+
+def mistyped_trees(found: Found) -> list[str]:
+    """A mistyped name takes rows away from its tree, so the two never have the same row."""
+    trees = sorted({tree for _, tree in found})
+    rows = {tree: _rows(found, tree) for tree in trees}
+    warnings = []
+    for rare, usual in combinations(sorted(trees, key=lambda t: sum(len(r.s) for r in rows[t])), 2):
+        is_stray = len(rows[rare]) == 1 < len(rows[usual])
+        if (is_stray or _are_alike(rare, usual)) and not _share_a_row(found, rare, usual):
+            first = rows[rare][0]
+            warnings.append(
+                f"{first.path.name}, {first.line(first.lines.argmin())}: the tree {quoted(rare)} "
+                f"may be {quoted(usual)} mistyped. Its rows are analysed apart from that tree's"
+            )
+    if len(trees) > 1 and _ANSWERS_TREE not in trees:
+        warnings += [
+            f"the tree {quoted(tree)} may be {_ANSWERS_TREE!r} mistyped. Without that name, the "
+            f"answer is that of the first tree, {quoted(trees[0])}"
+            for tree in trees[1:]
+            if _are_alike(tree, _ANSWERS_TREE) and not _are_alike(tree, trees[0])
+        ]
+    return warnings
+
+
+def grid_mismatch(curves: Curves, name: str) -> tuple[str | None, bool]:
+    """What is wrong if the batches do not share their s, and whether most rows are usable even so.
+
+    Where they do share them, some batch has both of any two neighbouring s.
+    """
+    present = ~np.isnan(curves.r)
+    apart = np.flatnonzero(~(present[:, 1:] & present[:, :-1]).any(axis=0))
+    if not len(apart):
+        return None, True
+    s, counts = curves.s, present.sum(axis=0)
+    nearest = apart[np.argmin(s[apart + 1] / s[apart])]
+    is_usable = bool(counts[2 * counts >= len(present)].sum() >= counts.sum() / 2)
+    result = "Only an s that half of the batches have is fitted" if is_usable else "It is left out"
+    return (
+        f"the batches of {name} have different grids of s: some have {s[nearest]:.15g} where "
+        f"others have {s[nearest + 1]:.15g}, as when s is rounded in two ways or is a bin's mean. "
+        f"{result}: write the same s for every batch"
+    ), is_usable
+
+
+def _rows(found: Found, tree: str) -> list[Rows]:
+    batches = (by_label.values() for (_, name), by_label in found.items() if name == tree)
+    return [rows for by_label in batches for pieces in by_label for rows in pieces]
+
+
+def _are_alike(one: str, other: str) -> bool:
+    one, other = (re.sub(r"[\W_]", "", name.lower()) for name in (one, other))
+    if one != other and re.sub(r"\d", "", one) == re.sub(r"\d", "", other):
+        return False  # Numbered on purpose.
+    return SequenceMatcher(None, one, other).ratio() >= _LEAST_LIKENESS
+
+
+def _share_a_row(found: Found, one: str, other: str) -> bool:
+    return any(
+        np.isin(rows.s, others.s).any()
+        for (size, tree), by_label in found.items()
+        if tree == one
+        for label, pieces in by_label.items()
+        for others in found.get((size, other), {}).get(label, ())
+        for rows in pieces
+    )
