@@ -16,11 +16,14 @@ class Geometry:
 
     dimensions: range
     names: Mapping[str, int]
-    """What it is also called, and in which dimension. The first for a dimension is shown."""
+    """Its usual names, each with the dimension in which it applies. Output shows the first."""
     diagonals: Callable[[int], list[Step]] = lambda dimension: []
-    """Its further steps up, whose components are 0 or 1."""
+    """Given the dimension, its steps up other than along an axis. Their components are 0 or 1."""
     skew: int = 0
-    """|x|^2 = sum(x^2) + skew (sum(x^2) - sum(x)^2) / d, which is 1 for every step."""
+    """Sets the metric, in which every step has length 1.
+
+        |x|^2 = sum(x^2) + skew (sum(x^2) - sum(x)^2) / d
+    """
 
 
 LATTICES = {
@@ -43,7 +46,7 @@ class Medium:
     def named(
         cls, dimension: int, lattice: object = "hypercubic", disorder: object = "bond"
     ) -> "Medium":
-        """From a user's words."""
+        """The medium that a user has asked for, by any of its names. Raises InputError."""
         try:
             name = lattice_named(lattice, dimension)
         except InputError as error:
@@ -70,7 +73,7 @@ class Medium:
 
     @property
     def steps(self) -> list[Step]:
-        """Those up; each has its opposite too. The axes come first."""
+        """The steps *up*, axes first. The opposite of each is a step *down*."""
         axes = range(self.dimension)
         along_axes = [tuple(int(axis == moved) for axis in axes) for moved in axes]
         return along_axes + LATTICES[self.lattice].diagonals(self.dimension)
@@ -91,18 +94,21 @@ class Medium:
 
     @property
     def is_classic(self) -> bool:
-        """Whether every model has it, and every version of the program."""
+        """Whether it is the hypercubic lattice with bond disorder in d = 2 to 6.
+
+        Every model can sample these. Other media need `Model.takes_any_medium`.
+        """
         return self.is_default and self.dimension in _PAPERS_DIMENSIONS
 
     @property
     def usual_name(self) -> str:
-        """Of the lattice."""
+        """What the lattice is called in this dimension, such as "square" or "bcc"."""
         names = LATTICES[self.lattice].names
         return next((name for name in names if names[name] == self.dimension), self.lattice)
 
     @property
     def label(self) -> str:
-        """Tells it from others of its dimension."""
+        """Such as "bcc site": enough to tell it from the other media of its dimension."""
         return f"{self.usual_name} {self.disorder}"
 
     def __str__(self) -> str:
@@ -110,7 +116,7 @@ class Medium:
 
 
 def lattice_named(word: object, dimension: int | None) -> str:
-    """Its key in `LATTICES`. The dimension is None if it is not known."""
+    """The key in `LATTICES` for a user's word, checked against the dimension if that is known."""
     given = str(word).strip().lower()
     for name, geometry in LATTICES.items():
         if given != name and given not in geometry.names:

@@ -8,29 +8,35 @@ from mpirun_mst.declarations.observables import REAL, WEIGHT, WHOLE, Group, Kind
 from mpirun_mst.errors import InputError
 
 WHOLE_LATTICE = "whole lattice"
-"""As a universality: whether it is that of percolation is the question, so nothing checks it."""
+"""The `universality` of the whole lattice's minimal tree.
+
+Whether its d_s is that of percolation is what such a run asks, so no published value checks it.
+"""
 
 
 @dataclass(frozen=True)
 class Model:
     kernel: str
-    """The module with its `sample` and `make_scratch`. It is imported only to sample."""
+    """The module of `trees/models/` that samples it. A name, since importing it loads numba."""
     trees: Mapping[str, str]
     """Each tree's name and its title in figures, in the kernel's order."""
     by_products: Group
     grows: bool = False
     """Whether it needs the buffers of Prim's growth."""
     has_clusters: bool = False
-    """Whether it has what the built-in observables and users' own are measured on."""
+    """Whether its kernel hands each sample's cluster to the observables, built-in and users'."""
     takes_any_medium: bool = False
-    """Else it has only the hypercubic lattice with bond disorder, in d = 2 to 6."""
+    """If not, it has only the hypercubic lattice with bond disorder, in d = 2 to 6."""
     lattice_bytes: int = 0
-    """Scratch for each site of the lattice. With none, memory follows the tree alone."""
+    """The scratch memory for each site of the lattice; 0 if it stores only the tree's sites."""
     sum_exponent: float = 0.5
-    """A tree's sum of r over its paths of one length stays below 4 L^(1 + this * d)."""
+    """Bounds the curves' sums, so that `batch_capacity` can rule out an overflow.
+
+    At every s, the mean of n(s) r(s) must be below 4 L^(1 + sum_exponent * d).
+    """
     upper_critical_dimension: int = 6
     universality: str = "percolation"
-    """Whose published exponents it can be checked against."""
+    """Its universality class, which says what published exponents it is checked against."""
 
     def has_logarithms(self, dimension: int) -> bool:
         """Whether its corrections to scaling are logarithms, which no fit here models."""
@@ -88,6 +94,7 @@ TREE_TITLES = {name: title for model in MODELS.values() for name, title in model
 
 
 def require_medium(model: str, medium: Medium) -> None:
+    """Raise InputError if the model cannot be sampled in this medium."""
     if medium.is_classic or MODELS[model].takes_any_medium:
         return
     lacks = f"dimension {medium.dimension}"

@@ -24,37 +24,49 @@ class Kind(NamedTuple):
 
     scale: int
     has_products: bool = False
-    """If so, its square and its products with others are summed too, and give its covariance.
-    Otherwise its error comes from the scatter of the batches."""
+    """Whether its square and its products with others are summed too, to give its covariance.
+
+    If not, its error comes from the scatter of the batches.
+    """
     digits: int = 1
 
     @property
     def largest(self) -> float:
+        """The largest |x| that fits. With one digit, x^2 must fit too if it is summed."""
         largest = 2 ** (DIGIT_BITS * self.digits) / self.scale
         return math.sqrt(largest) if self.has_products and self.digits == 1 else largest
 
 
 WHOLE = Kind(scale=1)
+"""For counts."""
 WEIGHT = Kind(scale=2**32)
+"""For weights, from 0 to 1."""
 REAL = Kind(scale=2**24, has_products=True)
 """For logarithms and ratios. Its products are rounded to the same scale."""
 LOGARITHM = Kind(scale=2**23, has_products=True)
-"""Of any length up to 2^32."""
+"""For the logarithm of a length up to 2^32, whose square would be too large for REAL."""
 WIDE = Kind(scale=2**64, has_products=True, digits=4)
-"""For a user's numbers, whose size is unknown. Its products have twice the digits.
+"""For a user's numbers, whose magnitude is not known ahead. Products get eight digits.
 
-The digits are a window, which each element *shifts* by whole digits to where its largest value is.
-Digits are summed apart and those below the window are dropped, so the order still changes no bit.
+The four digits are a *window* on the number line, which reaches from 2^-64 to 2^64 unless it is
+shifted. A *shift* of n multiplies both limits by 2^(32 n). Each element of a user's array has a
+shift of its own, just high enough for its largest value so far.
+
+When a shift rises, the digits that fall below the window are dropped. Nothing is ever carried from
+one digit's sum to the next, so those that remain do not depend on the order of the samples.
 """
 NO_SHIFT_YET = -15
-"""Of an element that has only been zero. It is below that of any other value."""
+"""The shift of an element that has only been zero. Any other value needs a higher one."""
 
 LARGEST_VALUE, SMALLEST_VALUE = 1e100, 1e-110
-"""Of a user's number, of either sign, so that its variance is a float. A smaller one is raised."""
+"""Bounds on the magnitude of a user's number, so that its variance fits in a float.
+
+A larger one is an error. A smaller one, unless it is zero, counts as SMALLEST_VALUE.
+"""
 MOST_NUMBERS = 10_000
-"""That a user's function may give for one cluster."""
+"""The most numbers that a user's function may give for one cluster."""
 MOST_COVARIED = 8
-"""Of a longer group only the squares are summed, and no other products."""
+"""The most quantities of a group for which all products are summed. With more, only squares are."""
 
 
 @dataclass(frozen=True)
@@ -63,22 +75,27 @@ class Group:
     quantities: Mapping[str, Kind]
     """All have the same number of digits."""
     datasets: Mapping[str, Shape]
-    """With the shape of one batch's part: the count, the sums, and the products of `pairs`."""
+    """The names of its sums in the HDF5 file, each with its shape for one batch.
+
+    In order: the count of samples, the quantities' sums, and the sums of the products in `pairs`.
+    """
     switches: tuple[str, ...] = ()
     """The config's keys that must all be on for a built-in group to be measured."""
     bytes_a_site: int = 30
-    """What a built-in group adds to the estimate of a tree's memory."""
+    """The memory that a built-in group needs for each site of a tree, for `limits.memory_bytes`."""
     identity: Identity = field(default_factory=Identity)
-    """Of a user's function."""
+    """For a user's group, what tells its function from another of the same name."""
     shape: Shape | None = None
-    """Of what that function gives: () for one number. None for a built-in group."""
+    """The shape of what a user's function gives: () for one number. None for a built-in group."""
 
     @property
     def count(self) -> str:
+        """The name of the dataset that counts its samples."""
         return next(iter(self.datasets))
 
     @property
     def columns(self) -> int:
+        """How many integers it takes in each batch."""
         return sum(map(math.prod, self.datasets.values()))
 
     @property
@@ -97,7 +114,7 @@ def _tallied(names: Sequence[str]) -> dict[str, Shape]:
 
 
 def by_products(**quantities: Kind) -> Group:
-    """What every sample of a model adds to. Its count is the run's."""
+    """The group of what a model gives for every sample. Its count is the run's count of samples."""
     return Group("by_products", quantities, _tallied(["samples", *quantities]))
 
 
@@ -113,6 +130,7 @@ def built_in(name: str, **quantities: Kind) -> Group:
 
 
 def of_user(name: str, shape: Shape, identity: Identity) -> Group:
+    """The group for a user's function, with a quantity for each number that it gives."""
     kinds = [WIDE] * math.prod(shape)
     # To HDF5, a slash or a lone dot would be a path.
     folder = "%2E" if name == "." else name.replace("%", "%25").replace("/", "%2F")
@@ -136,7 +154,7 @@ DETOURS = Group(
     ),
     switches=("detours",),
 )
-"""It is spelt out because format 2 fixed the names of its datasets."""
+"""It does not use `built_in`, because stored files have other names for its datasets."""
 
 BACKBONE = replace(
     built_in(
@@ -146,9 +164,14 @@ BACKBONE = replace(
         loop_detour=Kind(REAL.scale),
     ),
     switches=("detours", "backbone"),
-    bytes_a_site=0,  # It is a small part of a large tree, and fits in what the others leave spare.
+    # The backbone is a small part of a large tree, and fits in the estimate's margin.
+    bytes_a_site=0,
 )
-"""The last two repeat the detours on the samples that have a backbone, which ties the groups."""
+"""The logarithms of the wrapping loop's four lengths: see docs/backbone.md.
+
+`detour` and `loop_detour` repeat those of DETOURS, which may cover more samples than this group.
+With them, the analysis can allow for the samples that the two groups share.
+"""
 
 BUILT_IN: tuple[Group, ...] = (
     DETOURS,

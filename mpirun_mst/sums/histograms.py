@@ -18,10 +18,16 @@ R_SCALE = 2**16
 """A distance r is summed as round(r * R_SCALE)."""
 
 GRID_BITS = 6
-"""Path lengths are recorded if they have no more significant bits than this."""
+"""r(s) is recorded only at path lengths s with at most this many significant binary digits."""
 
 SUMS = ("r_trees", "trees", "r_paths", "paths")
-"""The last axis of `Histograms.sums`: r_i(s), trees that reach s, r over all paths, and paths."""
+"""The last axis of `Histograms.sums`: four sums over a batch, at each s.
+
+- r_trees: of the paper's r_i(s), the mean r of one tree's paths of length s from one origin.
+- trees: the number of terms in r_trees. A tree counts once for each origin that has such a path.
+- r_paths: of r itself, over all paths of length s.
+- paths: the number of those paths.
+"""
 
 
 def path_lengths(dimension: int, size: int) -> Integers:
@@ -34,8 +40,8 @@ def path_lengths(dimension: int, size: int) -> Integers:
 def batch_capacity(model: str, dimension: int, size: int, origins: int = 1) -> int:
     """The most samples that one batch may hold before a 64-bit sum could overflow.
 
-    A sample adds at most one digit's worth to a tally. The largest of the curves' sums
-    is r over all paths, to which each origin adds n(s) r(s) on average.
+    There are two limits. A sample adds at most 2^32 to an observable's sum. To the largest of the
+    curves' sums, r_paths, each origin adds n(s) r(s) on average, which `Model.sum_exponent` bounds.
     """
     exponent = 1 + dimension * MODELS[model].sum_exponent
     return min(2 ** (63 - DIGIT_BITS) - 1, int(2**63 / (R_SCALE * 4 * size**exponent)) // origins)
@@ -48,7 +54,7 @@ class Histograms:
     model: str
     size: int
     s: Integers
-    """Shape (points,)."""
+    """The path lengths at which r is recorded; shape (points,)."""
     sums: Integers
     """Shape (batches, trees, points, 4), in the order of the model's trees and `SUMS`."""
     tallies: Tallies
@@ -63,7 +69,7 @@ class Histograms:
         groups: Iterable[Group] = (),
         s: Integers | None = None,
     ) -> "Histograms":
-        """With the model's by-products and these groups; on the whole grid, unless `s` is given."""
+        """Zeros for the curves, the by-products and `groups`. `s` defaults to `path_lengths`."""
         s, kind = path_lengths(dimension, size) if s is None else s, MODELS[model]
         sums = np.zeros((batches, len(kind.trees), len(s), len(SUMS)), np.int64)
         return cls(model, size, s, sums, Tallies.zeros(batches, [kind.by_products, *groups]))
@@ -77,7 +83,11 @@ class Histograms:
         return int(self.batch_samples.sum())
 
     def means(self, average: str = "trees", cpu_seconds: float | None = None) -> SizeData:
-        """Batch means, of r over the `trees` that reach each s or over all `paths`."""
+        """Each batch's means, for the analysis.
+
+        `average` says what has equal weight in r(s): the "trees" that reach s, as in the paper, or
+        all "paths" of length s.
+        """
         if average not in ("trees", "paths"):
             raise InputError(f"average must be 'trees' or 'paths', not {average!r}")
         model, filled = MODELS[self.model], self.batch_samples > 0

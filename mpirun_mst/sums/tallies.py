@@ -1,4 +1,8 @@
-"""The batch sums of one size's observables, and the means that follow from them."""
+"""The batch sums of one size's observables, and the means that follow from them.
+
+A *tally* is one batch's integer sum of one quantity. `declarations/observables.py` says how numbers
+become integers, and explains groups, digits, windows and shifts.
+"""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -25,23 +29,33 @@ _PIECE_BYTES = 2**22
 
 
 def pieces(length: int, total_bytes: int) -> Iterator[slice]:
-    """Cuts an axis so that work on one piece at a time needs no second copy of the sums."""
+    """Slices that cut an array's first axis into pieces of about 4 MB.
+
+    The sums can fill much of the memory. Working on a piece at a time keeps NumPy's copies small.
+    """
     step = max(1, length * _PIECE_BYTES // max(total_bytes, 1))
     return (slice(start, start + step) for start in range(0, length, step))
 
 
 @dataclass
 class Tallies:
-    """Datasets side by side in one array, which a kernel fills and MPI adds up in one piece."""
+    """The tallies of all groups, side by side in one array.
+
+    A kernel can then fill them, and MPI add them up, in one piece. `tallies[name]` gives the
+    columns that are stored as the HDF5 dataset of that name.
+    """
 
     values: Integers
     """Shape (batches, columns)."""
     shapes: dict[str, Shape] = field(default_factory=dict)
-    """By dataset, in the order of the columns. Some may belong to no group that we know."""
+    """Each dataset's shape for one batch, in the order of the columns.
+
+    A file may bring datasets of no group that we know. They are kept as they are.
+    """
     users: dict[str, Group] = field(default_factory=dict)
     """The users' groups among them, by name."""
     shifts: dict[str, Integers] = field(default_factory=dict)
-    """Of each element of those groups, in digits: see `observables.WIDE`."""
+    """By user's group, the shift of each element's window: see `observables.WIDE`."""
 
     @classmethod
     def zeros(cls, batches: int, groups: Iterable[Group]) -> "Tallies":
@@ -60,7 +74,10 @@ class Tallies:
             self._columns[dataset] = slice(start, start := start + math.prod(shape))
 
     def first_column(self, group: Group) -> int:
-        """Where a kernel may write the group's columns, which it does with no check of its own."""
+        """The column at which the group starts.
+
+        Kernels check no bounds, so this makes sure that all its datasets follow, in their order.
+        """
         stored, wanted = list(self.shapes.items()), list(group.datasets.items())
         first = stored.index(wanted[0]) if wanted[0] in stored else 0
         if stored[first : first + len(wanted)] != wanted:
@@ -68,6 +85,7 @@ class Tallies:
         return self._columns[group.count].start
 
     def include(self, *groups: Group) -> None:
+        """Make room for these groups, and note what is known of those that are users'."""
         self.make_room({name: shape for each in groups for name, shape in each.datasets.items()})
         for group in (each for each in groups if each.shape is not None):
             known = self.users.get(group.name, group)
@@ -77,7 +95,7 @@ class Tallies:
             )
 
     def shift(self, name: str, least: Integers) -> None:
-        """Move the windows of a user's group up to these shifts, where they are lower."""
+        """Raise a user's group's shifts to at least `least`, dropping the digits that fall out."""
         old = self.shifts[name]
         if np.any(least > old):
             new = self.shifts[name] = np.maximum(old, least)
@@ -94,7 +112,10 @@ class Tallies:
             self.__post_init__()
 
     def add(self, other: "Tallies") -> None:
-        """Datasets are matched by name, and new ones taken on. Raises OverflowError."""
+        """Add another's sums to these, by dataset, and take on any that are new.
+
+        Raises OverflowError if a sum does not fit in 64 bits.
+        """
         self.make_room(other.shapes)
         self.include(*other.users.values())
         steps: dict[str, Integers] = {}
@@ -113,13 +134,13 @@ class Tallies:
         return int(self[group.count].sum()) if group.count in self.shapes else 0
 
     def batch_sums(self, group: Group, batch: int) -> tuple[int, Floats, Floats]:
-        """Of a user's group: the samples, and each element's sum and sum of squares."""
+        """One batch of a user's group: its count, and each element's sum and sum of squares."""
         count, sums, products = (self[name][batch] for name in group.datasets)
         step = np.ldexp(1 / WIDE.scale, DIGIT_BITS * self.shifts[group.name])
         return int(count), _as_floats(sums) * step, _as_floats(products[: len(step)]) * step**2
 
     def means(self, group: Group) -> Means | None:
-        """Over the samples that the group covers; None if there is none."""
+        """The group's means over the samples that it covers; None if there are none."""
         if not (samples := self.samples_of(group)):
             return None
         kinds, filled = list(group.quantities.values()), self[group.count] > 0
@@ -141,7 +162,9 @@ class Tallies:
             mean_product = total * steps[i] * (1 if digits == 1 else steps[j]) / samples
             if samples > 1:
                 covariances[i, j] = float((mean_product - means[i] * means[j]) / (samples - 1))
-            if i == j and digits > 1:  # The ratio is the size of a typical value other than zero.
+            # <x^2> / |<x>| is the size of a typical value other than zero. The sums keep six digits
+            # of it only if it is a million times their resolution.
+            if i == j and digits > 1:
                 least = 10**6 * max(steps[i], Fraction(SMALLEST_VALUE))
                 is_coarse |= mean_product < least * abs(means[i])
         batch_sums = np.vstack([_as_floats(sums[rows]) for rows in pieces(batches, sums.nbytes)])
@@ -157,7 +180,7 @@ class Tallies:
 
 
 def _steps(group: Group, old: Integers, new: Integers) -> dict[str, Integers]:
-    """By dataset, the digits that each sum loses when the elements' shifts rise."""
+    """By dataset, how many low digits each sum loses when the shifts rise from `old` to `new`."""
     _, sums, products = group.datasets
     pairs, is_filled = np.array(group.pairs), old != NO_SHIFT_YET
     return {
@@ -167,26 +190,31 @@ def _steps(group: Group, old: Integers, new: Integers) -> dict[str, Integers]:
 
 
 def _drop_digits(sums: Integers, steps: Integers) -> None:
-    """In place, in an array of shape (batches, numbers, digits)."""
+    """Drop each number's lowest `steps` digits, in place; shape (batches, numbers, digits)."""
     for step in np.unique(steps[steps > 0]):
         kept = sums[:, steps == step, step:]
         sums[:, steps == step] = np.pad(kept, [(0, 0), (0, 0), (0, sums.shape[2] - kept.shape[2])])
 
 
 def _as_floats(sums: Integers) -> Floats:
-    """The last axis has the digits."""
+    """The numbers whose digits, lowest first, lie along the last axis."""
     return sums @ 2.0 ** (DIGIT_BITS * np.arange(sums.shape[-1]))
 
 
 def _add_checked(ours: Integers, theirs: Integers) -> None:
     total = ours + theirs
-    if np.any((total ^ ours) & (total ^ theirs) < 0):  # Its sign is that of neither term.
+    # A sum has overflowed if its sign differs from those of both its terms.
+    if np.any((total ^ ours) & (total ^ theirs) < 0):
         raise OverflowError
     ours[...] = total
 
 
 def _totals(sums: Integers) -> list[int]:
-    """Over the batches, exactly, of an array of shape (batches, numbers, digits)."""
+    """Each number's exact sum over the batches, from an array of shape (batches, numbers, digits).
+
+    That may not fit in 64 bits. So each digit's high and low halves are summed apart, and then
+    joined as Python integers.
+    """
     halves = np.zeros((2, *sums.shape[1:]), np.int64)
     for rows in pieces(len(sums), sums.nbytes):
         halves += np.sum(np.divmod(sums[rows], 2**DIGIT_BITS), axis=1)

@@ -1,4 +1,17 @@
 """The jitted kernels: they grow trees and measure them, and know nothing of MPI or files.
 
-docs/sample.md follows one sample through these files.
+Start with docs/sample.md, which follows one sample through these files, and then `models/mtisc.py`,
+the loop over samples. docs/glossary.md has our words, such as row, chord and flood.
+
+    sampler.py, inspection.py   how Python calls the kernels: for a run, or for one sample
+    models/                     each model's loop over samples
+    growing/, measuring/        the two halves of that loop
+    tree.py, workspace.py       the arrays that they work in
+    lattice.py, unwrapping.py   sites, edges and coordinates
+    weights.py, disorder.py     random numbers, and the edges' weights
+    limits.py, percolation.py   the largest sizes, and estimates of memory
+    plumbing/                   compiling, caching and vectors
+
+Kernels allocate nothing and check no bounds. The `make_...` functions give them their arrays. Many
+indices are cast to uint64, which spares numba the test for a negative index.
 """

@@ -1,7 +1,9 @@
-"""The weight of an edge. No two edges of a lattice tie, and the kernels rely on that.
+"""The weight of an edge, as a 64-bit integer. No two edges tie, and the kernels rely on that.
 
-With bond disorder it is a hash of the edge's id. With site disorder its high bits are a hash of its
-heavier end, and its low bits its *rank*: its place in a random order of that site's directions.
+With bond disorder it is a hash of the edge's id. With site disorder an edge weighs as much as its
+heavier end, whose weight is a hash of its place. That alone would tie the edges of one site. So
+each site puts its directions in a random order, and an edge's *rank* in it fills the lowest four
+bits.
 """
 
 from mpirun_mst.trees.lattice import DIRECTIONS, Lattice, move
@@ -24,7 +26,7 @@ def edge_weight(lattice: Lattice, key: Key, position: Word, direction: int) -> W
 
 @inline
 def site_weight(lattice: Lattice, key: Key, position: Word) -> Word:
-    """Of one site, or of lanes of them. The low bits are left free for a rank."""
+    """The weight of a site, or of a vector of sites. Its four low bits are left for the rank."""
     return scramble_high(key, (position & lattice.place_mask) * uint64(DIRECTIONS), _SITE_BITS)
 
 
@@ -33,6 +35,8 @@ def between_sites(lattice: Lattice, key: Key, position: Word, direction: int, fa
     """The weight of the edge from one site to a neighbour of weight `far`."""
     near = site_weight(lattice, key, position)
     site, outwards = max(near, far), direction ^ (far > near)
+    # Each direction of the heavier end draws a lot. The rank is the number of lots below the
+    # edge's.
     own = _lots(site, lanes.numbered(lanes.load(lattice.moves, 0, 1)) + outwards)
     some, own = lanes.numbered(lanes.load(lattice.moves, 0, _LANES)), lanes.repeat(own, _LANES)
     rank = lanes.count(_lots(site, some) < own)
@@ -43,7 +47,7 @@ def between_sites(lattice: Lattice, key: Key, position: Word, direction: int, fa
 
 @inline
 def _lots(site: Word, directions: Lanes) -> Lanes:
-    """32 random bits for each. It is a bijection of the direction, so they all differ."""
+    """32 random bits for each direction of the site with this weight. No two directions tie."""
     lots = directions * 0x61C88647 ^ site >> uint64(8)
     lots = (lots ^ lots >> 16) * 0x7FEB352D
     return (lots ^ lots >> 15) * 0x2C1B3C6D

@@ -45,7 +45,7 @@ class Tree:
 
 @dataclass(frozen=True)
 class ClusterPaths:
-    """The two-step tree with its chords, as the detours see it. Rows are those of that tree."""
+    """The two-step tree's chords, and the distances that give its detour. Rows are that tree's."""
 
     chords: Integers
     """The edges off the tree that are lighter than the wrapping edge; shape (chords, 2)."""
@@ -107,6 +107,7 @@ def grow(
 
 
 def whole_tree(medium: Medium, size: int, seed: int, index: int) -> Tree:
+    """The whole lattice's minimal spanning tree, in sample `index` of a run with this seed."""
     scratch = Histograms.empty(WHOLE_MODEL, medium.dimension, size, batches=1)
     sampler = Sampler(WHOLE_MODEL, medium, size, seed, 1, scratch.s)
     sampler.accumulate(range(index, index + 1), scratch.sums, scratch.tallies)
@@ -147,7 +148,11 @@ def clusters(medium: Medium, size: int, seed: int, indices: range) -> Iterator[C
 
 
 def last_sample(sampler: Sampler) -> Sample:
-    """A copy of the sampler's latest tree, in an order that no kernel setting affects."""
+    """A copy of the sampler's latest tree.
+
+    The kernel's order of rows depends on settings that serve only its speed. So they are sorted
+    here: the trimmed part first, and each part by depth and then by position.
+    """
     space = sampler.space
     sites, first, tail, head = space.last.tolist()
     positions = np.empty((sites, space.lattice.dimension), np.int64)
@@ -181,9 +186,10 @@ def edge_weights(
     lattice: str = "hypercubic",
     disorder: str = "bond",
 ) -> NDArray[np.uint64]:
-    """w[x, y, ..., a] / 2**64 weighs the edge from that site by step a.
+    """All the weights of one sample, as integers.
 
-    The steps go up each axis in turn and then, on the permutohedral lattice, up all axes at once.
+    w[x, y, ..., a] / 2**64 is the weight of the edge from site (x, y, ...) by step a. The steps go
+    up each axis in turn and then, on the permutohedral lattice, up all axes at once.
     """
     medium = Medium.named(operator.index(dimension), lattice, disorder)
     size, seed, index = _checked(medium, size, seed, index)

@@ -1,12 +1,15 @@
-"""A periodic lattice as tables, with a site's unwrapped position packed into one word.
+"""Sites, edges and steps on a periodic lattice, of which nothing is stored site by site.
 
-Each axis has a field of 64 // d bits. Its low bits are the site's *place*, 0 to L - 1, and its high
-bits the *image*: which copy of the lattice the tree has wandered into, counted from the seed's.
-Direction 2a takes the medium's step a, and 2a + 1 the opposite. An edge's id is the place of its
-lower end, with the step in the top three bits.
+A site's *position* is its unwrapped coordinates, packed into one 64-bit word, so that a step is one
+addition. Each axis has a *field* of 64 // d bits. The field's low bits are the site's *place*, 0 to
+L - 1. Its high bits are the *image*: which periodic copy of the lattice the tree has wandered into.
+A loop wraps if it comes back to the same place in another image.
 
-A tree that runs out of images is grown again on a lattice that *forgets* them. All its sites then
-have the seed's image, and `unwrapping` finds their coordinates.
+A *direction* is a number: 2a takes the medium's step a, and 2a + 1 the opposite, so `direction ^ 1`
+leads back. An edge's *id* is the place from which it leads up, with a in the top three bits.
+
+Rarely, a tree winds so far that the image bits run out. It is then grown again on a lattice that
+*forgets images*: positions hold only places, and `unwrapping.py` finds the coordinates.
 """
 
 from typing import NamedTuple
@@ -18,10 +21,13 @@ from mpirun_mst.trees.limits import DIRECTION_BITS, STEP_SHIFT, packed_bits, req
 from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, uint64
 
 DIRECTIONS = 1 << DIRECTION_BITS
+"""The room for directions in tables and bit masks. A lattice uses `lattice.directions` of them."""
 
 TABLES = range(0, 10 * DIRECTIONS, DIRECTIONS)
-"""The rows of `Lattice.moves`. STEP and EDGE serve any move that stays off the boundary."""
-# A move along one axis crosses the boundary when position & FIELD == BORDER.
+"""Where each table starts in `Lattice.moves`. A table has one word for each direction."""
+# For a move along one axis. It crosses the boundary when position & FIELD == BORDER. Adding STEP to
+# the position gives the neighbour's, and adding EDGE to the place gives the edge's id. A move that
+# crosses the boundary adds the ACROSS words instead.
 FIELD, BORDER, STEP, STEP_ACROSS, EDGE, EDGE_ACROSS = TABLES[:6]
 # The arguments of `any_move`.
 DOWN, UNITS, TO_BORDER, LABEL = TABLES[6:]
@@ -30,11 +36,12 @@ DOWN, UNITS, TO_BORDER, LABEL = TABLES[6:]
 class Lattice(NamedTuple):
     forgets_images: bool
     needs_any_move: bool
-    """Whether it has diagonals, or forgets images."""
+    """Whether steps need the slower `any_move`: with diagonals, or when images are forgotten."""
     has_odd_loops: bool
     weighs_sites: bool
+    """Whether the disorder is on the sites, and not on the bonds."""
     skew: int
-    """These three are the medium's."""
+    """Of the metric: see `medium.Geometry`."""
     dimension: int
     size: int
     sites: int
@@ -42,15 +49,17 @@ class Lattice(NamedTuple):
     field_bits: int
     place_bits: int
     place_mask: Word
+    """The place bits of every field."""
     first_images: Word
     """The lowest image bit of every field."""
     gaps: Word
-    """In every field, how many places beyond L - 1 its bits could hold."""
+    """In every field, 2^place_bits - L: the unused values that a step across the boundary skips."""
     top_bits: Word
-    """Of every field."""
+    """The highest bit of every field."""
     seed: Word
-    """The position of the all-zero site: in the middle image, though any inner one would do."""
+    """The position of the all-zero site. It is in the middle image, to leave room either way."""
     moves: Array
+    """The tables of TABLES, end to end."""
 
 
 def make_lattice(medium: Medium, size: int, forgets_images: bool = False) -> Lattice:
@@ -95,7 +104,10 @@ def make_lattice(medium: Medium, size: int, forgets_images: bool = False) -> Lat
 
 @inline
 def along_axes(lattice: Lattice, weighs_sites: bool) -> Lattice:
-    """The same, unless it needs `any_move`. Code given this is compiled without other cases."""
+    """A copy of a lattice that does not need `any_move`, with its first five fields as constants.
+
+    The compiler then leaves the tests for other kinds of lattice out of the code that gets it.
+    """
     return Lattice(False, False, False, weighs_sites, 0, *lattice[5:])
 
 
@@ -125,14 +137,21 @@ def move(lattice: Lattice, position: Word, direction: int) -> tuple[Word, Word]:
 def any_move(
     lattice: Lattice, position: Word, down: Word, units: Word, to_border: Word, label: Word
 ) -> tuple[Word, Word]:
-    """As `move`, for words or lanes, and for a step that may cross the boundary in several axes.
+    """As `move`, but for any step, even a diagonal one that crosses the boundary in several axes.
 
-    A step down is a step up between complements. Adding `to_border` carries out of just those
-    places that cross, and they then skip their gaps. To forget images, that carry is dropped.
+    It treats all axes at once, with no branch, so it also works on vectors of positions. For a step
+    up, `units` has a 1 in each axis that moves. Where the place is L - 1, it must also skip the
+    unused values from L on, so that it becomes 0 and carries 1 into the image.
+
+    For a step down, `down` flips the bits before and after, since flipping turns x - 1 into x + 1.
+    `label` is the step's number, as it stands in an edge's id.
     """
     start = position ^ down
+    # `to_border` is just enough to overflow a place at the boundary, which marks the axes that
+    # cross.
     carries = ((start & lattice.place_mask) + to_border) & lattice.first_images
     skips = (carries - (carries >> uint64(lattice.place_bits))) & lattice.gaps
+    # To forget images, drop the carry.
     kept = ~(lattice.first_images * uint64(lattice.forgets_images))
     target = ((start + units + skips) & kept) ^ down
     lower = position ^ ((position ^ target) & down)
@@ -171,7 +190,7 @@ def site_number(lattice: Lattice, position: Word) -> int:
 
 
 def make_strides(dimension: int, size: int) -> Array:
-    """By direction along an axis, the change in a site's number: inside, and then across."""
+    """By direction, what a step adds to a site's number; then the same across the boundary."""
     inside = np.zeros(DIRECTIONS, int64)
     inside[: 2 * dimension] = [x * size**k for k in reversed(range(dimension)) for x in (1, -1)]
     return np.concatenate([inside, inside * (1 - size)])
@@ -179,7 +198,7 @@ def make_strides(dimension: int, size: int) -> Array:
 
 @inline
 def site_after(lattice: Lattice, strides: Array, site: int, position: Word, direction: int) -> int:
-    """The number of the neighbour of a site, whose position or place is given too."""
+    """The number of a site's neighbour. `position` is the site's own, or just its place."""
     return site + strides[uint64(direction + DIRECTIONS * _crosses(lattice, position, direction))]
 
 
@@ -196,7 +215,7 @@ def next_place(lattice: Lattice, place: Word) -> Word:
 
 @inline
 def safe_sites(lattice: Lattice) -> int:
-    """A tree with no more sites cannot overflow its packed coordinates, even as a straight line."""
+    """A tree of up to this many sites cannot run out of images, even if it is a straight line."""
     if lattice.seed != lattice.top_bits:
         return 0
     return lattice.size * ((1 << lattice.field_bits - 1 - lattice.place_bits) - 1)
@@ -204,7 +223,7 @@ def safe_sites(lattice: Lattice) -> int:
 
 @inline
 def images_overflow(lattice: Lattice, positions: Array, count: int) -> bool:
-    """Whether any of these sites `is_outermost`."""
+    """Whether any of the first `count` positions `is_outermost`."""
     inner = lattice.top_bits
     for row in range(count):
         inner &= _inner_axes(lattice, positions[row])
@@ -213,12 +232,19 @@ def images_overflow(lattice: Lattice, positions: Array, count: int) -> bool:
 
 @inline
 def is_outermost(lattice: Lattice, position: Word) -> bool:
-    """Whether it is in a first or last image, where a step may spoil another axis's place."""
+    """Whether it is in the first or last image of an axis.
+
+    One more step could then overflow that axis's field, and corrupt the next one.
+    """
     return _inner_axes(lattice, position) & lattice.top_bits != lattice.top_bits
 
 
 @inline
 def _inner_axes(lattice: Lattice, position: Word) -> Word:
-    """Has the top bit of each field whose image's bits are not all alike."""
+    """A word in which each field's top bit is set unless its image is the first or the last.
+
+    Those two images are all zeros and all ones. In any other, two adjacent bits differ, and the
+    addition carries that difference up to the top bit.
+    """
     lower = lattice.top_bits - lattice.first_images
     return ((position ^ position >> uint64(1)) & lower) + lower

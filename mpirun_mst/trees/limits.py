@@ -8,17 +8,20 @@ from mpirun_mst.declarations.observables import Group
 from mpirun_mst.trees.percolation import mean_tree_sites, percolation_of
 
 MAPPING = 1
-"""Version of the map from (seed, medium, size, index) to weights, origins and sums."""
+"""The version of the rule that turns (seed, medium, size, index) into weights, origins and sums.
+
+It is stored with the samples, so that a run is never continued under another rule.
+"""
 
 MAX_ORIGINS = 256
 MAX_SITES = 2**31 - 1
 """The most sites on one tree."""
 DIRECTION_BITS = 4
 STEP_SHIFT = 64 - (DIRECTION_BITS - 1)
-"""Where an edge's id has the number of its step."""
+"""The bit at which the step's number starts in an edge's id: see `lattice.py`."""
 MOST_AXES = 7
 _FEWEST_IMAGE_BITS = 4
-"""Room for a tree across 14 images. With fewer, too many trees would take the slow way."""
+"""Lets a tree span 14 copies of the lattice. With fewer, too many would have to be grown again."""
 _BYTES_A_CHORD = 150
 
 _LARGEST_GROWN = {2: 32768, 3: 2048, 4: 384, 5: 160, 6: 64, 7: 32}
@@ -31,7 +34,7 @@ def largest_size(model: str, dimension: int) -> int:
 
 
 def packed_bits(dimension: int, size: int) -> tuple[int, int]:
-    """The bits of one axis's field in a position, and how many of them hold the place."""
+    """The bits for each axis in a packed position, and how many of them hold the place."""
     return 64 // dimension, (size - 1).bit_length()
 
 
@@ -41,11 +44,12 @@ def require_room(medium: Medium, size: int) -> None:
     last_place_bit = (medium.dimension - 1) * field_bits + place_bits
     needs = {
         "its axes": medium.dimension <= MOST_AXES,
-        # One direction is kept for a vector's spare lanes.
+        # The last direction must stay unused: it marks the lanes of a vector that hold no edge.
         "its directions": 2 * len(medium.steps) < 1 << DIRECTION_BITS,
         "its steps": all({*step} <= {0, 1} for step in medium.steps),
         "its images": field_bits - place_bits >= _FEWEST_IMAGE_BITS,
-        # An edge's id adds a step to a place, and a site's weight leaves room for a direction.
+        # The top four bits must stay free: an edge's id has its step there, and a site's place is
+        # shifted up by four before it is hashed.
         "its places": last_place_bit <= 64 - DIRECTION_BITS,
     }
     if lacking := [name for name, fits in needs.items() if not fits]:
@@ -53,7 +57,7 @@ def require_room(medium: Medium, size: int) -> None:
 
 
 def mean_sites(model: str, medium: Medium, size: int) -> float:
-    """That one sample visits, to which its cost is in proportion."""
+    """The mean number of sites that one sample visits. Its cost is in proportion to that."""
     return size**medium.dimension if MODELS[model].lattice_bytes else mean_tree_sites(medium, size)
 
 

@@ -8,15 +8,16 @@ from mpirun_mst.declarations.medium import Medium
 class Percolation(NamedTuple):
     threshold: float
     shift: float
+    """The wrapping edge's mean weight is about threshold + shift / L^INVERSE_NU."""
     spread: float
-    """Over L^INVERSE_NU: the wrapping weight's mean less the threshold, and its deviation."""
+    """Its standard deviation is about spread / L^INVERSE_NU."""
     mass: float
     """A Prim tree has about mass * L^MASS_EXPONENT sites."""
     chords: float
-    """For each of those sites, rounded up."""
+    """The chords for each site of a Prim tree, rounded up."""
 
 
-# Above six dimensions a torus has d/3 and 2d/3.
+# 1/nu and d_f, by dimension. Above d = 6, their values on a torus are d/3 and 2d/3.
 INVERSE_NU = {2: 0.75, 3: 1.141, 4: 1.459, 5: 1.737, 6: 2.0, 7: 2.333}
 MASS_EXPONENT = {2: 1.896, 3: 2.523, 4: 3.045, 5: 3.526, 6: 4.0, 7: 4.667}
 

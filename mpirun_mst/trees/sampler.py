@@ -97,9 +97,9 @@ class Sampler:
         tallies: Tallies,
         observe: Observe | None = None,
     ) -> None:
-        """Add the samples to their batches, in the arrays of a `Histograms`.
+        """Draw these samples, and add each to its batch in the arrays of a `Histograms`.
 
-        If the sampler lists clusters, `observe` is given them all, some at a time.
+        With `lists_clusters`, `observe` is called with the samples' clusters, a list at a time.
         """
         shape = (len(tallies.values), len(self._model.trees), self._points, len(SUMS))
         if sums.shape != shape or tallies.first_column(self._model.by_products):
@@ -114,6 +114,7 @@ class Sampler:
     def _add(
         self, indices: range, rows: Integers, tallies: Tallies, observe: Observe | None = None
     ) -> None:
+        """Call the kernel until all are added. It returns early whenever it needs Python's help."""
         is_wide = False
         while True:
             self.space.clusters.count[0] = 0
@@ -133,15 +134,19 @@ class Sampler:
                 self._enlarge(status, indices[0])
 
     def _labelled(self, indices: range) -> ClusterList:
+        """The clusters that the kernel has just listed, each with its sample's index and seed."""
         space = self.space
         labels = space.clusters.labels[: len(indices)]
         label_clusters(space.streams, indices.start, indices.step, labels)
         return self._listed
 
     def _add_wide(self, index: int, rows: Integers, tallies: Tallies) -> None:
-        """The slow way, for a tree that has run out of images. It gives the bits of the fast one.
+        """Add a sample whose tree winds too far for packed coordinates: see `lattice.py`.
 
-        Without images, the kernel gets all right but the curves and the listed positions.
+        The kernel runs on a lattice that forgets images. That gives the right tree and tallies, but
+        wrong distances. So its curves are thrown away and measured again from unwrapped
+        coordinates, which also replace the listed cluster's positions. A tree that does fit gives
+        the same bits either way.
         """
         usual = self.space
         lattice = make_lattice(self._medium, usual.lattice.size, forgets_images=True)
@@ -159,6 +164,7 @@ class Sampler:
             space.clusters.positions[space.clusters.new_rows[first:sites]] = coordinates[first:]
 
     def _enlarge(self, status: int, index: int) -> None:
+        """Double the buffer that the kernel has found too small."""
         space = self.space
         capacity, widest_wave = len(space.tree.parent) - tree.SLACK, space.flood.widest_wave
         if status == tree.MORE_FRONTIER:
@@ -181,7 +187,7 @@ class Sampler:
             self._size_what_measures()
 
     def _size_what_measures(self) -> None:
-        """The observables get room for any tree and chords that growth has room for."""
+        """Size the observables' arrays for the largest tree and chords that can now be grown."""
         space = self.space
         room = len(space.tree.parent) - tree.SLACK, len(space.chords.ends)
         self.space = space._replace(scratches=make_scratches(self._groups, *room))

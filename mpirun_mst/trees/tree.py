@@ -7,35 +7,42 @@ import numpy as np
 from mpirun_mst.trees.plumbing.jit import Array, Word, inline
 
 DONE, MORE_SITES, MORE_FRONTIER, MORE_WAVE, MORE_CHORDS, FLOOD_WRAPPED, OUT_OF_IMAGES = range(7)
-"""How a kernel ended. After MORE_..., the caller enlarges that buffer and asks again."""
+"""How a kernel, or a step of one, ended.
+
+- MORE_...: that buffer is too small. The sampler enlarges it, and asks again.
+- FLOOD_WRAPPED: a loop wrapped inside a flood. `growing/prim.py` starts again with a lower level.
+- OUT_OF_IMAGES: the tree winds too far for packed positions. The sampler takes a slower way.
+"""
 LIST_FULL = 7
-"""The caller takes the listed clusters, and asks again."""
+"""The list of clusters for users' functions is full. The sampler hands it on, and asks again."""
 
 SLACK = 192
-"""Spare elements, so that a few vectors may reach past an array's last row."""
+"""Spare elements at an array's end, so that whole vectors may be read and written past its data."""
 
 
 class TreeArrays(NamedTuple):
-    """One row a site, in the order of invasion. docs/sample.md draws them.
+    """A tree, with one *row* for each site, in the order of invasion. docs/sample.md draws them.
 
-    Row 0 is the root and its own parent. Where a cycle was broken, a child may precede its parent.
+    Row 0 is the root, and is its own parent. A parent mostly comes before its children, but not
+    always: dropping the heaviest edge of a cycle turns part of that cycle round.
     """
 
     position: Array
+    """Packed into one word: see `lattice.py`."""
     parent: Array
     link: Array
-    """While the tree grows, the weight of the edge to the parent; then a label (see `paths`)."""
+    """The weight of the edge to the parent, until `measuring/paths.py` puts its label here."""
     trail: Array
-    """Scratch for lists of rows, and for marks (see `prim`, `paths` and `skeleton`)."""
+    """Scratch, which each step of a sample uses in its own way, for lists of rows or for marks."""
 
 
 class Wrap(NamedTuple):
-    """A grown tree: its size, and the edge between two rows that would close a wrapping loop."""
+    """What growth gives: the tree's size, and its wrapping edge, from row `tail` to row `head`."""
 
     status: int
     sites: int
     first: int
-    """The rows from here on are those that the trim keeps."""
+    """The two-step tree is the rows from this one on. The trim cuts off those before it."""
     tail: int
     head: int
     weight: Word

@@ -1,6 +1,7 @@
-"""Unwrapped coordinates from a tree's places alone, by following its edges.
+"""Unwrapped coordinates, found by adding up the steps along a tree's edges.
 
-This is slower than reading the packed images, but serves a tree of any width.
+This is slower than reading them from packed positions (see `lattice.py`), but it needs only the
+sites' places, so it serves a tree that winds round the lattice any number of times.
 """
 
 from mpirun_mst.trees.lattice import Lattice, place_of
@@ -13,7 +14,12 @@ _UNKNOWN = -(2**31)
 
 @inline
 def wraps(lattice: Lattice, tree: TreeArrays, a: int, b: int, target: Word) -> bool:
-    """Whether the edge from row a to `target`, at the place of row b, closes a wrapping loop."""
+    """Whether an edge from row a to row b closes a loop that wraps round the lattice.
+
+    `target` is the position that the edge leads to. The loop wraps if the tree has reached b in
+    another image. If images are forgotten, the edge's step is compared with the tree's path
+    instead.
+    """
     if lanes.seldom(lattice.forgets_images):
         for axis in range(lattice.dimension):
             if _offset(lattice, tree, int64(a), int64(b), axis) != _step(lattice, tree, a, b, axis):
@@ -23,7 +29,10 @@ def wraps(lattice: Lattice, tree: TreeArrays, a: int, b: int, target: Word) -> b
 
 @inline
 def repacked(lattice: Lattice, tree: TreeArrays, row: int) -> Word:
-    """The row's position with its images, which may carry into the next field."""
+    """The position that a row would have if images were not forgotten, for sorting origins.
+
+    An image that does not fit its field spills into the next.
+    """
     word = lattice.top_bits
     for axis in range(lattice.dimension):
         along = place_of(lattice, tree.position[0], axis)
@@ -34,7 +43,7 @@ def repacked(lattice: Lattice, tree: TreeArrays, row: int) -> Word:
 
 @kernel
 def unwrap(lattice: Lattice, tree: TreeArrays, coordinates: Array) -> None:
-    """Fill an array of shape (sites, d)."""
+    """Fill `coordinates`, of shape (sites, d), for the tree's first rows."""
     for row in range(len(coordinates)):
         coordinates[row, 0] = _UNKNOWN
     for axis in range(lattice.dimension):
@@ -53,7 +62,11 @@ def unwrap(lattice: Lattice, tree: TreeArrays, coordinates: Array) -> None:
 
 @inline
 def _offset(lattice: Lattice, tree: TreeArrays, a: int, b: int, axis: int) -> int:
-    """From row a to row b along the tree. Steps past their common ancestor cancel."""
+    """The displacement from row a to row b along the tree, in one axis.
+
+    The later row climbs until the two meet. If a child precedes its parent, they may meet above
+    their common ancestor, but both then take the same extra steps, which cancel.
+    """
     total, sign = 0, 1
     while a != b:
         if a < b:
@@ -65,6 +78,6 @@ def _offset(lattice: Lattice, tree: TreeArrays, a: int, b: int, axis: int) -> in
 
 @inline
 def _step(lattice: Lattice, tree: TreeArrays, a: int, b: int, axis: int) -> int:
-    """From row a to its neighbour in row b: -1, 0 or 1."""
+    """The step from row a to its neighbour in row b, in one axis: -1, 0 or 1."""
     gap = place_of(lattice, tree.position[b], axis) - place_of(lattice, tree.position[a], axis)
     return -1 if gap > 1 else 1 if gap < -1 else gap

@@ -1,4 +1,8 @@
-"""Random numbers as pure functions of (seed, medium, size, index): nothing is stored."""
+"""Random numbers as pure functions of (seed, medium, size, index): nothing is stored.
+
+Each sample has a *key*, and a random number is the hash of that key and a word, such as an edge's
+id. So any rank can compute any number at any time, and gets the same one.
+"""
 
 import hashlib
 from typing import NamedTuple
@@ -22,9 +26,9 @@ class Key(NamedTuple):
 
 
 def make_streams(seed: int, medium: Medium, size: int) -> Array:
-    """Four words for each purpose, from which the keys of all samples follow.
+    """For each purpose, the four words from which `sample_key` makes the keys of all samples.
 
-    A longer digest begins with the shorter one, so a new purpose leaves the others their words.
+    A longer SHAKE digest begins with the shorter one, so adding a purpose changes no other's words.
     """
     kind = "" if medium.is_default else f" {medium.lattice} {medium.disorder}"
     hashed = hashlib.shake_256(f"mpirun-mst {seed} {medium.dimension} {size}{kind}".encode())
@@ -34,18 +38,19 @@ def make_streams(seed: int, medium: Medium, size: int) -> Array:
 
 @inline
 def scramble(key: Key, word: Word) -> Word:
-    """A keyed bijection of 64-bit words, or of lanes of them. Distinct edges never tie."""
+    """Hash a 64-bit word, or a vector of them. For one key, different words never hash alike."""
     return scramble_high(key, word, ALL_BITS)
 
 
 @inline
 def scramble_high(key: Key, word: Word, high: Word) -> Word:
-    """A keyed bijection of the words that have only the `high` bits."""
+    """As `scramble`, within the bits of the mask `high`. The others must be zero, and stay so."""
     return last_rounds(key, first_round(key, word, high), high)
 
 
 @inline
 def first_round(key: Key, word: Word, high: Word) -> Word:
+    """The start of the hash. `growing/stretches.py` computes it apart from the rest, for speed."""
     word = word ^ (key.outer & high)
     return (word ^ (word >> uint64(32) & high)) * _MULTIPLIERS[0]
 

@@ -33,7 +33,10 @@ class Workspace(NamedTuple):
     needs_chords: bool
     chords: Chords
     columns: Array
-    """Where the tallies of each built-in group start, or OFF. The by-products' start at 0."""
+    """By built-in group, its first column in the tallies, or OFF if it is not measured.
+
+    The by-products always start at column 0.
+    """
     scratches: Any
     """Each built-in group's own arrays."""
     lists_clusters: bool
@@ -41,13 +44,15 @@ class Workspace(NamedTuple):
     scratch: Any
     """The model's own arrays."""
     last: Array
-    """Of the latest sample: its sites, its first kept row and the rows of its wrapping edge."""
+    """The latest sample's `sites`, `first`, `tail` and `head`, as in `Wrap`, for Python to read."""
 
 
 @inline
 def grow(space: Workspace, index: int) -> Wrap:
+    """Grow the sample's Prim tree in `space.tree`. It is complete only if the status is DONE."""
     wrap = _grow_in_medium(space, index)
-    # Past an overflow a tree may never meet itself, and would fill any buffer.
+    # Once its coordinates have overflowed, a tree may never be seen to wrap, and would fill any
+    # buffer. So report the overflow, and do not ask for a larger one.
     if wrap.status != DONE and has_overflowed(space, wrap.sites):
         return stopped(OUT_OF_IMAGES, wrap.sites)
     return wrap
@@ -62,7 +67,10 @@ def has_overflowed(space: Workspace, sites: int) -> bool:
 
 @inline
 def _grow_in_medium(space: Workspace, index: int) -> Wrap:
-    """One code, compiled three times: testing for the medium at every edge would cost some 5%."""
+    """Choose among three compiled copies of `_grow`, each for its kind of medium.
+
+    A single copy would test for the medium at every edge, which costs some 5%.
+    """
     if space.lattice.needs_any_move:
         return _grow_any(space, index)
     return _grow_sites(space, index) if space.lattice.weighs_sites else _grow_bonds(space, index)
@@ -120,5 +128,5 @@ def _measure_any(space: Workspace, key: Key, first: int, sites: int, sums: Array
 
 @inline
 def weight_of(wrap: Wrap) -> float:
-    """From 0 to 1, and rounded down to what its sum keeps."""
+    """The wrapping edge's weight, from 0 to 1, rounded down to the 32 bits that its tally keeps."""
     return int64(wrap.weight // _WEIGHT_UNIT) / _WEIGHT_SCALE

@@ -1,8 +1,11 @@
 """The minimal spanning tree of the whole lattice, with no sort and no list of all its edges.
 
-The weights are taken in a few *slices*, lightest first. A pass over the lattice lists a slice's
-edges that still join two components. Boruvka's rounds then use them up: each component takes its
-lightest edge, and edges that end up inside a component leave the list.
+At first each site is a component of its own. In a round of Boruvka's algorithm, every component
+takes the lightest edge that leaves it, and so merges with another. A component is known by one of
+its sites, its *leader*.
+
+To save memory, the range of weights is taken in a few *slices*, lightest first. A pass over the
+lattice lists the slice's edges that still join two components, and rounds follow until none does.
 """
 
 from typing import NamedTuple
@@ -27,36 +30,41 @@ from mpirun_mst.trees.weights import Key, scramble
 
 _LANES = 8
 _FIRST_SLICE, _ROOM = 0.65, 0.7
-"""In edges a site. The next slice is as wide, and each later one twice the one before."""
+"""The first slice's expected edges, and the room in the list, for each site of the lattice.
+
+Each later slice is as wide as all before it together, since ever fewer edges join two components.
+"""
 _HEAVIEST, _ONE = ~uint64(0), uint64(1)
-_AHEAD = uint64(24)  # Edges to prefetch: leaders lie ever further apart.
+_AHEAD = uint64(24)
+"""How many edges ahead to prefetch. As components grow, their leaders lie scattered in memory."""
 _NO_WAY = 1 << DIRECTIONS - 1
+"""The bit of a direction that no lattice has."""
 
 
 class Rounds(NamedTuple):
-    """What the tree's own arrays have no room for. Sites go by their numbers."""
+    """The arrays that are needed beside `_Borrowed`. Sites are known by `lattice.site_number`."""
 
     near: Array
     far: Array
-    """By listed edge, the leaders of its ends."""
+    """By listed edge, `near` and `far` are the leaders of the components at its two ends."""
     number: Array
-    """By listed edge, its lower end and its direction from there."""
+    """By listed edge, site * 16 + direction, for the site from which it leads up."""
     taken: Array
     """By site, a bit for each direction in which it has an edge of the tree."""
     strides: Array
 
 
 class _Borrowed(NamedTuple):
-    """The tree's arrays, until the tree is put into them."""
+    """The tree's own arrays under other names: they serve as scratch until `_root` fills them."""
 
     weight: Array
     """By listed edge."""
     leader: Array
-    """By site: the one that stands for its component, or one that is nearer to that."""
+    """By site, its component's leader, or a former leader from which this array leads on to it."""
     lightest: Array
     """By leader, the least weight of its listed edges."""
     joined: Array
-    """The sites that have ceased to lead, in that order."""
+    """The former leaders, in the order in which their components joined others."""
 
 
 def make_rounds(dimension: int, size: int) -> Rounds:
@@ -125,6 +133,9 @@ def _list_slice(
 def _use_up(rounds: Rounds, own: _Borrowed, edges: Word, joined: Word) -> Word:
     """Boruvka's rounds, until no edge is left; give the new length of `own.joined`."""
     while edges:
+        # A round has three loops. The first finds the edges that are the lightest of a component.
+        # The second puts them on the tree, and lets that component join the other. The third finds
+        # the new leader of each that has joined.
         edges, before = _keep_between_components(rounds, own, edges), joined
         for k in range(edges):
             weight = own.weight[k]
@@ -134,7 +145,7 @@ def _use_up(rounds: Rounds, own: _Borrowed, edges: Word, joined: Word) -> Word:
         for at in range(before, joined):
             k = own.joined[at]
             near, far, number = rounds.near[k], rounds.far[k], uint64(rounds.number[k])
-            # If it is the lightest of both, either may join the other.
+            # If the edge is the lightest of both components, it does not matter which joins.
             joining = near if own.lightest[near] == own.weight[k] else far
             own.leader[joining], own.joined[at] = near ^ far ^ joining, joining
             rounds.taken[number >> uint64(DIRECTION_BITS)] |= _ONE << number % uint64(DIRECTIONS)
@@ -148,7 +159,10 @@ def _use_up(rounds: Rounds, own: _Borrowed, edges: Word, joined: Word) -> Word:
 
 @inline
 def _keep_between_components(rounds: Rounds, own: _Borrowed, edges: Word) -> Word:
-    """Update the listed edges' leaders, and find each leader's lightest; give how many stay."""
+    """Drop the listed edges that now lie inside a component; give how many stay.
+
+    It also brings `near` and `far` up to date, and finds each component's lightest edge.
+    """
     kept = uint64(0)
     for k in range(edges):
         for ends in (rounds.near, rounds.far):
@@ -157,6 +171,7 @@ def _keep_between_components(rounds: Rounds, own: _Borrowed, edges: Word) -> Wor
         near, far, weight = own.leader[rounds.near[k]], own.leader[rounds.far[k]], own.weight[k]
         rounds.near[kept], rounds.far[kept], own.weight[kept] = near, far, weight
         rounds.number[kept] = rounds.number[k]
+        # An edge inside a component counts as the heaviest possible, which avoids a branch.
         weight |= uint64(0) - uint64(near == far)
         own.lightest[near] = min(own.lightest[near], weight)
         own.lightest[far] = min(own.lightest[far], weight)
@@ -166,7 +181,12 @@ def _keep_between_components(rounds: Rounds, own: _Borrowed, edges: Word) -> Wor
 
 @inline
 def _name_leaders(lattice: Lattice, own: _Borrowed, before: Word, joined: Word) -> None:
-    """Point every site straight at its leader. The latest to join do so already."""
+    """Point every site straight at its leader, as `_list_slice` needs.
+
+    A leader that joined another in this slice points at a site that still leads, or that joined
+    later. So, taken from last to first, each is put right by one hop. Every other site points at
+    one that led when the slice began, and then needs only one hop too.
+    """
     while joined > before:
         joined -= _ONE
         own.leader[own.joined[joined]] = own.leader[own.leader[own.joined[joined]]]
@@ -176,7 +196,7 @@ def _name_leaders(lattice: Lattice, own: _Borrowed, before: Word, joined: Word) 
 
 @inline
 def _mark_far_ends(lattice: Lattice, rounds: Rounds) -> None:
-    """So far, `taken` has each edge at its lower end alone."""
+    """Mark each edge in `taken` at its upper end too. The rounds mark only the lower."""
     size, last, line = lattice.size, lattice.dimension - 1, uint64(0)
     for first in range(0, lattice.sites, size):
         here = rounds.taken[first : first + size]
@@ -192,12 +212,19 @@ def _mark_far_ends(lattice: Lattice, rounds: Rounds) -> None:
 
 @inline
 def _root(lattice: Lattice, rounds: Rounds, tree: TreeArrays) -> None:
-    """A row's link is its site and its children's directions. Each turn adds one child, if any."""
+    """Turn the edges in `taken` into the rows of `tree`, breadth first from the all-zero site.
+
+    Meanwhile a row's `link` holds its site's number and, in the low 16 bits, the directions of the
+    children that it has yet to add. To avoid a branch, each turn writes a new row even for a site
+    with no child, and counts it only if there was one.
+    """
     tree.position[0], tree.parent[0], tree.link[0] = lattice.seed, 0, rounds.taken[0]
     row, rows = uint64(0), _ONE
     while rows < uint64(lattice.sites):
         link, position = int64(tree.link[row]), tree.position[row]
-        if lanes.seldom(is_outermost(lattice, position)):  # Sites' numbers would go astray.
+        # A further step could overflow the position. The caller sees this site too, and has the
+        # tree grown again without images.
+        if lanes.seldom(is_outermost(lattice, position)):
             return
         ways = link & _NO_WAY - 1
         direction = lanes.lowest_bit(ways | _NO_WAY)

@@ -1,6 +1,7 @@
-"""Turning any spanning tree of a cluster into the minimal one, an extra edge at a time.
+"""Keeping a flood's tree minimal, though its edges arrive in any order.
 
-The edges that this leaves over are the tree's *chords*.
+A minimal tree never has the heaviest edge of a cycle. So whenever an edge closes a cycle, the
+heaviest edge on it is dropped. The dropped edges are the tree's *chords*.
 """
 
 from typing import NamedTuple
@@ -12,26 +13,30 @@ from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, uint64
 from mpirun_mst.trees.tree import SLACK, TreeArrays
 
 _LAST_START = 2**31
+"""The clock is reset once it is past this, since its marks have only 32 bits."""
 
 
 class Climbs(NamedTuple):
     """Scratch for finding the cycle that an edge closes, by climbing to the root from both ends."""
 
     clock: Array
-    """One number, which counts the steps of all climbs. So old marks never need clearing."""
+    """One number, which counts the steps of all climbs.
+
+    A mark from before the current climb began is known by its time, so none needs clearing.
+    """
     passed: Array
     """By row of the flood, the clock when a climb last passed it."""
     heaviest: Array
-    """By step of the current climb, the heaviest weight so far."""
+    """By step of the current climb, the heaviest weight that the end which took it had passed."""
 
 
 class Chords(NamedTuple):
     """The edges that closed a cycle and are not on the tree."""
 
     count: Array
-    """One number. It counts on when `ends` is full, which tells the caller how much room to add."""
+    """One number. It keeps counting when `ends` is full, to tell how much room is needed."""
     ends: Array
-    """Rows; shape (room, 2)."""
+    """The two rows that each chord joins; shape (room, 2)."""
 
 
 def make_chords(room: int) -> Chords:
@@ -58,9 +63,10 @@ def make_climbs(capacity: int) -> Climbs:
 def offer_edge(
     tree: TreeArrays, climbs: Climbs, root: int, a: int, b: int, weight: Word
 ) -> tuple[Word, Word]:
-    """Add the edge between rows a and b; drop the heaviest edge of its cycle, and give its rows.
+    """Add the edge between rows a and b, and drop the heaviest edge of the cycle that it closes.
 
-    The cluster is the rows from `root` on.
+    Gives the two rows of the dropped edge, which may be the new one. `root` is the flood's first
+    row.
     """
     if climbs.clock[0] > _LAST_START:
         climbs.clock[0] = 2

@@ -1,8 +1,10 @@
-"""Invading a whole cluster of light edges breadth first, with no queue and no set of visited sites.
+"""Invading a whole cluster of light edges breadth first: see `prim.py` for why that is allowed.
 
-A *wave* is the sites at one distance from the flood's root; docs/sample.md draws them. An edge can
-lead only to the wave before, the same wave or the next. Each site notes the directions by which it
-was reached and never looks back along them, so a small table of the newest wave finds every cycle.
+A *wave* is the sites at one distance from the flood's first site, its root; docs/sample.md draws
+them. An edge can lead only to the wave before, the same wave or the next. Each site notes the
+directions by which it was reached, and never looks back along them. So there is no need to store
+which sites of the lattice have been visited: a small hash table of the newest wave is enough to
+notice a site that is reached twice, which closes a cycle.
 """
 
 from typing import NamedTuple
@@ -29,9 +31,11 @@ from mpirun_mst.trees.tree import (
 from mpirun_mst.trees.unwrapping import wraps
 from mpirun_mst.trees.weights import Key
 
-_SLOTS_PER_SITE = 16  # Sparse, so that a probe seldom meets another site.
+_SLOTS_PER_SITE = 16
+"""The hash table's slots for each site of a wave: so many that two seldom want the same one."""
 _FEWEST_SLOT_BITS = 12
-_OLD_ROWS = 1024  # `reached_by` forgets earlier waves once they hold so many, to stay in the cache.
+_OLD_ROWS = 1024
+"""`reached_by` drops the rows of finished waves once it has this many, to fit the CPU's cache."""
 _GOLDEN = uint64(0x9E3779B97F4A7C15)
 
 
@@ -47,7 +51,10 @@ class FloodArrays(NamedTuple):
     """For the latest rows, a bit for each direction that leads back to an earlier wave."""
     climbs: cycles.Climbs
     recent: Array
-    """A hash table from a place to its row. Rows of older waves count as empty slots."""
+    """A hash table from a site's place to its row.
+
+    It is not cleared between waves: a slot that holds a row of an older wave counts as empty.
+    """
     widest_wave: int
 
 
@@ -73,7 +80,11 @@ def flood(
     chords: cycles.Chords,
     sites: int,
 ) -> tuple[int, int]:
-    """Add the minimal tree of the newest site's cluster; give the status and the new count."""
+    """Flood from the tree's last row, and add the minimal tree of all that this reaches.
+
+    Gives a status, and the tree's new number of sites. In the loop, the rows from `start` to
+    `sites` are the current wave, and those from there to `end` are candidates for the next.
+    """
     root = oldest = start = sites - 1
     while start < sites:
         if sites - start > work.widest_wave:
@@ -88,11 +99,13 @@ def flood(
             return FLOOD_WRAPPED if sites > lattice.sites else MORE_SITES, sites
         if not frontier.has_room(queue, end - sites):
             return MORE_FRONTIER, sites
-        slot_bits = _FEWEST_SLOT_BITS  # No more than this wave needs, to stay in the cache.
+        # Use no more of the hash table than this wave needs, so that it fits the CPU's cache.
+        slot_bits = _FEWEST_SLOT_BITS
         while (sites - start) * _SLOTS_PER_SITE > 1 << slot_bits:
             slot_bits += 1
-        # An edge within one wave closes a loop of odd length. Only if there can be one must the
-        # table still know the rows of this wave.
+        # Rows up to `stale` count as empty slots. That can include the current wave, unless an edge
+        # may join two of its sites. Such an edge closes a loop of odd length, which needs an odd L
+        # or a lattice with odd loops.
         stale = start if lattice.size & 1 else sites - 1
         if lattice.has_odd_loops and sites - start > 1:
             stale = start - 1
@@ -117,11 +130,13 @@ def flood(
                 if wraps(lattice, tree, tree.parent[row], met, target):
                     return FLOOD_WRAPPED, sites
                 reached_by[met] |= reached_by[row]
-                # An edge within one wave is listed from both its ends.
+                # An edge within one wave is listed from both its ends; take it only once.
                 if not lattice.has_odd_loops or met > tree.parent[row]:
                     a, b = cycles.offer_edge(tree, work.climbs, root, tree.parent[row], met, weight)
                     cycles.note_chord(chords, a, b)
-            elif not lattice.weighs_sites or weight < window.cut:  # Else Prim's growth queues it.
+            # With site disorder, a listed edge may prove to be above the cut. `prim.py` finds those
+            # again if it needs them.
+            elif not lattice.weighs_sites or weight < window.cut:
                 edge = (int64(tree.parent[row]) << DIRECTION_BITS) + _direction_to(reached_by, row)
                 frontier.push(queue, weight, edge)
             end -= 1
@@ -139,7 +154,7 @@ def add_site(
     direction: int,
     weight: Word,
 ) -> None:
-    """Enter the root of the next flood."""
+    """Put a site into the tree, as the root of the next flood."""
     at = uint64(row)  # Unsigned, so that numba does not allow for a[-1].
     tree.position[at], tree.parent[at], tree.link[at] = position, parent, weight
     work.reached_by[0] = 1 << (direction ^ 1)
@@ -147,7 +162,7 @@ def add_site(
 
 @inline
 def _direction_to(reached_by: Array, row: Word) -> int:
-    """Of a listed edge."""
+    """The direction from a candidate row's parent to it. `reached_by` has only the way back."""
     return lanes.lowest_bit(int64(reached_by[row])) ^ 1
 
 
@@ -167,12 +182,14 @@ def _find_or_claim(
     target: Word,
     new_row: Word,
 ) -> Word:
-    """The recent row at the target's place, or else `new_row`, which is entered there.
+    """Give the row that already has `target`'s place, or else enter `new_row` and give that.
 
-    A site of the wave being built is always found. One of the wave before may have been
-    overwritten, so a lattice with odd loops enters that wave anew. On others only a wrapping loop
-    leads there. If that is missed, the flood keeps circling the lattice until it meets itself or
-    has more sites than the lattice. Either way it ends as FLOOD_WRAPPED, and is grown again.
+    A site of the wave being built is always found. A site of the current wave may have been
+    overwritten, so `flood` enters those again if the lattice has odd loops.
+
+    On other lattices, only a wrapping loop can lead to the current wave, and missing it does no
+    harm. The flood keeps circling the lattice until it meets itself, or has more sites than the
+    lattice. Either way it ends as FLOOD_WRAPPED, and the tree is grown again.
     """
     place = target & lattice.place_mask
     slot = (place * _GOLDEN) >> uint64(64 - slot_bits)

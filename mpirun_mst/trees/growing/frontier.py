@@ -1,7 +1,11 @@
-"""The edges that wait to be examined, each as its weight and row * 16 + direction.
+"""Prim's priority queue: the edges on the tree's boundary that wait to be examined.
 
-Most are never taken, so they are only sorted into *buckets* by weight. Two levels of flags lead to
-the first bucket in use, whose few edges are then compared.
+An edge is queued as its weight and the number row * 16 + direction. Most are never taken, so a full
+sort would be wasted. They are only dealt into 4096 *buckets* by weight, and `pop` compares the few
+edges of the lightest bucket that has any.
+
+Here a *light* edge lies between the window's level and its cut, and a *heavy* one from the cut on:
+see `prim.py`.
 """
 
 from typing import NamedTuple
@@ -14,21 +18,31 @@ from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, uint64
 _ONE, _WORD = uint64(1), uint64(64)
 _BUCKETS = 64 * 64
 _HEAVY_BITS = 9
-"""The last 2^9 buckets are for the edges from the cut on."""
+"""The last 2^9 buckets are for heavy edges, by the top 9 bits of their weights."""
 _LIGHT = uint64(_BUCKETS - (1 << _HEAVY_BITS))
+"""The number of buckets for light edges."""
 _SUMMARY, _COUNT, _LEVEL, _SHIFT = range(64, 68)
 _NO_EDGE = ~uint64(0)
 _FEW_ENTRIES = 2**32
-"""More need longer numbers, for which numba compiles the kernel anew."""
+"""Up to this many entries have 32-bit numbers. More take 64 bits, and another compilation."""
 
 
 class Frontier(NamedTuple):
     state: Array
-    """A flag for each bucket in use, then one for each word of those, and three numbers."""
+    """68 words that find the lightest bucket in use without a search, and place new entries.
+
+    Words 0 to 63 have a bit for each bucket, set if it holds an edge. The word at _SUMMARY has a
+    bit for each of those words, set if it is not zero. _COUNT has the number of the next new entry.
+    A light edge goes into bucket (weight - level) >> shift, with those two at _LEVEL and _SHIFT.
+    """
     after: Array
-    """By bucket, its first entry. Entries are numbered on from there, and lead to the next or 0."""
+    """Each bucket's entries, as a linked list that ends with 0.
+
+    after[bucket] is its first entry, and after[entry] the next one. Entries are numbered from 4096
+    on, so that buckets and entries can share this array.
+    """
     entries: Array
-    """Two words for each: the weight and the edge."""
+    """Entry k has its weight at 2k and its edge at 2k + 1."""
 
 
 def make_frontier(capacity: int) -> Frontier:
@@ -39,7 +53,7 @@ def make_frontier(capacity: int) -> Frontier:
 
 @inline
 def clear(queue: Frontier, level: Word, cut: Word) -> None:
-    """The buckets for light edges will span the weights from the level to the cut."""
+    """Empty the queue, and spread the light buckets over the weights from `level` to `cut`."""
     for word in range(_COUNT):
         queue.state[word] = 0
     shift = uint64(0)
@@ -55,7 +69,7 @@ def has_room(queue: Frontier, more: int) -> bool:
 
 @inline
 def push(queue: Frontier, weight: Word, edge: int) -> None:
-    """A light edge."""
+    """Queue a light edge: one whose weight is from the level up to the cut."""
     _add(queue, (weight - queue.state[_LEVEL]) >> queue.state[_SHIFT], weight, edge)
 
 
@@ -82,12 +96,17 @@ def has_light_edge(queue: Frontier) -> bool:
 
 @inline
 def pop(queue: Frontier) -> tuple[Word, int, int]:
-    """Remove the lightest edge. Give its weight, the edge, and its twin of that weight or -1."""
+    """Remove the lightest edge. Give its weight, the edge, and its *twin*, or -1 if it has none.
+
+    The twin is the same edge of the lattice, queued from its other end, and is removed too. It is
+    known by its weight, since different edges never tie.
+    """
     word = lanes.lowest_bit(queue.state[_SUMMARY])
     bucket = word * _WORD + lanes.lowest_bit(queue.state[word])
     entry = uint64(queue.after[bucket])
     weight, edge, twin = queue.entries[entry + entry], queue.entries[entry + entry + _ONE], _NO_EDGE
-    # The first entry goes. It swaps with each lighter one, which leaves it the lightest.
+    # Unlink the bucket's first entry and walk along the others, swapping its contents with any that
+    # is lighter. What is left in hand is the lightest.
     queue.after[bucket] = other = uint64(queue.after[entry])
     if other:
         ties = False

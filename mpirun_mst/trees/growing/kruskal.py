@@ -1,4 +1,8 @@
-"""Kruskal's algorithm on the whole lattice, until a cluster wraps."""
+"""Kruskal's algorithm on the whole lattice, until a cluster wraps: the paper's T_K.
+
+To save memory, the range of weights is taken in *slices*, lightest first, and only the edges of one
+slice are sorted at a time.
+"""
 
 from typing import NamedTuple
 
@@ -23,15 +27,18 @@ class Forest(NamedTuple):
     """A union-find over all sites, by site number, and room to sort a slice of the edges."""
 
     leader: Array
-    """Negative for a cluster's root: minus its size."""
+    """By site, the next on the way to its cluster's root. A root has minus its cluster's size."""
     displacement: Array
-    """From the leader along the tree, as the sum of the packed unit steps."""
+    """By site, its unwrapped displacement from `leader[site]`, packed into one word."""
     taken: Array
     """A bit for each direction in which the site has a tree edge."""
     bucket_first: Array
     next_edge: Array
     edges: Array
-    """Ids, chained into buckets in order of weight."""
+    """The ids of a slice's edges, which are dealt into buckets by weight.
+
+    A bucket is a sorted list: it starts at `bucket_first`, follows `next_edge` and ends at -1.
+    """
 
 
 def make_forest(sites: int) -> Forest:
@@ -115,7 +122,7 @@ def _find(forest: Forest, site: int) -> tuple[int, Word]:
 
 @inline
 def _closes_wrapping_loop(lattice: Lattice, forest: Forest, place: Word, direction: int) -> bool:
-    """Examine one edge, and take it if it joins two clusters."""
+    """Whether this edge closes a wrapping loop. If it joins two clusters instead, merge them."""
     tail = site_number(lattice, place)
     head = site_number(lattice, neighbour(lattice, place | lattice.seed, direction))
     root, to_tail = _find(forest, tail)
@@ -140,7 +147,8 @@ def _copy_cluster(
     tree.position[0], tree.parent[0] = place | lattice.seed, 0
     far_end = site_number(lattice, neighbour(lattice, tree.position[0], wrapping_direction))
     row, sites, head = 0, 1, 0
-    while row < sites and not is_outermost(lattice, tree.position[row]):  # Else it would go astray.
+    # Stop before a position can overflow. The caller then has the tree grown again without images.
+    while row < sites and not is_outermost(lattice, tree.position[row]):
         site = site_number(lattice, tree.position[row])
         head = row if site == far_end else head
         for direction in range(lattice.directions):

@@ -1,8 +1,15 @@
-"""Prim's tree from the seed to the first wrapping loop, and its trim.
+"""Prim's tree from the seed to the first wrapping loop, and its trim: the two-step method.
 
-On entering a cluster of edges lighter than some level, Prim takes that cluster's minimal tree whole
-before any heavier edge. So such clusters are flooded in any order, and only the few edges near the
-percolation threshold are sorted. The tree is the same for every window.
+Prim's algorithm always takes the lightest edge on the tree's boundary, and sorting those edges is
+slow. But once it enters a cluster of edges lighter than some *level*, it takes that cluster's whole
+minimal tree before any heavier edge. So the order within the cluster does not matter, and it can be
+*flooded* breadth first. A `Window` of two weights divides the edges:
+
+    below the level     flooded
+    level to cut        queued, and taken in order; the wrapping edge is usually here
+    from the cut on     ignored, and found again only if the queue has no lighter edge left
+
+The window decides only the speed. The tree is the same for every window.
 """
 
 import math
@@ -33,6 +40,7 @@ from mpirun_mst.trees.weights import Key
 
 
 def make_window(medium: Medium, size: int) -> Window:
+    """A window round the weight at which trees of this size are expected to wrap."""
     known = percolation_of(medium)
     # How far the window reaches below and above the mean wrapping weight, in standard deviations.
     # It decides only the speed. A flood that wraps must be redone, which costs most on large trees.
@@ -54,14 +62,16 @@ def grow_until_wrapped(
     queue: Frontier,
     chords: Chords,
 ) -> Wrap:
+    """Fill `tree` with the Prim tree, and `chords` with the edges that closed other loops."""
     cut = window.cut >> uint64(CUT_BITS) << uint64(CUT_BITS)
     level = min(window.level, cut)
     while True:
         wrap = _invade(lattice, fans, key, Window(level, cut), tree, work, queue, chords)
         if wrap.status != FLOOD_WRAPPED or not level:
             return wrap
-        # The tree wrapped inside a flood, which cannot tell which edge Prim would have met first.
-        # Try a lower level. At 0 nothing is flooded: only overflowed coordinates fail there.
+        # A loop wrapped inside a flood, which cannot tell which edge Prim would have met first.
+        # Start again with a lower level. At level 0 nothing is flooded, so this can happen there
+        # only if the coordinates have overflowed, which the caller checks.
         level -= min(level, (cut - level) // uint64(3) + uint64(1))
 
 
@@ -76,6 +86,7 @@ def _invade(
     queue: Frontier,
     chords: Chords,
 ) -> Wrap:
+    """Grow with one window: flood, take the lightest queued edge to a new site, and repeat."""
     for slot in range(len(work.recent)):
         work.recent[slot] = 0
     add_site(tree, work, 0, lattice.seed, 0, 0, uint64(0))
@@ -97,7 +108,8 @@ def _invade(
             weight, edge, twin = frontier.pop(queue)
             row, direction = edge >> DIRECTION_BITS, edge & DIRECTIONS - 1
             target = neighbour(lattice, tree.position[uint64(row)], direction)
-            # An edge inside the tree was queued from both ends, and weights never tie.
+            # If both ends of an edge are on the tree, both have queued it, and it comes with a
+            # twin. So an edge with none leads to a new site.
             if twin < 0:
                 break
             if wraps(lattice, tree, row, twin >> DIRECTION_BITS, target):
@@ -112,6 +124,7 @@ def _invade(
 
 @inline
 def stopped(status: int, sites: int) -> Wrap:
+    """The result of a growth that ended before it found the wrapping edge."""
     return Wrap(status + 0, sites, 0, 0, 0, uint64(0))
 
 
@@ -119,7 +132,7 @@ def stopped(status: int, sites: int) -> Wrap:
 def _queue_heavy_edges(
     lattice: Lattice, key: Key, cut: Word, tree: TreeArrays, queue: Frontier, row: int
 ) -> None:
-    """Queue the edges of one row that the flood left out, but not the one that led to it."""
+    """Queue a row's edges from the cut on, which floods ignore, except the one to its parent."""
     for direction in range(lattice.directions):
         weight = edge_weight(lattice, key, tree.position[row], direction)
         if weight >= cut and weight != tree.link[row]:
@@ -128,11 +141,12 @@ def _queue_heavy_edges(
 
 @inline
 def _first_kept_row(tree: TreeArrays, floods: int, wrap_weight: Word) -> int:
-    """The root of the two-step tree, which is all rows from there on.
+    """The trim: find the root of the two-step tree, which is all rows from there on.
 
     Kruskal's algorithm on the Prim tree stops at the wrapping edge's weight, so it keeps what was
-    invaded since the last heavier edge. So heavy an edge came from the queue, and began a flood:
-    only the floods' roots, which `trail` lists, need be searched.
+    invaded since the last edge heavier than that. Such an edge is above the level, so it came from
+    the queue and began a flood. Only the floods' first rows need be searched, and `_invade` has
+    listed them in `tree.trail`.
     """
     last = floods - 1
     while last > 0 and tree.link[tree.trail[last]] < wrap_weight:

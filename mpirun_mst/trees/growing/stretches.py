@@ -1,7 +1,9 @@
-"""Weighing the edges of a *stretch* of a wave in three short passes, instead of one long one.
+"""A faster way for `waves.py` to weigh edges on a CPU without AVX-512. It gives the same rows.
 
-AVX2 builds each 64-bit product from three. The steps from a vector of edges to its light ones are
-then too many for a CPU to overlap with those of the next vector. Short loops do overlap.
+Such a CPU builds each 64-bit product from three smaller ones. The work on one vector of edges is
+then too long for the CPU to overlap with that on the next. Short loops do overlap. So a few hundred
+edges of a wave, a *stretch*, go through three short passes: begin the hash; finish it and choose
+the edges below the cut; copy those into rows.
 """
 
 from typing import NamedTuple
@@ -16,7 +18,10 @@ from mpirun_mst.trees.tree import SLACK, TreeArrays, capacity
 from mpirun_mst.trees.weights import ALL_BITS, Key, first_round, last_rounds
 
 CUT_BITS = 32
-"""The low bits of a cut, which are zero. AVX2 compares half words much faster."""
+"""The cut is rounded down to a multiple of 2^32, so only the weights' high halves need comparing.
+
+That is much faster with AVX2.
+"""
 HAS_WIDE_WORDS = "+avx512vl" in cpu_features()
 """Whether vectors multiply and compare 64-bit words in one step. Then one pass is enough."""
 LANES = 8
@@ -27,6 +32,7 @@ class Edges(NamedTuple):
     """A vector of edges that leave a wave."""
 
     number: Lanes
+    """The edge's id, which is hashed into its weight."""
     target: Lanes
     parent: Lanes
     barred: Lanes
@@ -36,15 +42,15 @@ class Edges(NamedTuple):
 
 
 class Stretch(NamedTuple):
-    """By edge."""
+    """The edges that wait between passes, with an element for each."""
 
     weight: Array
     target: Array
     parent: Array
     back: Array
-    """Zero for a barred edge."""
+    """As `Edges.back`, but zero for a barred edge."""
     light: Array
-    """The places of the onward edges below the cut, and then `_LAST`."""
+    """The indices of the onward edges below the cut, with `_LAST` to mark the end."""
 
 
 def make_stretch(edges: int = 320) -> Stretch:
@@ -54,7 +60,7 @@ def make_stretch(edges: int = 320) -> Stretch:
 
 @inline
 def room(stretch: Stretch) -> int:
-    """A stretch ends with the sites whose edges go past so many."""
+    """Once a stretch has more edges than this, it takes no more sites."""
     return len(stretch.light) - SLACK
 
 
@@ -79,7 +85,10 @@ def begin(stretch: Stretch, key: Key, edges: Edges, count: int) -> int:
 def finish(
     stretch: Stretch, key: Key, cut: Word, count: int, tree: TreeArrays, reached_by: Array, end: int
 ) -> int:
-    """Add a row from `end` on for each light onward edge, if all fit. Give the new end."""
+    """The other two passes: add a row from `end` on for each onward edge below the cut.
+
+    Gives the new end. If that is past the tree's capacity, no row has been added.
+    """
     found = 0
     for at in range(0, count, LANES):
         weight = last_rounds(key, lanes.load(stretch.weight, at, LANES), ALL_BITS)
@@ -87,7 +96,8 @@ def finish(
         chosen = is_light(weight, cut) & (0 < lanes.load(stretch.back, at, LANES))  # noqa: SIM300
         found = append(stretch.light, found, lanes.numbered(weight) + at, chosen)
     if end + found <= capacity(tree):
-        stretch.light[found] = _LAST  # LLVM would unroll a counted loop, and this one is short.
+        # A loop up to `found` would be unrolled by LLVM, which does not pay for so few turns.
+        stretch.light[found] = _LAST
         k = uint64(0)
         while stretch.light[k] != _LAST:
             edge, row = stretch.light[k], uint64(end) + k

@@ -1,11 +1,15 @@
-"""Listing the light edges that leave a wave of sites, eight edges at a time.
-
-Hashing edges is the main cost, so the aim is to keep all eight lanes of a vector busy. A *shape*
-says which edges fill them: eight directions of one site, four of two, or two of four. Short waves
-take the shapes with few sites. Away from the boundary a fourth shape is faster still: one direction
-of eight sites.
+"""Listing the edges below the cut that leave a wave of sites, eight edges at a time.
 
 A direction is *barred* at a site if it leads back to the wave before. Other edges lead *onward*.
+`list_onward` weighs those, and gives each one below the cut a new row, for `flood.py` to examine.
+
+Hashing edges into weights is the main cost of growth, so the aim is to keep all eight lanes of a
+vector busy. A *shape* says which edges fill them:
+
+    shape 0     1 site,  8 directions     when only one site of the wave is left
+    shape 1     2 sites, 4 directions     when two are left
+    shape 2     4 sites, 2 directions     otherwise
+    shape 3     8 sites, 1 direction      the fastest, but only for sites off the boundary
 """
 
 from typing import NamedTuple
@@ -24,15 +28,16 @@ from mpirun_mst.trees.tree import SLACK, TreeArrays, capacity
 from mpirun_mst.trees.weights import Key, scramble
 
 _ANYWHERE, _INSIDE = 2, 3
-"""Shape k has 2^k sites in a vector. Up to 2 serve any sites; 3 only those off the boundary."""
+"""The widest shape that serves any sites, and the shape for sites off the boundary."""
 _SHORT_WAVE = 4
 _FEW_DIRECTIONS = 4
-"""With no more sites or directions, the three passes of `stretches` do not pay."""
+"""With at most so many sites in a wave, or directions, one pass is faster than `stretches.py`."""
 _NO_WAY = 1 << DIRECTIONS - 1
-"""Stands for the direction of a spare lane. It is barred at every site, so it lists no edge."""
+"""The direction bit of a lane with no edge. It is barred at every site, so nothing is listed."""
 _FIELD, _BORDER, _STEP, _STEP_ACROSS, _EDGE, _EDGE_ACROSS, _DOWN, _UNITS, _TO_BORDER, _LABEL = (
     table // DIRECTIONS * LANES for table in TABLES
 )
+# Offsets in the arrays of `Fans`: to the ways back, to the next vector, and to the next shape.
 _BACK = LANES
 _VECTOR = len(TABLES) * LANES
 _SHAPE = DIRECTIONS * _VECTOR
@@ -40,13 +45,17 @@ assert LANES * DIRECTIONS <= SLACK  # What eight sites may list past the tree's 
 
 
 class Fans(NamedTuple):
-    """The lattice's table of moves, laid out ahead of time so that a vector needs only loads."""
+    """The lattice's tables of moves, arranged by lane, so that a vector needs only to load them.
+
+    Each array is flat, in the order (shape, vector, table, lane). A site's directions take several
+    vectors, unless the shape holds them all.
+    """
 
     moves: Array
     ways: Array
-    """The bit of each lane's direction, and then that of the way back. Laid out as `moves` is."""
+    """Two tables: 1 << direction for each lane, and the same for the opposite direction."""
     wide_ways: Array
-    """The same in 64 bits: widening a mask would take longer than comparing twice."""
+    """`ways` in 64 bits, to choose among 64-bit words: comparing twice beats widening a mask."""
     roomy: bool
     """Whether the lattice is so large that it pays to test for eight sites off the boundary."""
     stretch: Stretch
@@ -114,10 +123,11 @@ def _list(
     end: int,
     found: int,
 ) -> tuple[int, int]:
-    """Go on until the room is used up; give the next row, and the new `found`.
+    """Weigh the edges of rows `row` to `end`, while there is room; give the next row and `found`.
 
-    That counts the tree's rows; or, if a stretch is given, the edges that wait there. The sites are
-    grouped alike either way, so that rows have the same order on any CPU.
+    Without a stretch, edges below the cut become rows at once, and `found` counts the tree's rows.
+    With one, all edges are put there for `stretches.finish`, and `found` counts those. Sites are
+    grouped into vectors alike either way, so that the rows have the same order on any CPU.
     """
     tree, reached_by = rows.tree, rows.reached_by
     room = capacity(tree) if stretch is None else stretches.room(stretch)
@@ -182,8 +192,9 @@ def _list_inside(
 ) -> int:
     """List the onward edges of eight sites that are off the boundary, a site in each lane.
 
-    Every site has a barred direction, which saves one step. A lane takes direction k at step k
-    until it reaches its highest barred direction. It skips that one, and then takes k + 1.
+    Every site has at least one barred direction, so the loop can be one turn short if each lane
+    skips one. In turn k, a lane takes direction k while its highest barred direction is still to
+    come, and direction k + 1 from then on.
     """
     position = lanes.load(rows.tree.position, row, LANES)
     place, parent = position & lattice.place_mask, lanes.numbered(position) + row
@@ -206,6 +217,7 @@ def _list_inside(
 def _offer(
     lattice: Lattice, key: Key, rows: Rows, stretch: Stretch | None, edges: Edges, found: int
 ) -> int:
+    """Give a row to each onward edge below the cut; or, with a stretch, put all edges there."""
     if stretch is not None:
         return stretches.begin(stretch, key, edges, found)
     target = edges.target

@@ -12,7 +12,10 @@ from mpirun_mst.trees.weights import Key, scramble
 
 class Walks(NamedTuple):
     state: Array
-    """By site number: its row on the tree, or else ~(the direction in which a walk last left)."""
+    """By site number, its row if it is on the tree.
+
+    Otherwise it is negative: ~direction, for the direction in which a walk last left the site.
+    """
     strides: Array
 
 

@@ -1,8 +1,13 @@
 """The four lengths of the wrapping loop, as logarithms: see docs/backbone.md.
 
-Each counts the wrapping edge. `tree` is the mean over 16 trees, for which the backbone's edges draw
-fresh weights. Those depend on where an edge lies, so the order of the rows does not matter.
-With site disorder the edges' weights are not independent, and `tree` is the sample's own.
+    red        the edges that every path between the wrapping edge's ends must use
+    shortest   the shortest such path on the cluster
+    tree       the path on the minimal tree
+    backbone   the edges that any such self-avoiding path uses
+
+Each also counts the wrapping edge. To lower its variance, `tree` is the mean logarithm over 16
+minimal trees of the same cluster, for which the backbone's edges draw fresh weights. With site
+disorder the edges' weights are not independent, so `tree` is that of the sample's own tree.
 """
 
 from typing import Any, NamedTuple
@@ -50,7 +55,8 @@ def measure(space: Workspace, work: BackboneArrays, key: Key, wrap: Wrap, loop_l
     table, (shortest, detour, loop_detour) = detours.logarithms, detours.latest
     red, backbone = find_blocks(space.tree, space.chords, wrap, work.blocks)
     tree = _logarithm(table, loop_length)
-    if red < backbone and not space.lattice.weighs_sites:  # Else there is only one path to take.
+    # If all the backbone's edges are red, every draw gives the same path.
+    if red < backbone and not space.lattice.weighs_sites:
         _redraw(space.lattice, key, space.tree, space.chords, wrap, work)
         tree = 0.0
         for length in work.network.path_lengths:
@@ -74,7 +80,7 @@ def _logarithm(table: Array, length: int) -> float:
 def _redraw(
     lattice: Lattice, key: Key, tree: TreeArrays, chords: Chords, wrap: Wrap, work: BackboneArrays
 ) -> None:
-    """Find the tree's path in every draw."""
+    """Build the backbone's network with fresh weights, and find the tree's path in each draw."""
     junctions = find_junctions(tree, chords, wrap, work.blocks)
     chains = uint64(0)
     for junction in range(uint64(2), junctions + _ONE):  # All but the top have a chain above them.
@@ -92,7 +98,10 @@ def _redraw(
 def _add_chain(
     lattice: Lattice, key: Key, tree: TreeArrays, net: Network, chain: Word, start: Word, row: Word
 ) -> None:
-    """From one junction by way of `row`, and on up the tree to the next."""
+    """Add the chain that leaves the junction at `start` for `row`, and climbs to the next junction.
+
+    In each draw, it weighs as much as its heaviest edge.
+    """
     here = _name(lattice, key, tree, row)
     heaviest, edges = _weights(key, tree, _name(lattice, key, tree, start) + here), 1
     while not junction_at(tree, row):
@@ -104,12 +113,16 @@ def _add_chain(
 
 @inline
 def _name(lattice: Lattice, key: Key, tree: TreeArrays, row: Word) -> Word:
-    """A random word for a site. An edge's is the sum of those of its ends."""
+    """A random word for a site. The sum of two of them names an edge, whichever end comes first.
+
+    It depends only on the site's place, so the fresh weights do not depend on the order of the
+    rows.
+    """
     return scramble(key, tree.position[row] & lattice.place_mask)
 
 
 @inline
 def _weights(key: Key, tree: TreeArrays, edge: Word) -> Lanes:
-    """31 random bits for each draw."""
+    """An edge's weight in each of the 16 draws: 31 bits, so that none is `network.ABSENT`."""
     steps = lanes.convert(lanes.numbered(lanes.load(tree.position, 0, _WORDS)), uint64)
     return lanes.halves(scramble(key, steps + edge)) >> 1

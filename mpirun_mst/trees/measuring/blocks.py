@@ -1,8 +1,12 @@
-"""The backbone of a cluster, as junctions and the chains of edges between them.
+"""Finding a cluster's backbone, its red edges and its junctions.
 
 Each chord closes one cycle with the tree, and so does the wrapping edge. Cycles that share an edge
-belong to one *block*, and the backbone is the block of the wrapping edge. An edge of the tree is
-known by its lower row, under which `tree.trail` notes first its block, and later its junction.
+belong to one *block*, or biconnected component, and the backbone is the block of the wrapping edge.
+Its *junctions* are the sites where it forks, the ends of its chords and of the wrapping edge, and
+its site nearest to the root.
+
+An edge of the tree is known by the row of its child. In `tree.trail`, `find_blocks` notes the first
+cycle that runs through each edge, or 0. Then `find_junctions` overwrites that on the backbone.
 """
 
 from typing import NamedTuple
@@ -16,24 +20,30 @@ from mpirun_mst.trees.tree import TreeArrays, Wrap
 
 _ONE = uint64(1)
 _PASSED = uint64(2**31)
-"""In `trail`, a row of the backbone. Junction j is _PASSED + j, and blocks lie below."""
+"""In `tree.trail`, marks a row of the backbone, and _PASSED + j marks its junction j.
+
+The numbers of cycles are all lower.
+"""
 
 
 class Blocks(NamedTuple):
-    """Cycle k + 1 is that of chord k, and the last is the wrapping loop."""
+    """A union-find over the cycles, in which a block is known by its latest cycle.
+
+    Chord k closes cycle k + 1, and the last cycle is the wrapping loop.
+    """
 
     merged_into: Array
     """By cycle: a later one in its block, or itself if it is the latest."""
     top: Array
-    """By the latest cycle of a block: the block's row nearest to the root."""
+    """By block, its row nearest to the root."""
     edges: Array
-    """Likewise, how many edges it has."""
+    """By block, its number of edges."""
     junction_rows: Array
-    """By junction, counted from 1. The first is the backbone's top."""
+    """By junction, its row. They count from 1, and the first is the backbone's top."""
 
 
 def most_junctions(sites: int, chords: int) -> int:
-    """The ends of every cycle's closing edge, and a fork where each of those joins the others."""
+    """A chord or the wrapping edge has two ends, and each end's way up adds at most one fork."""
     return min(sites, 4 * (chords + 1))
 
 
@@ -44,7 +54,10 @@ def make_blocks(sites: int, chords: int) -> Blocks:
 
 @stage
 def find_blocks(tree: TreeArrays, chords: Chords, wrap: Wrap, blocks: Blocks) -> tuple[int, int]:
-    """Give the number of red edges, which are on no cycle but the wrapping loop, and of all."""
+    """Give the numbers of red edges and of all the backbone's edges. Both count the wrapping edge.
+
+    The red edges are those on no cycle but the wrapping loop, which is added last.
+    """
     for row in range(uint64(wrap.first), uint64(wrap.sites)):
         tree.trail[row] = 0
     for k in range(uint64(chords.count[0])):
@@ -64,9 +77,10 @@ def _loop(chords: Chords) -> Word:
 
 @inline
 def _add_cycle(tree: TreeArrays, blocks: Blocks, cycle: Word, a: Word, b: Word) -> int:
-    """Climb from both ends until they meet; give the number of edges that were on no cycle yet.
+    """Add the cycle that an edge between rows a and b closes; give how many of its edges are new.
 
-    A block on the way is taken in, and left by its top, so no edge is ever walked twice.
+    Both ends climb until they meet. On reaching an older block, a climb merges it into this cycle's
+    and jumps to its top, so no edge is ever walked twice.
     """
     new_edges, old_edges = 1, 0
     while a != b:
@@ -114,6 +128,7 @@ def find_junctions(tree: TreeArrays, chords: Chords, wrap: Wrap, blocks: Blocks)
 
 @inline
 def _add_way_up(tree: TreeArrays, blocks: Blocks, count: Word, end: Word) -> Word:
+    """Mark the way from `end` up to a row that is marked already. Both become junctions."""
     row = end
     while tree.trail[row] < _PASSED:
         tree.trail[row], row = _PASSED, uint64(tree.parent[row])
@@ -130,5 +145,5 @@ def _add_junction(tree: TreeArrays, blocks: Blocks, count: Word, row: Word) -> W
 
 @inline
 def junction_at(tree: TreeArrays, row: Word) -> Word:
-    """Of a row of the backbone; 0 inside a chain."""
+    """The number of the junction at a row of the backbone; 0 if there is none."""
     return uint64(tree.trail[row]) - _PASSED

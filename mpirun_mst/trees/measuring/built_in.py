@@ -3,8 +3,9 @@
 The group NAME of `observables.BUILT_IN` has a module NAME in this folder, with two names:
 
 - `make_scratch(sites, chords)` gives the arrays that it needs for a tree of up to that size.
-- `measure(space, scratch, key, wrap, loop_length)` gives its `values_of`. The cluster is the rows
-  from `wrap.first` to `wrap.sites`, and `key` is the sample's, from a stream of the group's own.
+- `measure(space, scratch, key, wrap, loop_length)` gives one sample's quantities, in the named
+  tuple from `recording.values_of`. The cluster is the rows from `wrap.first` to `wrap.sites`. `key`
+  gives random numbers that belong to this sample and this group alone.
 """
 
 from collections.abc import Collection
@@ -24,7 +25,7 @@ def _module(group: Group) -> Any:
 
 
 def make_scratches(groups: Collection[Group], sites: int, chords: int) -> tuple[Any, ...]:
-    """One for every built-in group, and a tiny one for those that are not among `groups`."""
+    """The scratch of every built-in group. Those that are not among `groups` get a tiny one."""
     return tuple(
         _module(group).make_scratch(*((sites, chords) if group in groups else (0, 0)))
         for group in BUILT_IN
@@ -32,7 +33,10 @@ def make_scratches(groups: Collection[Group], sites: int, chords: int) -> tuple[
 
 
 def _up_to(number: int) -> Any:
-    """A kernel for the groups from the first to this one. numba cannot loop over functions."""
+    """A kernel that measures the groups from the first to this one.
+
+    numba cannot loop over functions, so each group's kernel calls that of the group before.
+    """
     group = BUILT_IN[number]
     measure, record = _module(group).measure, recorder(group)
     earlier = _up_to(number - 1) if number else _nothing
@@ -44,7 +48,8 @@ def _up_to(number: int) -> Any:
             values = measure(space, space.scratches[number], key, wrap, loop)
             record(tallies, space.columns[number], index, values)
 
-    measure_all.__qualname__ += f"_{group.name}"  # Machine code is linked by name.
+    # numba links machine code by name, so each of these functions needs a name of its own.
+    measure_all.__qualname__ += f"_{group.name}"
     return inline(measure_all)
 
 

@@ -16,11 +16,14 @@ _njit: Any = numba.njit
 
 
 def locked(array: Array) -> Array:
-    array.setflags(False)  # By position, which takes half the time.
+    """The same array, made read-only."""
+    # This is write=False, which takes twice as long with the keyword.
+    array.setflags(False)
     return array
 
 
 def store_length(sites: int, chords: int) -> int:
+    """The floats that `weighing.weigh` needs: a flag, the rows' and chords' weights, scratch."""
     return 1 + 2 * sites + chords
 
 
@@ -37,12 +40,15 @@ class Cluster(NamedTuple):
     """The two rows of the wrapping edge."""
     size: int
     index: int  # type: ignore[assignment]
-    """Of the sample."""
+    """The sample's index in its run."""
     seed: int
-    """The sample's own, for `np.random.default_rng`."""
+    """An integer that belongs to this sample, for `np.random.default_rng`."""
     origin: weighing.Origin
     store: Array
-    """These two are for `weighing` alone. The store begins with 0 until that has filled it."""
+    """`origin` and `store` are internal: `weighing.py` uses them to give the weights on demand.
+
+    store[0] is 0 until the weights have been computed.
+    """
 
     @property
     def weights(self) -> Array:
@@ -75,7 +81,10 @@ def _chord_weights(cluster: Cluster) -> Array:
 
 
 class ClusterType(types.NamedTuple):
-    """A type of its own, or its properties would hide fields of those names in any named tuple."""
+    """numba's type for a `Cluster`, on which the three properties are defined for compiled code.
+
+    Defined on numba's type for all named tuples, they would hide any tuple's fields of those names.
+    """
 
     def __init__(self, fields: Any) -> None:
         super().__init__(fields, Cluster)
@@ -87,7 +96,7 @@ typeof_impl.register(Cluster)(lambda cluster, _: ClusterType([*map(numba.typeof,
 
 
 def _retyped(new_type: Callable[[Any], Any]) -> Any:
-    """For compiled code: the same bits, under another type."""
+    """Make a function for compiled code that changes a value's numba type, and none of its bits."""
 
     @intrinsic
     def retyped(_: Any, old: Any) -> Any:
@@ -101,7 +110,7 @@ def _retyped(new_type: Callable[[Any], Any]) -> Any:
 
 
 as_cluster = _retyped(ClusterType)
-"""From a plain tuple of a cluster's fields."""
+"""In compiled code, makes a `Cluster` from a plain tuple of its fields."""
 _read_only = _retyped(lambda array: array.copy(readonly=True))
 
 

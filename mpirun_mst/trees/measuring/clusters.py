@@ -17,7 +17,10 @@ from mpirun_mst.trees.tree import TreeArrays, Wrap
 from mpirun_mst.trees.weights import WALKS, sample_key
 
 ENOUGH_SITES, MOST_CLUSTERS = 2**17, 1024
-"""A list with so many is handed on. That repays the call from Python, and still fits the cache."""
+"""A list is handed to users' functions once it has this many sites, or clusters.
+
+That is enough to make the cost of a call from Python small, and still fits the CPU's cache.
+"""
 _UNPLACED = 2**32 - 1
 _LANES = 8
 assert MOST_AXES <= _LANES  # A position is unpacked with an axis in each lane.
@@ -33,7 +36,7 @@ class ClusterList(NamedTuple):
     starts: Array
     """By cluster, its first site and its first chord; shape (clusters + 1, 2)."""
     count: Array
-    """One number."""
+    """One number: how many clusters are listed."""
     size: int
     new_rows: Array
     """Scratch: for each of the kernel's rows, its row in the cluster."""
@@ -41,7 +44,7 @@ class ClusterList(NamedTuple):
     """By cluster, its index and its seed."""
     origin: Origin
     store: Array
-    """For the weights of one cluster at a time."""
+    """Room for the weights of one cluster at a time: see `weighing.py`."""
 
 
 def make_cluster_list(origin: Origin, sites: int, chords: int) -> ClusterList:
@@ -69,9 +72,10 @@ def read_only(listed: ClusterList) -> ClusterList:
 
 @kernel
 def label_clusters(streams: Array, start: int, step: int, labels: Array) -> None:
+    """Fill `labels` with the index and the seed of the samples start, start + step, ..."""
     for number in range(len(labels)):
         index = start + number * step
-        # No model that has clusters takes walks, so that stream is free.
+        # Only uniform trees use the stream WALKS, and they have no clusters, so it is free here.
         seed = sample_key(streams, WALKS, index).outer >> uint64(1)
         labels[number, 0], labels[number, 1] = index, int64(seed)
 
@@ -121,7 +125,10 @@ def list_cluster(
 def _list_sites(
     lattice: Lattice, tree: TreeArrays, wrap: Wrap, listed: ClusterList, site: int
 ) -> None:
-    """Rows keep their order, but a parent that comes after its child is moved up before it."""
+    """Copy the sites and their parents, in an order in which parents precede their children.
+
+    That is the kernel's order, except that a parent which comes after its child is moved before it.
+    """
     first, end, new_rows = uint64(wrap.first), uint64(wrap.sites), listed.new_rows
     positions, parents = listed.positions[site:], listed.parents[site:]
     axes = lanes.numbered(lanes.load(tree.position, 0, _LANES))
@@ -152,7 +159,10 @@ def _list_sites(
 def _put_position(
     lattice: Lattice, tree: TreeArrays, row: Word, shifts: Lanes, positions: Array, at: Word
 ) -> None:
-    """As `lattice.coordinate`, with an axis in each lane. The next site overwrites spare lanes."""
+    """Unpack one site's coordinates, as `lattice.coordinate` does, with an axis in each lane.
+
+    The lanes beyond d spill into the following sites' coordinates, which are written later.
+    """
     whole = (1 << lattice.field_bits) - 1
     field = lanes.repeat(lanes.load(tree.position, row, 1), _LANES) >> shifts & whole
     seed = lattice.seed >> shifts & whole

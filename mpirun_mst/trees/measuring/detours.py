@@ -59,7 +59,7 @@ def measure(space: Workspace, work: DetourArrays, key: Key, wrap: Wrap, loop_len
 def _walk(
     lattice: Lattice, key: Key, tree: TreeArrays, chords: Chords, wrap: Wrap, work: DetourArrays
 ) -> tuple[int, int]:
-    """The shortest loop's length, and the detour from one origin."""
+    """The shortest loop's length, and the detour from one origin in units of 1 / LOG_SCALE."""
     origin = lowest_lot(lattice, key, tree.position, wrap.first, wrap.sites)
     shortest_loop = 1 + measure_skeleton(tree, chords, wrap, origin, work.paths)
     total = 0

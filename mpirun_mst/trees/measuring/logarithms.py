@@ -9,7 +9,8 @@ LOG_SCALE, TABULATED = REAL.scale, 4096
 
 
 def make_logarithms() -> Array:
-    # No entry lies within a hundred ulps of a tie in rounding, so any libm gives this table.
+    # Maths libraries differ in a logarithm's last bit or two. No entry is within a hundred units in
+    # the last place of being rounded the other way, so all machines get the same table.
     return np.rint(LOG_SCALE * np.log(np.arange(TABULATED + 1).clip(min=1))).astype(np.int32)
 
 
@@ -23,7 +24,7 @@ def log_ratio(logarithms: Array, longer: Word, shorter: Word) -> int:
 
 @inline
 def logarithm(logarithms: Array, number: Word) -> int:
-    """0 for 0."""
+    """ln(number), in units of 1 / LOG_SCALE; 0 if the number is 0."""
     return int64(logarithms[number]) if number < TABULATED else _interpolated(logarithms, number)
 
 

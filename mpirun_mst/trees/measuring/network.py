@@ -1,15 +1,17 @@
-"""The minimal tree's path between two junctions, for 16 draws of the weights at once.
+"""The minimal tree's path across the backbone, for 16 draws of the weights at once.
 
-Junctions are joined by *links*, and a link has a weight in each draw: a vector of 16 lanes. Three
-moves shrink the network without changing any draw's path. docs/backbone.md draws them.
+The backbone is a network of junctions, joined by *links*. At first a link is a chain of edges, and
+weighs as much as its heaviest edge. It has a weight in each draw: a vector of 16 lanes. Three moves
+shrink the network without changing any draw's path. docs/backbone.md draws them.
 
     parallel   Of two links between the same junctions, the lighter stays.
     series     Two links in a row become one, which weighs as much as the heavier.
     star       A junction with three links gives way to a triangle. Its lightest link is on the
                tree, so only the two sides that run through that link exist in that draw.
 
-The little that resists is solved draw by draw, by Prim's algorithm. Each link stands for a *route*,
-which is a chain of the backbone or a pair of older routes, so the path is then unfolded to chains.
+The few junctions that no move can remove are solved draw by draw, by Prim's algorithm. To get the
+path's length, each link remembers its *route*: a chain, or the two older routes that a move has
+combined. The path's routes are unfolded into chains, whose lengths are added.
 """
 
 from typing import NamedTuple
@@ -28,11 +30,14 @@ _ONE, _TWO = uint64(1), uint64(2)
 
 
 class Routes(NamedTuple):
-    """Chain k is route k. Sets of draws have a bit for each."""
+    """The record of all moves. Route k is chain k, and each move adds routes after those.
+
+    A set of draws is stored as 16 bits, one for each draw.
+    """
 
     count: Array
     parts: Array
-    """Two older routes; shape (routes, 2)."""
+    """By route, the two older routes that it combines; shape (routes, 2)."""
     runs_through: Array
     """For each part, the draws in which the route runs through it."""
     taken: Array
@@ -40,31 +45,40 @@ class Routes(NamedTuple):
 
 
 class Network(NamedTuple):
-    """Junctions and links count from 1. Link k has the *arms* 2k and 2k + 1, one at either end."""
+    """Junctions and links count from 1. Link k has two *arms*, 2k and 2k + 1, one at either end."""
 
     weights: Array
+    """By link, its weight in each of the draws."""
     edges: Array
     """By chain, its length."""
     route: Array
+    """By link, the route that it stands for."""
     leads_to: Array
     """By arm, the junction at the link's other end."""
     after: Array
     before: Array
-    """The arms of junction j form a list, which starts at after[first_list + j] and ends with 0."""
+    """`after` and `before` keep each junction's arms in a doubly linked list.
+
+    That of junction j starts at after[first_list + j], and ends with 0.
+    """
     first_list: Word
     routes: Routes
     waiting: Array
+    """A stack of the junctions that `_shrink_from` has yet to look at."""
     reached_in: Array
     reached_by: Array
+    """By junction, the arm by which Prim's tree reached it, in the draw that `reached_in` has."""
     heap: Array
     path_lengths: Array
-    """The result, by draw."""
+    """The result: by draw, the number of edges on the path."""
 
 
 def make_network(junctions: int, chains: int) -> Network:
     # Pages that no backbone reaches are never touched, and cost no memory.
     arms, junctions = 2 * (chains + 1), junctions + 1
-    routes = 2 * (chains + 1) + 3 * junctions  # Each parallel move spends a link.
+    # A route for each chain, one for each parallel move, which uses up a link, and up to three for
+    # each junction that is removed.
+    routes = 2 * (chains + 1) + 3 * junctions
     return Network(
         weights=np.empty(DRAWS * (chains + 1), np.uint32),
         edges=np.empty(chains + 1, np.uint32),
@@ -96,7 +110,11 @@ def add_chain(net: Network, chain: Word, a: Word, b: Word, edges: int, weights: 
 
 @stage
 def find_paths(net: Network, junctions: Word, chains: Word, start: Word, goal: Word) -> None:
-    """Fill `path_lengths`. With a link from start to goal, the chains must form one block."""
+    """Fill `path_lengths`, for the path between two junctions.
+
+    The chains, with one more link from `start` to `goal`, must be biconnected, as a backbone is.
+    The moves rely on that: they do not expect a dead end.
+    """
     for junction in range(_ONE, junctions + _ONE):
         net.after[net.first_list + junction], net.reached_in[junction] = 0, DRAWS
     net.routes.count[0] = chains
@@ -112,7 +130,10 @@ def find_paths(net: Network, junctions: Word, chains: Word, start: Word, goal: W
 
 @inline
 def _shrink_from(net: Network, newest: Word, start: Word, goal: Word) -> None:
-    """Remove this junction if a move allows, and then any earlier one that has become removable."""
+    """Remove this junction if it has two or three links, unless it is the start or the goal.
+
+    That may leave its neighbours with fewer links, so those with lower numbers are tried again.
+    """
     net.waiting[0], waiting = newest, _ONE
     while waiting:
         waiting -= _ONE
@@ -156,9 +177,16 @@ def _weights(net: Network, link: Word) -> Lanes:
 
 @inline
 def _star_move(net: Network, first: Word, second: Word, third: Word) -> None:
+    """Replace a junction's three links, its spokes, by a triangle between its three neighbours.
+
+    In each draw the lightest spoke is on the minimal tree, so the junction can be merged into the
+    neighbour at that spoke's end. The other two spokes then become the sides that meet there, and
+    the third side is ABSENT. Which side that is differs from draw to draw.
+    """
     a, b, c = _spoke(net, first), _spoke(net, second), _spoke(net, third)
     x, y, z = a.weights, b.weights, c.weights
-    # A side exists unless the spoke opposite is the lightest. Of equal ones, the first counts so.
+    # The side from b to c is absent where spoke a is the lightest, and so on. If weights tie, a
+    # counts as lighter than b, and b than c, so that exactly one side is absent.
     _join(net, first >> _ONE, b, c, lanes.where((y < x) | (z < x), lanes.maximum(y, z), ABSENT))
     _join(net, second >> _ONE, a, c, lanes.where((x <= y) | (z < y), lanes.maximum(x, z), ABSENT))
     _join(net, third >> _ONE, a, b, lanes.where((x <= z) | (y <= z), lanes.maximum(x, y), ABSENT))
@@ -166,7 +194,7 @@ def _star_move(net: Network, first: Word, second: Word, third: Word) -> None:
 
 @inline
 def _join(net: Network, link: Word, a: _Spoke, b: _Spoke, weights: Lanes) -> None:
-    """Use a link anew, for the way along both spokes."""
+    """Reuse the number `link` for a new link, which runs in along spoke a and out along spoke b."""
     lanes.store(net.weights, DRAWS * int64(link), weights)
     net.route[link] = _add_route(net.routes, a.route, b.route, _EVERY_DRAW, _EVERY_DRAW)
     _attach(net, link, a.end, b.end)
@@ -234,7 +262,11 @@ def _take_path(net: Network, draw: int, start: Word, goal: Word) -> None:
 
 @inline
 def _unfold(net: Network, chains: Word) -> None:
-    """A path along both sides of a triangle goes in and out by one spoke, which cancels."""
+    """Pass each route's draws down to its parts, newest first, and add up the chains' lengths.
+
+    A path along two sides of a star move's triangle runs out along the lightest spoke and back
+    again, so the true path does not use that spoke. Exclusive or makes the two passes cancel.
+    """
     routes, route = net.routes, net.routes.count[0]
     while route > chains:
         for k in range(2):

@@ -1,8 +1,12 @@
-"""Random origins on a tree, spread over it, whatever the order of its rows.
+"""Choosing the random origins from which paths are measured.
 
-Every place draws a lot, and those below a bar become candidates. The origins are taken at even
-steps, from a random start, along a space-filling curve through the candidates. Every site is
-equally likely to be taken, so means are those of independent origins, with less variance.
+Origins that lie close together give nearly the same curve, so they are spread over the tree. Each
+site draws a *lot*, a random number, and those below a bar become *candidates*: about four for each
+origin. They are sorted along a space-filling curve, and the origins are taken at even steps along
+it, from a random start. Every site is equally likely to be taken, so the means are those of
+independent origins, with less variance.
+
+A lot is a hash of the site's place, so the choice does not depend on the order of the rows.
 """
 
 from typing import NamedTuple
@@ -27,8 +31,9 @@ class Candidates(NamedTuple):
     rows: Array
     positions: Array
     curve: Array
-    """Each one's place along the Z-order curve."""
+    """How far along the Z-order curve each one lies: the bits of its coordinates, interleaved."""
     in_order: Array
+    """Their rows, sorted along that curve."""
 
 
 def make_candidates(origins: int) -> Candidates:
@@ -59,14 +64,15 @@ def choose_origins(
         else:
             break
     _sort_along_curve(lattice, tree, candidates, count)
-    start = int64(scramble(key, _ANY_LOT) % uint64(count))  # No site draws this word's lot.
+    # No site has the place _ANY_LOT, so this random number is none of the lots.
+    start = int64(scramble(key, _ANY_LOT) % uint64(count))
     for k in range(wanted):
         origins[k] = candidates.in_order[(start + k * count) // wanted]
 
 
 @inline
 def lowest_lot(lattice: Lattice, key: Key, positions: Array, first: int, end: int) -> int:
-    """The row whose place draws the lowest lot."""
+    """One row from `first` to `end`, uniformly at random: that whose site draws the lowest lot."""
     lowest, chosen = _ANY_LOT, first
     for start in range(first, end, _LANES):
         lower = lanes.bits(_lots(lattice, key, positions, start) < lowest)
@@ -104,7 +110,9 @@ def _sort_along_curve(lattice: Lattice, tree: TreeArrays, own: Candidates, count
         own.positions[k] = tree.position[own.rows[k]] - lattice.seed + lattice.top_bits
     for k in range(count if lattice.forgets_images else 0):
         own.positions[k] = repacked(lattice, tree, int64(own.rows[k]))
-        own.in_order[k] = own.rows[k]  # Carries could make two tie, which would leave a gap.
+        # On so wide a tree, two candidates could tie in rank and leave a slot unwritten. So every
+        # slot first gets a valid row.
+        own.in_order[k] = own.rows[k]
     top = _bits_in_use(lattice, own.positions, count)
     for k in range(0, count, _LANES):
         packed = lanes.load(own.positions, k, _LANES)
@@ -114,7 +122,8 @@ def _sort_along_curve(lattice: Lattice, tree: TreeArrays, own: Candidates, count
             for axis in range(lattice.dimension):
                 along = along + along + (packed >> axis * lattice.field_bits + bit & 1)
         lanes.store(own.curve, k, along)
-    # Counting beats a sort for so few: it is vectorised, and has no branch to guess.
+    # A candidate's rank is the number of those before it on the curve. For so few, counting them in
+    # vectors is faster than a sort. The ranks overwrite `positions`.
     for k in range(0, count, _LANES):
         along = lanes.load(own.curve, k, _LANES)
         rank = along & 0
@@ -127,7 +136,7 @@ def _sort_along_curve(lattice: Lattice, tree: TreeArrays, own: Candidates, count
 
 @inline
 def _bits_in_use(lattice: Lattice, positions: Array, count: int) -> int:
-    """How many low bits of the coordinates the curve needs. Higher ones only repeat the sign."""
+    """How many low bits of each coordinate the curve needs. Higher ones only repeat its sign."""
     changes = uint64(0)
     for k in range(count):
         signed = positions[k] ^ lattice.top_bits

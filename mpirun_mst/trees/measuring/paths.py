@@ -1,7 +1,13 @@
 """Path lengths from many origins to every site, from one pass over the tree.
 
-The paths from the origins up to the root form a skeleton. A site's *label* holds its depth, the
-depth of the *fork* where its way up meets the skeleton, and a *branch*: an origin below that fork.
+The path between two sites has s = depth + other depth - 2 * (depth of their common ancestor), where
+a depth is the number of edges up to the root. To find that ancestor quickly, call the ways up from
+all origins to the root the *trunk*. Each site gets a *label*, one word with three numbers:
+
+    depth    its own
+    fork     the depth at which its way up meets the trunk
+    branch   the number of an origin whose way up passes through that point
+
 With shared[j, k] the depth of the common ancestor of origins j and k, the path from origin k has
 
     s = depth + shared[k, k] - 2 min(fork, shared[branch, k]).
@@ -14,7 +20,8 @@ from mpirun_mst.trees.tree import TreeArrays
 _DEPTH_BITS = 27
 DEPTH_MASK = (1 << _DEPTH_BITS) - 1
 _LABELLED = uint64(1 << 63)
-_LOOK_AHEAD = 32768  # Rows to prefetch. A parent that follows its child is seldom further on.
+_LOOK_AHEAD = 32768
+"""How many rows ahead to prefetch. A parent that comes after its child is seldom further on."""
 
 
 @inline
@@ -34,7 +41,7 @@ def branch(label: Word) -> int:
 
 @inline
 def length(label: Word, shared: Array, origin: int) -> int:
-    """s from an origin, whose row of `shared` is given."""
+    """s from an origin to the site with this label. `shared` is that origin's row of the matrix."""
     return (
         depth(label) + shared[uint64(origin)] - 2 * min(fork(label), shared[uint64(branch(label))])
     )
@@ -50,7 +57,7 @@ def label_sites(tree: TreeArrays, sites: int, origins: Array, shared: Array) -> 
     for k in range(len(origins)):
         _label_branch(tree, origins, shared, k)
     for start in range(1, sites, 8):
-        # Past the tree lie pages never touched, where each prefetch walks the page tables anew.
+        # Stay within the tree: prefetching memory that has never been written is slow.
         ahead = min(start + _LOOK_AHEAD, sites - 1)
         lanes.prefetch(labels, ahead)
         lanes.prefetch(tree.parent, ahead)
@@ -61,6 +68,7 @@ def label_sites(tree: TreeArrays, sites: int, origins: Array, shared: Array) -> 
 
 @inline
 def _label_row(tree: TreeArrays, row: Word) -> None:
+    """Give a row its parent's label, one level deeper. Its ancestors may need labelling first."""
     labels = tree.link
     above = labels[tree.parent[row]]
     if lanes.seldom(above == 0):
@@ -73,7 +81,10 @@ def _label_row(tree: TreeArrays, row: Word) -> None:
 
 @inline
 def _climb(tree: TreeArrays, row: int) -> tuple[Word, int]:
-    """The first label on the way up, and how many rows before it now lie in the trail."""
+    """Climb from a row to the first that has a label.
+
+    Gives that label, and the number of rows passed, which are listed in `tree.trail`.
+    """
     at, steps = uint64(row), 0
     while not tree.link[at]:
         tree.trail[steps] = at
@@ -83,7 +94,10 @@ def _climb(tree: TreeArrays, row: int) -> tuple[Word, int]:
 
 @inline
 def _label_branch(tree: TreeArrays, origins: Array, shared: Array, k: int) -> None:
-    """Add origin k's way up to the skeleton. Each site on it is its own fork."""
+    """Add origin k's way up to the trunk, and fill its part of `shared`.
+
+    A site on the trunk has a fork equal to its depth.
+    """
     joint, steps = _climb(tree, origins[k])
     for step in range(steps):
         level = depth(joint) + steps - step
@@ -97,7 +111,7 @@ def _label_branch(tree: TreeArrays, origins: Array, shared: Array, k: int) -> No
 
 @inline
 def loop_length(tree: TreeArrays, a: int, b: int) -> int:
-    """The edges on the loop that an edge between two rows of a labelled tree closes."""
+    """The length of the loop that an edge between rows a and b of a labelled tree closes."""
     lower, upper = (uint64(a), uint64(b))
     rise = depth(tree.link[lower]) - depth(tree.link[upper])
     if rise < 0:

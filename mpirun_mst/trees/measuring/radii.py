@@ -1,9 +1,13 @@
-"""r(s) and n(s) of a labelled tree, added to a batch's integer sums.
+"""One tree's r(s) and n(s), added to its batch's integer sums.
 
-Only path lengths s on a grid are recorded: those with at most GRID_BITS significant bits. A path of
-such a length is a *hit*, and its *slot* is its number on the grid. Converted to float32, an s on
-the grid has zeros in its low bits, and its high bits count the slots. So both follow from one
-vector instruction, with no table.
+Each origin gives a *curve*, and so does the root of the Prim tree. `paths.py` gives s for every
+site, but only the s on a grid are recorded: those with at most GRID_BITS significant bits. A path
+of such a length is a *hit*, and its *slot* is the number of its s on the grid. Each hit adds its r
+and a count of 1 to a *cell*, that of its slot and its curve. At last the cells are added to the
+batch.
+
+The grid needs no table. Converted to float32, an s on the grid has only zeros in its low bits, and
+its high bits, the exponent and the leading digits, go up by one from each slot to the next.
 """
 
 from typing import NamedTuple
@@ -23,38 +27,47 @@ from mpirun_mst.trees.tree import SLACK, TreeArrays
 from mpirun_mst.trees.weights import Key
 
 _LANES = 16
-_CHUNK = 64  # Sites unpacked at a time: their hits fit the first-level cache.
-_LONG_CHUNK = 512  # With few origins, there are fewer hits.
+_CHUNK = 64
+"""The sites that are measured at a time, so that their hits fit the CPU's fastest cache."""
+_LONG_CHUNK = 512
+"""The same with few origins, which give fewer hits."""
 _ZERO_BITS = 24 - GRID_BITS
+"""The low bits of a float32 that are zero if s is on the grid."""
 _DOUBLING = 1 << GRID_BITS - 1
+"""The slots in each doubling of s."""
 _SLOTS = 32 * _DOUBLING  # Enough for any int32 s.
 _CURVES_AT_ONCE = 4
-_SLOT_BIAS = (125 + GRID_BITS) * _DOUBLING  # A float32's high bits less this are the slot.
-_FEW_ORIGINS = 4  # With no more, a vector holds 16 sites; with more, 16 origins.
+_SLOT_BIAS = (125 + GRID_BITS) * _DOUBLING
+"""Subtracted from the high bits of s as a float32, this leaves its slot."""
+_FEW_ORIGINS = 4
+"""With at most this many origins, a vector holds 16 sites. With more, it holds 16 origins."""
 
 
 class CurveScratch(NamedTuple):
-    """Scratch for measuring one tree. Rows by origin are padded to whole vectors."""
+    """Scratch for measuring one tree. Arrays by origin are padded to whole vectors."""
 
     origins: Array
     candidates: Candidates
     shared: Array
+    """The depth of the common ancestor of each two origins: see `paths.py`."""
     origin_depth: Array
     origin_coordinates: Array
     """Shape (axes + 1, origins). The last row is their sum, which a skew lattice's metric needs."""
     coordinates: Array
-    """Of a chunk of sites, likewise."""
+    """The same for the sites of one chunk."""
     lengths: Array
+    """s from one origin to each site of the chunk."""
     hit_positions: Array
     hit_cells: Array
     hit_squares: Array
     hit_terms: Array
-    """For each hit, its distance in fixed point and a one."""
+    """For each hit, the two numbers that it adds to its cell: round(r * R_SCALE), and 1."""
     cells: Array
     """Shape (slots, curves, 2): the sum of r and the count; all zero between trees.
 
     They are whole numbers, and exact in doubles: over 256 origins on the largest lattice, a slot's
-    sum is about 2^50. The root's curve comes first, in a vector of its own.
+    sum is about 2^50. Curve 0 is the root's, and origin k has curve _CURVES_AT_ONCE + k, so that no
+    vector holds curves of both trees.
     """
 
 
@@ -86,9 +99,10 @@ def measure(
     work: CurveScratch,
     sums: Array,
 ) -> None:
-    """Label the tree, and add the curves of rows `first` on, from random origins, to sums[-1].
+    """Choose origins, label the tree, and add its curves to one batch's `sums`.
 
-    If `sums` has two trees, the curve of all rows from the root goes to sums[0].
+    The rows from `first` on are measured from the origins, and go to sums[-1]: the paper's r(s). If
+    `sums` has two trees, all rows are also measured from the root, and go to sums[0]: its r_P(s).
     """
     origins, from_root = len(work.origins), len(sums) == 2
     choose_origins(lattice, key, tree, first, sites, work.candidates, work.origins)
@@ -123,8 +137,12 @@ def measure(
 def measure_unwrapped(
     lattice: Lattice, coordinates: Array, labels: Array, first: int, work: CurveScratch, sums: Array
 ) -> None:
-    """The curves that `measure` has just added, but with these coordinates; shape (sites, d)."""
-    if len(sums) == 2:  # A scratch of zeros describes the root.
+    """Measure the curves again, for a tree that is too wide for packed positions.
+
+    `coordinates` has shape (sites, d). The origins and labels are those that `measure` has left.
+    """
+    # Fresh scratch is all zeros, which describes an origin at the root.
+    if len(sums) == 2:
         root = make_curve_scratch(lattice.dimension, len(work.origins))
         _add_curves(lattice, coordinates, labels, root._replace(origins=root.origins[:1]), sums[0])
     centres = coordinates[work.origins].T
@@ -164,7 +182,7 @@ def _unpack(lattice: Lattice, positions: Array, coordinates: Array) -> None:
 
 @inline
 def _skewed(lattice: Lattice, squares: Lanes, total: Lanes) -> Lanes:
-    """r^2 in the medium's metric, from the sums of an offset's squares and of its components."""
+    """r^2 in the medium's metric, from sum(x^2) and sum(x) of a displacement x."""
     return squares + (squares - total * total) * lattice.skew / lattice.dimension
 
 
@@ -200,7 +218,10 @@ def _from_one_origin(
 
 @inline
 def _record_lengths(lattice: Lattice, positions: Array, work: CurveScratch, curve: int) -> None:
-    """Record one curve's paths to a chunk, a site in each lane. The last curve is the root's."""
+    """Add a chunk's hits to one curve's cells, a site in each lane. Their s are in `work.lengths`.
+
+    `curve` is the number of an origin, or the number of origins for the root's curve.
+    """
     hits, column = 0, _CURVES_AT_ONCE + curve if curve < len(work.origins) else 0
     for k in range(0, len(positions), _LANES):  # Most sites are no hit, and need no r.
         s = lanes.load(work.lengths, k, _LANES)
@@ -277,7 +298,7 @@ def _note_hits(
 
 @inline
 def _add_hits(work: CurveScratch, hits: int) -> None:
-    """Add each hit's r and a one to its cell. The roots are taken first, eight at a time."""
+    """Add each hit's r and a 1 to its cell. The square roots are taken first, eight at a time."""
     for k in range(0, hits, 8):
         radii = lanes.floor(lanes.sqrt(lanes.load(work.hit_squares, k, 8)) * R_SCALE + 0.5)
         twice = lanes.repeat(radii, 2)
@@ -290,7 +311,11 @@ def _add_hits(work: CurveScratch, hits: int) -> None:
 
 @inline
 def _empty_curves(cells: Array, first: int, end: int, sums: Array) -> None:
-    """Move these curves into the sums, in the order of `histograms.SUMS`."""
+    """Add the curves from `first` to `end` to the sums, and zero their cells for the next tree.
+
+    Each slot has four sums, in the order of `histograms.SUMS`. The first slot with no path ends the
+    loop, since a tree that has no path of one length has no longer one.
+    """
     zero = lanes.load(cells, 0, _CURVES_AT_ONCE) * 0
     for slot in range(_SLOTS):
         means = reaching = totals = counts = zero

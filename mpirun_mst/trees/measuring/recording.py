@@ -24,7 +24,7 @@ from mpirun_mst.trees.plumbing.lanes import intrinsic
 
 _BASE, _DIGITS, _WIDE_SCALE = float(2**DIGIT_BITS), WIDE.digits, float(WIDE.scale)
 FLOAT_DIGITS = 3
-"""A float's 53 bits lie in so many digits."""
+"""A float's 53 significant bits span at most this many digits of base 2^32."""
 
 
 def values_of(group: Group) -> Any:
@@ -53,9 +53,14 @@ def as_floats(_: Any, numbers: Any) -> Any:
 
 
 def recorder(group: Group) -> Any:
-    """`record(tallies, column, index, values)`, for a one-digit group that starts at `column`."""
+    """Make `record(tallies, column, index, values)`, which adds one sample's values to its batch.
+
+    It serves by-products and built-in groups, whose sums have one digit. `column` is the group's
+    first in `tallies`, and `values` is a tuple from `values_of(group)`.
+    """
     names, kinds, pairs = tuple(group.quantities), group.quantities.values(), group.pairs
     count, product_count = len(names), len(pairs)
+    # Each tuple ends with a dummy, because numba cannot index an empty one.
     scales = (*(kind.scale for kind in kinds), 1)
     limits = (*(kind.largest for kind in kinds), 0.0)
     factors = (*pairs, (0, 0))
@@ -80,7 +85,8 @@ def recorder(group: Group) -> Any:
             product = _nearest(reals[i] * scales[i]) * _nearest(reals[j] * scales[j])
             row[1 + count + k] += rounded_ratio(product, scales[j])
 
-    record.__qualname__ += "_".join(["", group.name, *names])  # Machine code is linked by name.
+    # numba links machine code by name, so each group's function needs a name of its own.
+    record.__qualname__ += "_".join(["", group.name, *names])
     return inline(record)
 
 
@@ -105,12 +111,15 @@ def record_wide(
     digits: Array,
     places: Array,
 ) -> bool:
-    """Add each row of `values` to its batch, for a group of kind WIDE that starts at `column`.
+    """Add each row of `values` to its batch, for a user's group that starts at `column`.
 
-    If a value is out of range or needs a higher shift, add none and give False. `indices` are the
-    samples' start and step. `digits` and `places` are scratch, for each quantity and for one
-    product. A negative number has negative digits. Nothing is carried between the sums of digits:
-    reading them does that.
+    `observables.WIDE` explains the digits and shifts. If any value is out of range or needs a
+    higher shift, this adds none and gives False. `indices` are the samples' start and step.
+    `digits` and `places` are scratch; `digits` has a row for each quantity, and one more for a
+    product.
+
+    A negative number adds negative digits. Nothing is carried from one digit's sum to the next
+    until `Tallies` reads them.
     """
     count = values.shape[1]
     for numbers in values:
@@ -148,21 +157,29 @@ def _needed_shifts(values: Array, shifts: Array) -> None:
 
 @inline
 def _shift(number: float) -> int:
-    """None from 2^-32 to 2^64. Otherwise the one that puts it in the window's highest digit."""
+    """The shift that a number needs.
+
+    It is 0 for magnitudes from 2^-32 to 2^64. Otherwise it is the shift that puts the number's
+    leading digit at the top of the window.
+    """
     place = _place(max(abs(number), SMALLEST_VALUE))
     return 0 if abs(place) <= 1 else place - 1
 
 
 @inline
 def _place(number: float) -> int:
-    """Of its highest digit, where that of 1 is 0."""
+    """The place of a number's leading digit in base 2^32: 0 from 1 to 2^32, -1 just below."""
     return int64((np.float64(number).view(np.int64) >> 52) - 1023) // DIGIT_BITS
 
 
 @inline
 def _split(number: float, digits: Array) -> int:
-    """Lowest digit first. Gives the place of that one in a window that is not shifted."""
-    if number >= 1 / _BASE:  # Onto the steps of that window, in which it keeps nine digits or more.
+    """Write a positive number's three digits, lowest first.
+
+    Gives the index that the lowest would have in a window that is not shifted.
+    """
+    # Round to that window's resolution, 2^-64, if that leaves nine decimal digits or more.
+    if number >= 1 / _BASE:
         number = np.rint(number * _WIDE_SCALE) / _WIDE_SCALE
     number = max(number, SMALLEST_VALUE)
     place = _place(number)
@@ -187,12 +204,16 @@ def _multiply(a: Array, b: Array, product: Array) -> None:
 
 @inline
 def _add_digits(sums: Array, digits: Array, place: int, is_negative: bool) -> None:
+    """Add the digits to `sums` from index `place` on. Those below the window are dropped."""
     for k in range(max(-place, 0), len(digits)):
         sums[uint64(place + k)] += -int64(digits[k]) if is_negative else int64(digits[k])
 
 
 def wide_recorder(group: Group, tallies: Tallies) -> Callable[[range, Array], bool]:
-    """`record(indices, values)`, for a user's group. If one is out of range, it adds none."""
+    """Make `record(indices, values)`, which adds a user's values and raises the shifts as needed.
+
+    If any value is out of range, it adds none and gives False.
+    """
     count, pairs = len(group.quantities), np.array(group.pairs, int64)
     scratch = np.zeros((count + 1, 2 * FLOAT_DIGITS), uint64), np.zeros(count, int64)
     column = tallies.first_column(group)

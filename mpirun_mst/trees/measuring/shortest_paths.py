@@ -1,8 +1,11 @@
 """Shortest paths on a cluster, which is a tree and its chords.
 
-Between two sites, s is the distance along the tree, and l <= s that on the cluster. Dijkstra's
-search finds l at the junctions of the `skeleton`. A node is reached from one end of its chain or
-from the other, and any other site is one step further than its parent by either measure.
+Between two sites, s is the distance along the tree, and l <= s the shortest on the cluster. Both
+are found from one origin to every site, in three steps. `skeleton.py` defines the words.
+
+1. Dijkstra's search finds l at the skeleton's junctions.
+2. A node inside a chain takes the shorter of the ways through the chain's two ends.
+3. A site off the skeleton is one step further than its parent, in both s and l.
 """
 
 from typing import NamedTuple
@@ -39,11 +42,22 @@ class PathArrays(NamedTuple):
     on_cluster: Array
     """By junction, the shortest distance from the source of the latest search."""
     on_tree: Array
-    """By strand, s from the origin plus the number of the node, which is the same all along it."""
+    """By strand, the number from which s follows for all its nodes: s = on_tree[strand] - node.
+
+    Each step up a strand adds 1 to the node, and comes one edge nearer to the origin. Strand 0 is
+    the exception: it starts at the origin, so there s = node.
+    """
     arrivals: Array
-    """Two numbers for each: the port, and the next arrival at that distance. Number 0 is none."""
+    """The search's queue. An *arrival* is a way to a junction, and they are numbered from 1.
+
+    Arrival k has at 2k the port by which it enters the junction, and at 2k + 1 the arrival that was
+    queued before it at the same distance, or 0.
+    """
     lengths: Array
-    """By row, both distances from the origin: see `tree_length`. The nodes' follow the rows'."""
+    """s and l from the origin, in the high and low halves of a word.
+
+    A row's are at its own index, and a node's at `wrap.sites` + node.
+    """
 
 
 def make_path_arrays(sites: int, chords: int) -> PathArrays:
@@ -71,10 +85,14 @@ def cluster_length(lengths: Word) -> Word:
 def measure_skeleton(
     tree: TreeArrays, chords: Chords, wrap: Wrap, origin: int, work: PathArrays
 ) -> int:
-    """Prepare for `lengths_to`; give l between the wrapping edge's ends."""
+    """Find s and l from the origin to every node, ready for `lengths_to`.
+
+    Gives l between the two ends of the wrapping edge, without using that edge.
+    """
     strands, nodes = contract(tree, chords, wrap, origin, work.skeleton)
     _search(work, strands, nodes, TAIL, HEAD)
     around = int64(work.on_cluster[HEAD])
+    # No junction has the number `strands`, so this search reaches them all.
     _search(work, strands, nodes, ORIGIN, strands)
     _fill_chains(work, strands, wrap.sites)
     return around
@@ -82,17 +100,22 @@ def measure_skeleton(
 
 @inline
 def lengths_to(tree: TreeArrays, work: PathArrays, row: Word) -> Word:
-    """Ask for the rows in order. Only one on a cycle can precede its parent, and that is a node."""
+    """s and l from the origin to a row, in one word. It must be called for the rows in order.
+
+    A row off the skeleton builds on its parent's lengths, which are known by then: a row can
+    precede its parent only if it lies on a cycle, and so on the skeleton.
+    """
     work.lengths[row] = lengths = work.lengths[tree.trail[row]] + _STEP_BOTH
     return lengths
 
 
 @inline
 def _search(work: PathArrays, junctions: Word, nodes: Word, source: Word, goal: Word) -> None:
-    """Fill `on_cluster`, until the goal is reached or no junction is left.
+    """Dijkstra's search: fill `on_cluster`, until the goal is reached or no junction is left.
 
-    Distances are small whole numbers, so the queue is a list of arrivals for each. One that has
-    been overtaken stays there, and shortens nothing when its turn comes.
+    Distances are small whole numbers, so the queue is simply a list of arrivals for each distance,
+    which starts at `latest[distance]`. If a shorter way to a junction turns up, the longer one
+    stays in the queue. That is harmless: when its turn comes, it improves nothing.
     """
     latest = work.skeleton.by_node
     for distance in range(nodes + _ONE):
@@ -106,6 +129,7 @@ def _search(work: PathArrays, junctions: Word, nodes: Word, source: Word, goal: 
             arrival = uint64(latest[distance])
             port = uint64(work.arrivals[arrival * _TWO])
             latest[distance], done = work.arrivals[arrival * _TWO + _ONE], done + _ONE
+            # Go on by the junction's other two ports.
             way = port & _THREE
             count = _leave(work, count, port - way + _ONE + uint64(way == _ONE), distance)
             count = _leave(work, count, port - way + _THREE - uint64(way == _THREE), distance)
@@ -121,7 +145,7 @@ def _leave(work: PathArrays, count: Word, port: Word, distance: Word) -> Word:
 
 @inline
 def _arrive(work: PathArrays, count: Word, port: Word, distance: Word) -> Word:
-    """Queue this way to a junction if it is the shortest yet, with no branch; give the count."""
+    """Queue this way to a junction if it is the shortest yet. Give the next arrival's number."""
     latest, best = work.skeleton.by_node, uint64(work.on_cluster[port >> _TWO])
     before, is_shorter = uint64(latest[distance]), distance < best
     work.arrivals[count * _TWO], work.arrivals[count * _TWO + _ONE] = port, before
@@ -132,7 +156,11 @@ def _arrive(work: PathArrays, count: Word, port: Word, distance: Word) -> Word:
 
 @inline
 def _fill_chains(work: PathArrays, strands: Word, sites: int) -> None:
-    """Give each node both lengths, less the step that `lengths_to` adds."""
+    """Write s and l for every node, a chain at a time.
+
+    Both are stored 1 too low, because `lengths_to` adds 1 whether it reads a node or a parent.
+    `apex` is the current strand's `on_tree`.
+    """
     skeleton, start, apex = work.skeleton, 0, 0
     for place in range(strands * _TWO):
         stop = uint64(skeleton.in_order[place])

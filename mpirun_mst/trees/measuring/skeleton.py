@@ -1,16 +1,26 @@
-"""A cluster contracted to the junctions and chains on which its shortest paths are decided.
+"""Reducing a cluster to a small graph of junctions and chains, for `shortest_paths.py` to search.
 
-A shortest path can leave the tree only along a chord. So it is confined to the *skeleton*: the ways
-up to the root from the chords' ends. Every other site hangs from the skeleton by the tree alone.
+A shortest path can leave the tree only along a chord. So all its choices lie on the *skeleton*: the
+ways up to the root from the chords' ends. Every other site hangs from the skeleton by the tree
+alone.
 
-Each end has a *strand*: its way up to the skeleton so far, as consecutive *nodes*. The last of them
-is the strand's *top*, a copy of the older node at which it joins. That is *junction* j for strand
-j. The chord k joins the feet of strands 2k and 2k + 1. So three chains meet at each junction: its
-own strand, and both ways along the older one. Where junctions share a node, a chain has no length.
+The skeleton is built a *strand* at a time. A strand starts at its *foot*, one end of a chord, and
+climbs until it meets an older strand. Chord k joins the feet of strands 2k and 2k + 1. The sites of
+the strands are numbered in the order of climbing, and these numbers are called *nodes*.
 
-A *stop* is where a chain ends: stop 2j is the top of strand j, and 2j + 1 the node that it joins.
-Stop t has two *ports*, 2t upwards and 2t + 1 downwards. So junction j has the ports 4j + 1 to
-4j + 3, and 4j leads nowhere.
+The site where strand j meets an older one is *junction* j. It has two nodes: the older strand's,
+and one more that is the *top* of strand j. These two are its *stops*. A *chain* is the path from
+one stop to the next, and a *port* is a way out of a stop: 2t upwards from stop t, and 2t + 1
+downwards.
+
+                            towards the root
+                                 | port 4j + 2
+               stop 2j   o = = = o   stop 2j + 1        (both are one site)
+             port 4j + 1 |       | port 4j + 3
+                     strand j    the older strand
+
+So exactly three chains meet at every junction, and port 4j is not used. If several junctions fall
+on one site, the chains between them have length 0.
 """
 
 from typing import NamedTuple
@@ -23,7 +33,11 @@ from mpirun_mst.trees.plumbing.lanes import pick
 from mpirun_mst.trees.tree import TreeArrays, Wrap
 
 ORIGIN, TAIL, HEAD = uint64(1), uint64(3), uint64(5)
-"""Junctions. Each of these sites is given a chord to itself, which shortens no path."""
+"""The junctions at the origin, and at the two ends of the wrapping edge.
+
+To make these sites junctions, each is given a chord to itself, which shortens no path. Those three
+chords have the first six strands.
+"""
 _OWN_STRANDS = 6
 _ONE, _TWO = uint64(1), uint64(2)
 
@@ -32,11 +46,11 @@ class Skeleton(NamedTuple):
     feet: Array
     """By strand, the row at which it starts."""
     node: Array
-    """By stop."""
+    """By stop, its node."""
     in_order: Array
     """The stops, sorted by node."""
     by_node: Array
-    """Scratch."""
+    """Scratch for sorting the stops, and later for the queue of `shortest_paths.py`."""
     chains: Array
     """Two numbers for each port: the port at the chain's other end, and its length."""
 
@@ -56,15 +70,17 @@ def make_skeleton(sites: int, chords: int) -> Skeleton:
 def contract(
     tree: TreeArrays, chords: Chords, wrap: Wrap, origin: int, skeleton: Skeleton
 ) -> tuple[Word, Word]:
-    """Give the numbers of strands and of nodes. The first strand is the origin's, up to the root.
+    """Fill `skeleton`, and give the numbers of strands and of nodes.
 
-    Then `tree.trail` has `wrap.sites` plus the node for a row of the skeleton, and else its parent.
+    Strand 0 runs from the origin up to the root. Afterwards, `tree.trail[row]` is `wrap.sites` +
+    node for a row on the skeleton, and the parent for any other row.
     """
     for k, row in enumerate((uint64(origin), uint64(wrap.tail), uint64(wrap.head))):
         skeleton.feet[2 * k] = skeleton.feet[2 * k + 1] = row
     strands = uint64(_OWN_STRANDS)
     for k in range(uint64(chords.count[0])):
-        if chords.ends[k, 0] >= wrap.first:  # Else the trim cut it off. None joins the two parts.
+        # Skip the chords that the trim cut off. No chord has one end in each part.
+        if chords.ends[k, 0] >= wrap.first:
             skeleton.feet[strands], skeleton.feet[strands + _ONE] = (
                 chords.ends[k, 0],
                 chords.ends[k, 1],
@@ -78,7 +94,10 @@ def contract(
 
 @inline
 def _climb(tree: TreeArrays, first: Word, sites: Word, skeleton: Skeleton, strands: Word) -> Word:
-    """Number the nodes of all strands in one loop, since the CPU cannot guess where each ends."""
+    """Number the nodes of all strands, and note each junction's stops. Give the number of nodes.
+
+    It is one loop with no branch, since the CPU would mispredict the end of every strand.
+    """
     for row in range(first, sites):
         tree.trail[row] = tree.parent[row]
     tree.trail[first] = first
@@ -94,7 +113,10 @@ def _climb(tree: TreeArrays, first: Word, sites: Word, skeleton: Skeleton, stran
 
 @inline
 def _sort_stops(skeleton: Skeleton, stops: Word, nodes: Word) -> None:
-    """By counting. It leaves in `by_node` the place of the first stop at or after each node."""
+    """Fill `in_order`, by a counting sort.
+
+    Afterwards, `by_node[node]` is the index in `in_order` of the first stop at or after that node.
+    """
     places = skeleton.by_node
     for node in range(nodes):
         places[node] = 0
@@ -111,7 +133,12 @@ def _sort_stops(skeleton: Skeleton, stops: Word, nodes: Word) -> None:
 
 @inline
 def _link(skeleton: Skeleton, strands: Word) -> None:
-    """Join each stop to the one before, and then the lowest of each strand across its chord."""
+    """Fill `chains`.
+
+    The first loop joins each stop to the one before it in order. That is wrong for a strand's
+    lowest stop, whose chain runs down to the foot and across the chord. The second loop mends
+    those.
+    """
     below = uint64(skeleton.in_order[0])
     for place in range(_ONE, strands * _TWO):
         stop = uint64(skeleton.in_order[place])
@@ -127,7 +154,7 @@ def _link(skeleton: Skeleton, strands: Word) -> None:
 
 @inline
 def _lowest_stop(skeleton: Skeleton, strand: Word, foot: Word) -> tuple[Word, Word, Word]:
-    """That stop, how far it is above the strand's first node, and the next strand's first node."""
+    """Give a strand's lowest stop, its height above the node `foot`, and the next strand's foot."""
     stop = uint64(skeleton.in_order[skeleton.by_node[foot]])
     return stop, skeleton.node[stop] - foot, skeleton.node[strand * _TWO] + _ONE
 
@@ -145,5 +172,5 @@ def down_port(stop: Word) -> Word:
 
 @inline
 def chain_from(skeleton: Skeleton, port: Word) -> tuple[Word, Word]:
-    """The port at its other end, and its length."""
+    """For the chain that leaves by this port: the port at its other end, and its length."""
     return uint64(skeleton.chains[port * _TWO]), uint64(skeleton.chains[port * _TWO + _ONE])

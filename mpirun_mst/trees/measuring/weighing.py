@@ -1,6 +1,6 @@
 """The weights of a cluster's edges, hashed anew from its positions when a function asks for them.
 
-So a function that uses none pays for none. `cluster` is a `clusters.Cluster` throughout.
+So a function that uses none pays for none. `cluster` is a `cluster_type.Cluster` throughout.
 """
 
 from typing import Any, NamedTuple
@@ -14,7 +14,9 @@ from mpirun_mst.trees.weights import WEIGHTS, Key, sample_key
 
 
 class Origin(NamedTuple):
-    """What, with a sample's index, gives all its weights."""
+    """The lattice and random streams that a cluster came from. With its index, they give its
+    weights.
+    """
 
     lattice: Lattice
     streams: Array
@@ -22,7 +24,10 @@ class Origin(NamedTuple):
 
 @kernel
 def weigh(cluster: Any) -> None:
-    """Fill `cluster.store`: a mark that it is full, the rows' and chords' weights, and scratch."""
+    """Write the rows' weights and then the chords' from `cluster.store[1]` on, and set store[0].
+
+    The rest of the store is scratch, for the sites' packed places.
+    """
     lattice, sites, chords = cluster.origin.lattice, len(cluster.parents), len(cluster.chords)
     key, positions = sample_key(cluster.origin.streams, WEIGHTS, cluster.index), cluster.positions
     weights, places = cluster.store[1:], cluster.store[1 + sites + chords :].view(np.uint64)
@@ -43,7 +48,10 @@ def weigh(cluster: Any) -> None:
 
 @kernel
 def wrap_weight(cluster: Any) -> float:
-    """The wrapping edge's ends are neighbours only on the torus."""
+    """The wrapping edge's weight.
+
+    Its ends are far apart in unwrapped coordinates, so its direction is found by trying each.
+    """
     lattice, key = (
         cluster.origin.lattice,
         sample_key(cluster.origin.streams, WEIGHTS, cluster.index),
@@ -58,7 +66,7 @@ def wrap_weight(cluster: Any) -> float:
 
 @inline
 def _place(lattice: Lattice, position: Array) -> Word:
-    """Packed, with room for one step across the boundary either way."""
+    """A site's packed position, moved to the middle image, so that no step can overflow it."""
     place = lattice.top_bits
     for axis in range(lattice.dimension):
         place |= uint64(position[axis] % lattice.size) << uint64(axis * lattice.field_bits)
@@ -67,7 +75,11 @@ def _place(lattice: Lattice, position: Array) -> Word:
 
 @inline
 def _direction(lattice: Lattice, positions: Array, start: Word, end: Word) -> int:
-    """The sum is 1 + the axis for a step up one axis, and more for the step up all of them."""
+    """The direction of the step between two neighbouring rows.
+
+    `signed` is axis + 1 for a step up one axis, and more than d for the diagonal step up all of
+    them. For a step down it is the negative of that.
+    """
     signed = 0
     for axis in range(lattice.dimension):
         signed += (positions[end, uint64(axis)] - positions[start, uint64(axis)]) * (axis + 1)

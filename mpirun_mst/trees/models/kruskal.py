@@ -23,6 +23,7 @@ def sample(
 ) -> tuple[int, int]:
     for done in range(count):
         index = start + done * step
+        # The two-step tree is grown too, only to count how often it differs from Kruskal's.
         grown = grow(space, index)
         if grown.status != DONE:
             return grown.status, done

@@ -43,7 +43,7 @@ def sample(
 
 @stage
 def _log_paths(labels: Array, shared: Array, table: Array) -> int:
-    """The mean of ln s from the curves' origins to every other site."""
+    """The mean of ln s from the curves' origins to every other site, in units of 1 / LOG_SCALE."""
     means = 0
     for origin in range(len(shared)):
         total, ancestors = 0, shared[origin]

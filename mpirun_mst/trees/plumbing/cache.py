@@ -20,11 +20,11 @@ import numba
 
 _config: Any = numba.config  # numba's stubs leave out some settings.
 _FROZEN_IN = ("sums/histograms.py", "declarations/models.py", "declarations/observables.py")
-"""Files outside `trees/` whose constants the kernels hold."""
+"""The files outside `trees/` whose constants are compiled into the kernels."""
 
 
 def attach_cache(dispatcher: Any) -> None:
-    """Keep this kernel on disk, if a folder can be written and numba is as we know it."""
+    """Keep this kernel on disk. If no folder can be written or numba's cache fails, do without."""
     if (folder := cache_folder()) is None:
         return
     users_choice, _config.CACHE_DIR = _config.CACHE_DIR, str(folder)

@@ -7,7 +7,10 @@ from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, uint64
 
 
 def make_heap(capacity: int) -> Array:
-    """Entry k, counted from 1, is at 2k and 2k + 1. Entry 0 is lighter than any edge."""
+    """Entry k, counted from 1, has its weight at 2k and its edge at 2k + 1.
+
+    Entry 0 keeps a weight of 0, so that `push` stops at the top with no test of its own.
+    """
     return np.zeros(2 * capacity + 4, uint64)
 
 

@@ -11,7 +11,7 @@ from mpirun_mst.trees.plumbing.cache import attach_cache
 from mpirun_mst.trees.plumbing.cache import cpu_features as cpu_features
 
 Word: TypeAlias = Any
-"""A uint64 in a kernel. Keep words apart from signed integers: numba makes a float of the two."""
+"""A uint64 in a kernel. Do not mix it with a signed integer: numba may make the result a float."""
 Array: TypeAlias = Any
 int64: Any = np.int64
 uint64: Any = np.uint64
@@ -35,7 +35,8 @@ def inline(function: Function) -> Function:
 
 def stage(function: Function) -> Function:
     """A larger piece of a kernel, which may stay a function of its own. Python cannot call it."""
-    # Else it inherits forceinline from its caller, and one huge function runs some 3% slower.
+    # Without forceinline=False it would inherit that option from its caller. The whole kernel would
+    # then be one huge function, which runs some 3% slower.
     return _njit(function, forceinline=False, no_cpython_wrapper=True, **_OPTIONS)
 
 

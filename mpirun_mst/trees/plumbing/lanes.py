@@ -1,6 +1,11 @@
-"""Short vectors for kernels, as LLVM vector types: the same bits on every CPU.
+"""Short vectors for kernels, so that one instruction works on several numbers (SIMD).
 
-Lanes take the usual operators, with each other or with a scalar. A comparison gives a mask.
+A vector's elements are its *lanes*. Vectors take the usual operators, with each other or with a
+scalar, and a comparison gives a *mask*: a vector of booleans. They are LLVM's vector types, which
+give the same bits on every CPU, whatever instructions it has.
+
+Each `@intrinsic` here tells numba which LLVM code to emit. Kernels call it without its first
+argument.
 """
 
 import functools
@@ -43,9 +48,10 @@ def _spread(context: Any, builder: Any, value: Any, source: Any, lanes: LanesTyp
 
 
 def address_in(builder: Any, start: Any, element: Any, index: Any, pointee: Any) -> Any:
-    """Of element `index` from `start` on, at which a `pointee` is to be read or written."""
+    """The address of start[index] in an array of `element`, as a pointer to a `pointee`."""
     address = builder.gep(start, [index], source_etype=element)
-    # Pointers are opaque as soon as numba's are. llvmlite 0.44 cannot mix the two kinds.
+    # Older LLVM pointers carry a type and need a cast; newer, opaque ones do not. Follow the kind
+    # that numba has given us, because llvmlite 0.44 cannot mix the two.
     if hasattr(address.type, "pointee"):
         return builder.bitcast(address, ir.PointerType(pointee))
     return address
@@ -165,13 +171,17 @@ def every_other(_: Any, lanes: Any, first: Any) -> Any:
 
 @intrinsic(prefer_literal=True)
 def repeat(_: Any, lanes: Any, times: Any) -> Any:
-    """a, a, ..., b, b, ..."""
+    """Each lane so many times in a row: a, a, ..., b, b, ..."""
     return _shuffled(lanes, times, sorted(list(range(lanes.count)) * times.literal_value))
 
 
 @intrinsic
 def convert(_: Any, lanes: Any, kind: Any) -> Any:
-    """Integers to another width (unsigned) or to float32 (signed), or float32 to float64."""
+    """The lanes as another type.
+
+    Integers count as unsigned when they change width, and as signed when they become float32. The
+    only other conversion is from float32 to float64.
+    """
     result = LanesType(kind.instance_type, lanes.count)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -186,7 +196,10 @@ def convert(_: Any, lanes: Any, kind: Any) -> Any:
 
 @intrinsic
 def numbered(_: Any, like: Any) -> Any:
-    """0, 1, 2, ... as int32, in as many lanes as `like` has."""
+    """0, 1, 2, ... as int32, in as many lanes as `like` has.
+
+    The values of `like` are never read, so kernels often load it from any array at hand.
+    """
     vector = ir.VectorType(I32, like.count)
     return LanesType(types.int32, like.count)(like), lambda *_: vector(list(range(like.count)))
 
@@ -282,7 +295,7 @@ def count(_: Any, mask: Any) -> Any:
 
 @intrinsic
 def lowest_bit(_: Any, flags: Any) -> Any:
-    """Of an integer that is not zero."""
+    """The index of the lowest bit that is set. `flags` must not be zero."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.cttz(values[0], ir.IntType(1)(1))
@@ -292,7 +305,7 @@ def lowest_bit(_: Any, flags: Any) -> Any:
 
 @intrinsic
 def seldom(_: Any, condition: Any) -> Any:
-    """The condition itself. The compiler then keeps its registers for the other branch."""
+    """The condition itself, with a hint to the compiler that it is mostly false."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return call_llvm(builder, "llvm.expect.i1", values[0].type, values[0], values[0].type(0))
@@ -302,7 +315,7 @@ def seldom(_: Any, condition: Any) -> Any:
 
 @intrinsic
 def pick(_: Any, condition: Any, chosen: Any, other: Any) -> Any:
-    """`chosen if condition else other` with no branch, for a condition that is hard to guess."""
+    """`chosen if condition else other`, with no branch that the CPU could mispredict."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         picked = builder.select(*values)

@@ -21,9 +21,10 @@ _WIDEST = 512
 
 @intrinsic
 def append(_: Any, array: Any, end: Any, lanes: Any, mask: Any) -> Any:
-    """Write the chosen lanes from array[end] on, cut to the array's width; give the new end.
+    """Write the lanes that `mask` chooses to array[end], array[end + 1], ...; give the new end.
 
-    It does not branch, and may scribble on a whole vector's length of the array.
+    If the array's elements are narrower than the lanes, they get the low bits. To avoid a branch,
+    it may overwrite up to a whole vector's length from `end` on, however few lanes are chosen.
     """
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -77,7 +78,7 @@ def _pack_one_by_one(builder: Any, vector: Any, chosen: Any) -> Parts:
 
 
 def _orders(builder: Any, lanes: int) -> Any:
-    """A table: for each choice among a register's lanes, its words with the chosen ones first."""
+    """A table of permutations: for each mask, the one that moves the chosen lanes to the front."""
     name = f"packing_orders_{lanes}"
     if name not in builder.module.globals:
         table = bytes(
