@@ -33,7 +33,7 @@ LATTICES = {
     ),
 }
 DISORDERS = ("bond", "site")
-_PAPERS_DIMENSIONS = range(2, 7)
+_CLASSIC_DIMENSIONS = range(2, 7)
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ class Medium:
 
         Every model can sample these. Other media need `Model.takes_any_medium`.
         """
-        return self.is_default and self.dimension in _PAPERS_DIMENSIONS
+        return self.is_default and self.dimension in _CLASSIC_DIMENSIONS
 
     @property
     def usual_name(self) -> str:

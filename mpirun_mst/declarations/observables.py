@@ -32,9 +32,9 @@ class Kind(NamedTuple):
 
     @property
     def largest(self) -> float:
-        """The largest |x| that fits. With one digit, x^2 must fit too if it is summed."""
-        largest = 2 ** (DIGIT_BITS * self.digits) / self.scale
-        return math.sqrt(largest) if self.has_products and self.digits == 1 else largest
+        """The largest |x| that fits in one digit. If x^2 is summed too, that must fit as well."""
+        largest = 2**DIGIT_BITS / self.scale
+        return math.sqrt(largest) if self.has_products else largest
 
 
 WHOLE = Kind(scale=1)
@@ -106,7 +106,8 @@ class Group:
 def _pairs(kinds: Sequence[Kind]) -> list[tuple[int, int]]:
     """The quantities whose products are summed, by number: the squares, then the others."""
     chosen = [k for k, kind in enumerate(kinds) if kind.has_products]
-    return [(k, k) for k in chosen] + [*combinations(chosen * (len(chosen) <= MOST_COVARIED), 2)]
+    squares = [(k, k) for k in chosen]
+    return squares if len(chosen) > MOST_COVARIED else [*squares, *combinations(chosen, 2)]
 
 
 def _tallied(names: Sequence[str]) -> dict[str, Shape]:

@@ -69,6 +69,9 @@ class Tallies:
         return self.values[:, columns].reshape(len(self.values), *self.shapes[dataset])
 
     def __post_init__(self) -> None:
+        self._assign_columns()
+
+    def _assign_columns(self) -> None:
         start, self._columns = 0, {}
         for dataset, shape in self.shapes.items():
             self._columns[dataset] = slice(start, start := start + math.prod(shape))
@@ -109,7 +112,7 @@ class Tallies:
         if new:
             self.values = np.pad(self.values, [(0, 0), (0, sum(map(math.prod, new.values())))])
             self.shapes = self.shapes | new
-            self.__post_init__()
+            self._assign_columns()
 
     def add(self, other: "Tallies") -> None:
         """Add another's sums to these, by dataset, and take on any that are new.

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.declarations.models import MAIN_MODEL, WHOLE_MODEL
-from mpirun_mst.declarations.observables import BUILT_IN, DETOURS
+from mpirun_mst.declarations.observables import BUILT_IN, DETOURS, Group
 from mpirun_mst.errors import InputError
 from mpirun_mst.sums.histograms import Histograms
 from mpirun_mst.sums.tallies import Integers
@@ -100,18 +100,21 @@ def grow(
     """Sample `index` of a run with this seed."""
     medium = Medium.named(operator.index(dimension), lattice, disorder)
     size, seed, index = _checked(medium, size, seed, index)
-    scratch = Histograms.empty(MAIN_MODEL, medium.dimension, size, batches=1, groups=[DETOURS])
-    sampler = Sampler(MAIN_MODEL, medium, size, seed, 1, scratch.s, [DETOURS])
-    sampler.accumulate(range(index, index + 1), scratch.sums, scratch.tallies)
-    return last_sample(sampler)
+    return _one_sample(MAIN_MODEL, medium, size, seed, index, [DETOURS])
 
 
 def whole_tree(medium: Medium, size: int, seed: int, index: int) -> Tree:
     """The whole lattice's minimal spanning tree, in sample `index` of a run with this seed."""
-    scratch = Histograms.empty(WHOLE_MODEL, medium.dimension, size, batches=1)
-    sampler = Sampler(WHOLE_MODEL, medium, size, seed, 1, scratch.s)
+    return _one_sample(WHOLE_MODEL, medium, size, seed, index, []).prim
+
+
+def _one_sample(
+    model: str, medium: Medium, size: int, seed: int, index: int, groups: list[Group]
+) -> Sample:
+    scratch = Histograms.empty(model, medium.dimension, size, batches=1, groups=groups)
+    sampler = Sampler(model, medium, size, seed, 1, scratch.s, groups)
     sampler.accumulate(range(index, index + 1), scratch.sums, scratch.tallies)
-    return last_sample(sampler).prim
+    return last_sample(sampler)
 
 
 def samples(
