@@ -15,7 +15,7 @@ from scipy.integrate import trapezoid
 from mpirun_mst.analysis.curve_fits.correlations import correlation_lengths, correlation_matrix
 from mpirun_mst.analysis.curve_fits.pooling import pool
 from mpirun_mst.measured.curves import Curves, Floats
-from mpirun_mst.report.notation import with_error
+from mpirun_mst.results.notation import with_error
 from mpirun_mst.storage.runs import load_run
 
 D_S = 1.215

@@ -17,7 +17,7 @@ import numpy as np
 from synthetic_curves import CORRECTIONS
 from synthetic_pulls import PRECISE, TRUTH, extrapolations, global_fit, pair_pulls
 
-from mpirun_mst.analysis.estimates import NoFit
+from mpirun_mst.analysis.remarks import NoFit
 
 FIRST_SEED = 10_000
 DESIGNS = {

@@ -18,7 +18,6 @@ from published_runs import (
     RESULTS,
     ROOT,
     finished,
-    joined,
     joint,
     lattice_in,
     results,
@@ -28,13 +27,13 @@ from published_runs import (
 )
 from published_tables import KINDS, table_named
 
-from mpirun_mst.analysis.refitting import refitted
-from mpirun_mst.answer.findings import findings_of
-from mpirun_mst.report.content import with_new_fits
-from mpirun_mst.report.figures import joint_sections, sections_of, write_figures
-from mpirun_mst.report.notation import estimate_text
+from mpirun_mst.answer.assembly import with_new_fits
+from mpirun_mst.report.figures.writing import write_figures
+from mpirun_mst.report.sections import figures_of
 from mpirun_mst.report.style import GREY, band, house_style, panels, save, series
-from mpirun_mst.report.summary_tables import detours_csv, summary_latex
+from mpirun_mst.report.summary_files import detours_csv, summary_latex
+from mpirun_mst.report.summary_json import summary_content
+from mpirun_mst.results.notation import estimate_text
 
 PAGES = [ROOT / "README.md", *sorted(RESULTS.glob("*.md"))]
 CURVE_FIGURES = {"d3-collapse": "two_step_collapse", "d3-extrapolation": "two_step_extrapolation"}
@@ -61,11 +60,10 @@ def copy_figures(folder: Path, sources: dict[str, str]) -> None:
 
 
 def draw_series() -> None:
-    fits, both = joined(*runs_in(3))
-    sections = [*sections_of(refitted(results("d3"))[1])]
-    sections.append(next(iter(joint_sections(fits, findings_of(both)))))
+    of_run = [e for e in figures_of(with_new_fits(results("d3"))) if e.prefix == "detour"]
+    of_all = [e for e in figures_of(joint(3)) if e.prefix == "lattices"]
     with TemporaryDirectory() as folder:
-        write_figures(Path(folder), sections, "d = 3")
+        write_figures(Path(folder), of_run + of_all)
         copy_figures(Path(folder), SERIES_FIGURES)
 
 
@@ -74,15 +72,15 @@ def draw_answers() -> None:
     with house_style():
         figure, all_axes = panels(2, 2)
         for d, axes in zip(DIMENSIONS, all_axes, strict=True):
-            value, total = (joint(d)["answer"][key] for key in ("value", "total"))
+            value, total = joint(d).answer.value, joint(d).answer.total
             axes.axhspan(value - total, value + total, **band(GREY))
             axes.axhline(value, color=GREY)
             for k, kind in enumerate(KINDS.values()):
                 if part := lattice_in(joint(d), *kind):
-                    own = part["answer"]
-                    axes.errorbar(k, own["value"], own["total"], capsize=3, **series(k))
+                    own = part.answer
+                    axes.errorbar(k, own.value, own.total, capsize=3, **series(k))
             axes.set(xlim=(-0.5, len(KINDS) - 0.5), ylabel="$d_s$")
-            axes.set_title(f"$d = {d}$:  $d_s = {estimate_text(joint(d)['answer'])}$")
+            axes.set_title(f"$d = {d}$:  $d_s = {estimate_text(joint(d).answer)}$")
             axes.set_xticks(range(len(KINDS)), KINDS)
         save(figure, RESULTS / "answers.png")
 
@@ -106,7 +104,7 @@ def main() -> None:
         copy_results(runs)
     for name in (name for d in EVERY_DIMENSION for name in runs_in(d)):
         write_essentials(RESULTS / name / "results.json", with_new_fits(results(name)))
-    write_essentials(RESULTS / "summary.json", summary())
+    write_essentials(RESULTS / "summary.json", summary_content(summary()))
     for name, text in summary_files().items():
         (RESULTS / name).write_text(text, "utf-8")
     draw_series()

@@ -8,11 +8,14 @@ from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from mpirun_mst.commands.joining import join
-from mpirun_mst.commands.summary import summarize
+from mpirun_mst.answer.summary import Summary
+from mpirun_mst.commands.analyzing.joining import join
+from mpirun_mst.commands.analyzing.summarizing import summarize
 from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.declarations.models import MAIN_MODEL, WHOLE_MODEL
-from mpirun_mst.storage.outputs import json_text
+from mpirun_mst.results.whole import Results
+from mpirun_mst.results.writing import plain
+from mpirun_mst.storage.outputs import json_text, read_results
 
 ROOT = Path(__file__).parents[1]
 RESULTS = ROOT / "docs" / "results"
@@ -58,13 +61,13 @@ def compact(item: object, indent: str = "") -> str:
     return "\n".join([whole[0], ",\n".join(lines), indent + whole[-1]])
 
 
-def write_essentials(path: Path, content: dict) -> None:
+def write_essentials(path: Path, content: object) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(compact(essentials(content)) + "\n", "utf-8")
+    path.write_text(compact(essentials(plain(content))) + "\n", "utf-8")
 
 
-def results(name: str, folder: Path = RESULTS) -> dict:
-    return json.loads((folder / name / "results.json").read_text("utf-8"))
+def results(name: str, folder: Path = RESULTS) -> Results:
+    return read_results(folder / name / "results.json")
 
 
 def finished(folder: Path = RESULTS) -> list[str]:
@@ -74,31 +77,31 @@ def finished(folder: Path = RESULTS) -> list[str]:
 
 def runs_in(dimension: int, model: str = MAIN_MODEL) -> list[str]:
     found = {name: results(name) for name in finished()}
-    return [n for n, e in found.items() if (e["model"], e["dimension"]) == (model, dimension)]
+    return [n for n, e in found.items() if (e.model, e.dimension) == (model, dimension)]
 
 
 @cache
-def joined(*names: str) -> tuple[dict, dict]:
-    """Each lattice's fits, and what `analyze` would write."""
+def joined(*names: str) -> Results:
+    """What `analyze` would write."""
     return join([RESULTS / name for name in names])
 
 
-def joint(dimension: int) -> dict:
-    return joined(*runs_in(dimension))[1]
+def joint(dimension: int) -> Results:
+    return joined(*runs_in(dimension))
 
 
-def lattice_in(results: dict, lattice: str, disorder: str = "bond") -> dict | None:
+def lattice_in(results: Results, lattice: str, disorder: str = "bond") -> Results | None:
     """One lattice's part of a joint analysis."""
-    medium = Medium(results["dimension"], lattice, disorder)
-    return next((each for each in results["lattices"] if Medium.of(each) == medium), None)
+    medium = Medium(results.dimension, lattice, disorder)
+    return next((each for each in results.lattices if each.medium == medium), None)
 
 
 @cache
-def summary() -> dict:
+def summary() -> Summary:
     """Of the joint analyses, and of the whole lattice's runs."""
     with TemporaryDirectory() as folder:
         paths = {Path(folder, f"d{d}.json"): joint(d) for d in EVERY_DIMENSION}
         for path, content in paths.items():
-            path.write_text(json_text(content), "utf-8")
+            path.write_text(json_text(plain(content)), "utf-8")
         whole = [RESULTS / name for d in DIMENSIONS for name in runs_in(d, WHOLE_MODEL)]
         return summarize([*paths, *whole])

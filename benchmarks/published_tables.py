@@ -1,6 +1,5 @@
 """The tables of the results pages: the studies here, and those of the `summary` command."""
 
-import math
 from collections.abc import Iterator
 from functools import cache
 
@@ -21,38 +20,32 @@ from published_runs import (
 )
 
 from mpirun_mst.answer import published
+from mpirun_mst.answer.findings import slope_on
 from mpirun_mst.answer.routes import ROUTES, published_part
-from mpirun_mst.commands.summary import summarize
+from mpirun_mst.commands.analyzing.summarizing import summarize
 from mpirun_mst.declarations.medium import LATTICES, Medium
-from mpirun_mst.report.notation import (
+from mpirun_mst.report.tables import Table
+from mpirun_mst.report.tables.summary import sigmas_text, summary_tables
+from mpirun_mst.results.estimates import Estimate
+from mpirun_mst.results.notation import (
     NOTHING,
-    check_limit,
     errors_apart,
     estimate_text,
-    total_error,
 )
-from mpirun_mst.report.summary_tables import sigmas_text, summary_tables
-from mpirun_mst.report.tables import Table
+from mpirun_mst.results.whole import Results
 
 Rows = Iterator[list[object]]
 KINDS = {name: (name, "bond") for name in LATTICES} | {"site disorder": ("hypercubic", "site")}
 SYMBOLS = {"d_min": "d_min", "d_backbone": "d_B"}
 
 
-def answer_text(part: dict | None) -> str:
-    return estimate_text(part and part["answer"])
+def answer_text(part: Results | None) -> str:
+    return estimate_text(part and part.answer)
 
 
-def measured_slope(part: dict) -> tuple[str, dict]:
-    """That which the answer adds to published values."""
-    if part["answer"]["method"] == "backbone":
-        return "Y", part["backbone"]["slopes"]["rest"]
-    return "δ", part["detour"]["delta"]
-
-
-def distance_text(both: dict, *parts: dict | None) -> str:
-    labels = {Medium.of(part).label for part in parts if part}
-    found = [each["sigmas"] for each in both["distances"] if {*each["lattices"]} == labels]
+def distance_text(both: Results, *parts: Results | None) -> str:
+    labels = {part.medium.label for part in parts if part}
+    found = [each.sigmas for each in both.distances if {*each.lattices} == labels]
     return f"{found[0]:.1f}" if found else NOTHING
 
 
@@ -68,12 +61,13 @@ def headline() -> Rows:
 def error_budget() -> Rows:
     yield ["d", "rests on", "our slope", "noise", "corrections to scaling", "published", "total"]
     for d in DIMENSIONS:
-        answer, known = joint(d)["answer"], published.known_in(d, {})
-        names, (symbol, slope) = ROUTES[answer["method"]], measured_slope(joint(d))
+        answer, known = joint(d).answer, published.known_in(d, {})
+        names, slope = ROUTES[answer.method], slope_on(answer.method, joint(d))
+        symbol = "Y" if answer.method == "backbone" else "δ"
         values = ", ".join(f"{SYMBOLS[name]} = {known[name].text}" for name in names)
         sources = ", ".join({known[name].source: None for name in names})
-        given = published_part(answer["method"], known).error
-        parts = (f"{x:.5f}" for x in (slope["error"], slope["systematic"], given, answer["total"]))
+        given = published_part(answer.method, known).error
+        parts = (f"{x:.5f}" for x in (slope.error, slope.systematic, given, answer.total))
         yield [d, f"{values} ({sources})", f"{symbol}: {estimate_text(slope)}", *parts]
 
 
@@ -82,24 +76,24 @@ def four() -> Rows:
     yield ["samples", "from δ", "from Y"]
     later = [name for name in runs_in(4) if name != "d4"]
     for label, names in (("Those of version 0.2.0", ["d4"]), ("All others", later)):
-        both = joined(*names)[1]
-        yield [label, *(estimate_text(both[key] and both[key]["d_s"]) for key in ROUTES)]
+        both = joined(*names)
+        yield [label, *(estimate_text(fit and fit.d_s) for fit in (both.detour, both.backbone))]
 
 
 def ratios() -> Rows:
     yield ["d", "lattice", "L", "red / tree", "backbone / tree"]
     for d in EVERY_DIMENSION:
         for part in filter(None, (lattice_in(joint(d), name) for name in LATTICES)):
-            found = part["backbone"]["ratios"] or {}
-            sizes = "{} to {}".format(*found["sizes"]) if found else NOTHING
-            both = (estimate_text(found.get(name)) for name in ("red", "backbone"))
-            yield [d, Medium.of(part).usual_name, sizes, *both]
+            found = part.backbone.ratios
+            sizes = "{} to {}".format(*found.sizes) if found else NOTHING
+            both = (estimate_text(found and found.by_name[name]) for name in ("red", "backbone"))
+            yield [d, part.medium.usual_name, sizes, *both]
 
 
 def seven() -> Rows:
     yield ["exponent", "found", "exact", "sigmas"]
-    fit, delta = joint(7)["backbone"], joint(7)["detour"]["delta"]
-    rows = ("δ", delta, "0"), ("d_B", fit["d_backbone"], "2"), ("d_red", fit["d_red"], "2")
+    fit, delta = joint(7).backbone, joint(7).detour.delta
+    rows = ("δ", delta, "0"), ("d_B", fit.d_backbone, "2"), ("d_red", fit.d_red, "2")
     for name, found, exact in rows:
         yield [name, estimate_text(found), exact, sigmas_text(found, exact)]
 
@@ -108,37 +102,33 @@ def moments() -> Rows:
     """Curves are not pooled, so each lattice has those of its longest run that has moments."""
     yield ["d", "lattice", "q = 1", *(f"q = {q}, less that" for q in (-1, 2, 4)), "sigmas"]
     for d in DIMENSIONS:
-        runs = [run for run in map(results, runs_in(d)) if "moments" in run["checks"]]
+        runs = [run for run in map(results, runs_in(d)) if "moments" in run.checks]
         for medium in (Medium(d, name) for name in LATTICES):
-            if own := [run for run in runs if Medium.of(run) == medium]:
+            if own := [run for run in runs if run.medium == medium]:
                 run = max(own, key=tree_sites)
-                tree, sigmas = run["trees"]["two_step"], run["checks"]["moments"]["sigmas"]
-                found = tree["moments"]["1"], *tree["moment_differences"].values()
+                tree, sigmas = run.trees["two_step"], run.checks["moments"].sigmas
+                found = tree.moments["1"], *tree.moment_differences.values()
                 yield [d, medium.usual_name, *map(estimate_text, found), f"{sigmas:.1f}"]
 
 
-def tree_sites(run: dict) -> float:
-    return sum(each["samples"] * each["prim_sites"]["value"] for each in run["sizes"].values())
-
-
-def core_hours(run: dict) -> float:
-    return math.fsum(each["cpu_seconds"] for each in run["sizes"].values()) / 3600
+def tree_sites(run: Results) -> float:
+    return sum(each.samples * each.by_products["prim_sites"].value for each in run.sizes.values())
 
 
 def lattices() -> Rows:
     header = ["d", "lattice", "largest L", "core-hours", "δ (stat)(sys)", "Y's slope", "weight"]
     yield [*header, "curves", "its furthest check"]
     for d in DIMENSIONS:
-        for part in joint(d)["lattices"]:
-            name, check = max(part["checks"].items(), key=lambda item: item[1]["sigmas"])
-            slopes = part["detour"]["delta"], part["backbone"]["slopes"]["rest"]
+        for part in joint(d).lattices:
+            name, check = max(part.checks.items(), key=lambda item: item[1].sigmas)
+            slopes = part.detour.delta, part.backbone.rest
             yield [
-                *(d, Medium.of(part).label, max(map(int, part["sizes"]))),
-                f"{core_hours(part):.2f}",
+                *(d, part.medium.label, max(map(int, part.sizes))),
+                f"{part.cpu_seconds / 3600:.2f}",
                 *map(errors_apart, slopes),
-                f"{part['weight']:.2f}",
-                estimate_text(part["trees"]["two_step"]["d_s"]),
-                f"`{name}`, {check['sigmas']:.1f} sigmas{'' if check['agrees'] else ', FAILS'}",
+                f"{part.weight:.2f}",
+                estimate_text(part.trees["two_step"].d_s),
+                f"`{name}`, {check.sigmas:.1f} sigmas{'' if check.agrees else ', FAILS'}",
             ]
 
 
@@ -152,8 +142,8 @@ def site_distances() -> Rows:
 def thresholds() -> Rows:
     yield ["d", "lattice", "p_c found", "known", "sigmas"]
     for d in EVERY_DIMENSION:
-        for part in joint(d)["lattices"]:
-            medium, found = Medium.of(part), check_limit(part["cross_checks"]["p_c"])
+        for part in joint(d).lattices:
+            medium, found = part.medium, part.cross_check_limits.get("p_c")
             known = published.threshold_text(medium)
             sigmas = sigmas_text(found, known)
             yield [d, medium.label, estimate_text(found), known or NOTHING, sigmas]
@@ -164,34 +154,35 @@ def cost() -> Rows:
     hours: dict[str, list[float]] = {}
     for name in filter(CONFIGS.get, finished()):
         folder = CONFIGS[name].parent.relative_to(ROOT).as_posix()
-        hours.setdefault(folder, []).append(core_hours(results(name)))
+        hours.setdefault(folder, []).append(results(name).cpu_seconds / 3600)
     yield from ([f"`{name}`", len(each), f"{sum(each):.2f}"] for name, each in hours.items())
 
 
 def pairs(dimension: int) -> Rows:
     yield ["sizes", "d_s from the pair", "χ² over expected", "d_s from the loop"]
-    loop = results(f"d{dimension}")["cross_checks"]["loop"]
-    by_area = {round(size**2): e for size, e in zip(loop["sizes"], loop["values"], strict=True)}
-    for pair in results(f"d{dimension}")["trees"]["two_step"]["pairs"]:
-        small, large = pair["sizes"]
-        found = estimate_text(pair["d_s"]), f"{pair['chi2_ratio']:.1f}"
-        yield [f"{small}, {large}", *found, estimate_text(by_area[small * large])]
+    loop = results(f"d{dimension}").cross_checks["loop"]
+    by_area = {round(size**2): e for size, e in zip(loop.sizes, loop.values, strict=True)}
+    for pair in results(f"d{dimension}").trees["two_step"].pairs:
+        small, large = pair.sizes
+        found = estimate_text(pair.d_s), f"{pair.chi2_ratio:.1f}"
+        yield [f"{small:g}, {large:g}", *found, estimate_text(by_area[small * large])]
 
 
 def mismatches() -> Rows:
     yield ["d", "L", "samples", "trees differ, %", "paper, %"]
     for d in DIMENSIONS:
-        for size, entry in results(f"kruskal{d}")["sizes"].items():
-            percent = estimate_text({key: 100 * x for key, x in entry["two_step_differs"].items()})
+        for size, entry in results(f"kruskal{d}").sizes.items():
+            share = entry.by_products["two_step_differs"]
+            percent = estimate_text(Estimate(100 * share.value, 100 * share.error))
             paper = published.text_of("two_step_differs", d) or NOTHING
-            yield [d, size, f"{entry['samples']:,}", percent, paper]
+            yield [d, size, f"{entry.samples:,}", percent, paper]
 
 
 def blind() -> Rows:
     yield ["d", "d_s(stat)(sys)", "total error", "known", "sigmas"]
     for d, (known, _) in published.VALUES["uniform"].items():
-        d_s = results(f"blind{d}")["trees"]["data"]["d_s"]
-        yield [d, errors_apart(d_s), f"{total_error(d_s):#.2g}", known, sigmas_text(d_s, known)]
+        d_s = results(f"blind{d}").trees["data"].d_s
+        yield [d, errors_apart(d_s), f"{d_s.total:#.2g}", known, sigmas_text(d_s, known)]
 
 
 STUDIES = {

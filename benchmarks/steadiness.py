@@ -10,12 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from mpirun_mst.analysis import analyze_sizes
-from mpirun_mst.analysis.curve_fits.results import TreeResult
 from mpirun_mst.config import AnalysisConfig
 from mpirun_mst.declarations.models import main_tree_first
 from mpirun_mst.measured.curves import Curves
 from mpirun_mst.measured.size_data import SizeData
-from mpirun_mst.report.notation import with_error
+from mpirun_mst.results.curve_fits import TreeResult
+from mpirun_mst.results.notation import with_error
 from mpirun_mst.storage.runs import load_run
 
 SUBSETS = 8

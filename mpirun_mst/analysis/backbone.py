@@ -1,19 +1,18 @@
 """How the four lengths of the wrapping loop grow apart with ln L: see docs/backbone.md."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from mpirun_mst.analysis.estimates import Estimate, Slope
-from mpirun_mst.analysis.mean_series import MeanSeries, has_errors
-from mpirun_mst.analysis.observables import describe_group
+from mpirun_mst.analysis.driver import Point, Quantity, fit_quantity
+from mpirun_mst.analysis.mean_series import MeanSeries
 from mpirun_mst.analysis.priors import detour_prior, rest_prior
-from mpirun_mst.analysis.remarks import POOR_FIT, Remark, Subject, about_poor_fit, note
-from mpirun_mst.analysis.results import BackboneFit, Ratios
-from mpirun_mst.analysis.series import FEWEST_SAMPLES, sizes_fault
-from mpirun_mst.measured.means import Means
+from mpirun_mst.analysis.remarks import Remark, Subject, note
+from mpirun_mst.analysis.series import FEWEST_SAMPLES
+from mpirun_mst.analysis.series_model import Prior
 from mpirun_mst.measured.size_data import SizeData
+from mpirun_mst.results.estimates import Estimate, Slope
+from mpirun_mst.results.series_fits import BackboneFit, Ratios
 
 LENGTHS = ("red", "shortest", "tree", "backbone")
 CONTROL = 1 / 8
@@ -32,13 +31,41 @@ _CLEAR_OF_ZERO = 5
 """In errors. A ratio to a slope nearer to zero has no error bar to speak of."""
 
 
-def describe_backbone(group: Means) -> dict[str, Any]:
-    """One size's four lengths, and what ties them to the detours of the same samples."""
-    covariance = group.of(*LENGTHS, "detour").covariance
-    detour, loop_detour = group.of("detour", "loop_detour").means
-    ties = {"detour": detour, "loop_detour": loop_detour}
-    ties["covariance"] = None if covariance is None else covariance[-1]
-    return {**describe_group(group.of(*LENGTHS)), "with_detours": ties}
+def _four_lengths(entry: SizeData) -> Point | None:
+    lengths = entry.groups["backbone"].of(*LENGTHS) if "backbone" in entry.groups else None
+    if not lengths or (covariance := lengths.covariance) is None:
+        return None
+    point = Point(lengths.samples, lengths.means, covariance)
+    return point if all(_combined(point, name).has_errors for name in FACTORS) else None
+
+
+def _combined(lengths: Point, name: str) -> Point:
+    factors = np.array([FACTORS[name]])
+    return Point(lengths.samples, factors @ lengths.means, factors @ lengths.covariance @ factors.T)
+
+
+def _quantity(name: str) -> Quantity:
+    def point(entry: SizeData) -> Point | None:
+        lengths = _four_lengths(entry)
+        return lengths and _combined(lengths, name)
+
+    def prior(dimension: int | None, disorder: str) -> Prior:
+        if name in SINGLE_LOOPS:
+            return detour_prior(dimension, disorder).times(SINGLE_LOOPS[name])
+        return rest_prior(dimension, disorder)
+
+    subject = Subject("backbone", name)
+    return Quantity(point, prior, subject=subject, fit_name="this fit of the backbone")
+
+
+SLOPES = {name: _quantity(name) for name in FACTORS}
+_ALL_FOUR = Quantity(
+    _four_lengths,
+    if_unsuited=note(
+        f"no slopes of the backbone: of sizes with {FEWEST_SAMPLES} samples, {{fault}}"
+    ),
+)
+"""They share no slope. This only gathers them, for the ratios."""
 
 
 def fit_backbone(
@@ -47,53 +74,34 @@ def fit_backbone(
     dimension: int | None = None,
     disorder: str = "bond",
 ) -> BackboneFit | None:
-    """Sizes are in increasing order."""
-    measured = {e.size: e.groups["backbone"].of(*LENGTHS) for e in data if "backbone" in e.groups}
-    if not measured:
+    if not any("backbone" in entry.groups for entry in data):
         return None
-    usable = {size: each for size, each in measured.items() if _has_errors(each)}
-    sizes = np.array(list(usable), float)
-    if fault := sizes_fault(sizes):
-        remarks.append(
-            note(f"no slopes of the backbone: of sizes with {FEWEST_SAMPLES} samples, {fault}")
-        )
+    if not (lengths := fit_quantity(_ALL_FOUR, data, remarks)):
         return None
-    rows = [(each.samples, each.means, each.covariance) for each in usable.values()]
-    samples, means, covariances = map(np.array, zip(*rows, strict=True))
-    lengths = MeanSeries(sizes, samples, means, covariances, detour_prior(dimension, disorder))
-    priors = {name: lengths.prior.times(factor) for name, factor in SINGLE_LOOPS.items()}
-    priors["rest"] = rest_prior(dimension, disorder)
-    series = {name: lengths.combined(FACTORS[name], prior=priors[name]) for name in FACTORS}
-    for name, each in series.items():
-        if (fit := each.fit).p_value < POOR_FIT:
-            remark = about_poor_fit("this fit of the backbone", fit.chi2, fit.dof, fit.p_value)
-            remarks.append(remark.about(Subject("backbone", name)))
-    tops = sizes[sizes >= _LOCAL_SPAN * sizes[0]]
+    series = {
+        name: found
+        for name, quantity in SLOPES.items()
+        if (found := fit_quantity(quantity, data, remarks, dimension, disorder))
+    }
+    tops = lengths.sizes[lengths.sizes >= _LOCAL_SPAN * lengths.sizes[0]]
     local = (_ratios(lengths, size / _LOCAL_SPAN, size) for size in tops)
     return BackboneFit(
-        slopes={name: each.fit.slope for name, each in series.items()},
+        slopes={name: each.slope for name, each in series.items()},
         p_values={name: each.fit.p_value for name, each in series.items()},
-        sizes=sizes,
+        sizes=lengths.sizes,
         ratios=_drifting_ratios(lengths),
         local_ratios=list(filter(None, local)),
-        series=series["rest"],
         refits=series["rest"].refits(),
         forecast=series["rest"].forecast,
+        series=series["rest"],
     )
-
-
-def _has_errors(lengths: Means) -> bool:
-    if (covariance := lengths.covariance) is None:
-        return False
-    factors = np.array(list(FACTORS.values()))[:, None]
-    return all(has_errors(lengths.samples, each @ covariance @ each.T) for each in factors)
 
 
 def _drifting_ratios(lengths: MeanSeries) -> Ratios | None:
     largest = lengths.sizes[-1]
     if (wide := _ratios(lengths, largest / _RATIO_SPAN, largest)) is None:
         return None
-    # The nearest other reading: the top of that range or, failing that, all the sizes.
+    # Their drift is the change on keeping only the top of that range or, failing that, all sizes.
     other = _ratios(lengths, largest / _LOCAL_SPAN, largest)
     if not other or other.sizes == wide.sizes:
         other = _ratios(lengths, 0, largest) or wide
@@ -102,8 +110,11 @@ def _drifting_ratios(lengths: MeanSeries) -> Ratios | None:
 
 
 def _ratios(lengths: MeanSeries, smallest: float, largest: float) -> Ratios | None:
-    """Of straight lines through these sizes. All three weigh a size by its count, so whatever bends
-    them alike, as a logarithm of L does, cancels. No limit is taken."""
+    """The ratios of the slopes of straight lines through these sizes. No limit is taken.
+
+    All three lines weigh a size by its count. So whatever bends them alike, as a logarithm of L
+    does, cancels in the ratios.
+    """
     part = lengths.at((smallest <= lengths.sizes) & (lengths.sizes <= largest))
     if len(part.sizes) < 2:
         return None
@@ -117,4 +128,4 @@ def _ratios(lengths: MeanSeries, smallest: float, largest: float) -> Ratios | No
     gradients = np.column_stack([-ratios, np.eye(2)]) / slopes[0]
     errors = np.sqrt(np.diag(gradients @ covariance @ gradients.T))
     red, backbone = map(Estimate, ratios.tolist(), errors.tolist())
-    return Ratios((part.sizes[0], part.sizes[-1]), red, backbone)
+    return Ratios((int(part.sizes[0]), int(part.sizes[-1])), red, backbone)

@@ -8,8 +8,9 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import chdtrc
 
-from mpirun_mst.analysis.estimates import Estimate, Extrapolation, NoFit
+from mpirun_mst.analysis.remarks import NoFit
 from mpirun_mst.measured.curves import Floats
+from mpirun_mst.results.estimates import Estimate, Extrapolation
 
 EXPONENT_BOUNDS = (0.1, 4.0)
 _GOOD_FIT = 0.05

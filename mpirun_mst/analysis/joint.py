@@ -12,8 +12,8 @@ import numpy as np
 from scipy.optimize import nnls
 from scipy.special import chdtri
 
-from mpirun_mst.analysis.estimates import Slope
 from mpirun_mst.analysis.remarks import POOR_FIT
+from mpirun_mst.results.estimates import Slope
 
 LIKENESS = 0.75
 """That correlation. It was fixed on planted data."""
@@ -26,7 +26,11 @@ class JointSlope(NamedTuple):
 
 
 def joint_slope(slopes: Sequence[Slope], likeness: float = LIKENESS) -> JointSlope:
-    """The mean with the least total error. No weight is negative: that would trust `likeness`."""
+    """The weighted mean with the least total error.
+
+    No weight may be negative. One that was would cancel the lattices' systematic errors against
+    each other, which works only if `likeness` is exactly right.
+    """
     if len(slopes) == 1:
         return JointSlope(slopes[0], [1.0])
     values, errors, systematic = np.array([(e.value, e.error, e.systematic) for e in slopes]).T
@@ -38,7 +42,8 @@ def joint_slope(slopes: Sequence[Slope], likeness: float = LIKENESS) -> JointSlo
     weights /= weights.sum()
 
     chi2 = np.sum((values - np.average(values, weights=1 / variances)) ** 2 / variances)
-    widening = max(1, chi2 / chdtri(len(slopes) - 1, POOR_FIT))  # Lattices that disagree.
+    # Lattices that disagree beyond chance widen the error.
+    widening = max(1, chi2 / chdtri(len(slopes) - 1, POOR_FIT))
     total, noise = widening * weights @ covariance @ weights, weights**2 @ errors**2
     slope = Slope(float(weights @ values), noise**0.5, max(total - noise, 0) ** 0.5)
     return JointSlope(slope, weights.tolist())

@@ -2,41 +2,36 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from mpirun_mst.analysis.mean_series import MeanSeries, has_errors
-from mpirun_mst.analysis.remarks import (
-    LOG_PATH,
-    POOR_FIT,
-    Remark,
-    about_poor_fit,
-    warning,
-)
-from mpirun_mst.analysis.results import LogPathFit
-from mpirun_mst.analysis.series import FEWEST_SAMPLES, MOST_AT_CEILING, PRIOR, sizes_fault
+from mpirun_mst.analysis.driver import Point, Quantity, fit_quantity
+from mpirun_mst.analysis.remarks import Remark, Subject, warning
+from mpirun_mst.analysis.series import FEWEST_SAMPLES
 from mpirun_mst.measured.size_data import SizeData
+from mpirun_mst.results.series_fits import LogPathFit
+
+
+def _point(entry: SizeData) -> Point | None:
+    found = entry.quantity("log_path")
+    point = found and Point.single(found.samples, found.means[0], found.errors[0])
+    return point if point and point.has_errors else None
+
+
+LOG_PATH = Quantity(
+    _point,
+    subject=Subject("log_path"),
+    fit_name="the fit of the mean of ln s",
+    if_unsuited=warning(
+        f"no d_s from the mean of ln s: of sizes with {FEWEST_SAMPLES} samples, {{fault}}"
+    ),
+    if_untested=warning(
+        "the mean of ln s has larger corrections to scaling than the fit was tested on, "
+        "so its total may be too small"
+    ),
+)
 
 
 def fit_log_path(data: Sequence[SizeData], remarks: list[Remark]) -> LogPathFit | None:
-    """Sizes are in increasing order."""
-    measured = {entry.size: found for entry in data if (found := entry.quantity("log_path"))}
-    if not measured:
+    if not any(entry.quantity("log_path") for entry in data):
         return None
-    rows = [
-        (size, found.samples, found.means, np.diag(found.errors**2))
-        for size, found in measured.items()
-        if len(found.batch_samples) > 1 and has_errors(found.samples, np.diag(found.errors**2))
-    ]
-    if fault := sizes_fault(np.array([row[0] for row in rows])):
-        text = f"no d_s from the mean of ln s: of sizes with {FEWEST_SAMPLES} samples, {fault}"
-        remarks.append(warning(text).about(LOG_PATH))
+    if not (series := fit_quantity(LOG_PATH, data, remarks)):
         return None
-    sizes, samples, means, covariances = map(np.array, zip(*rows, strict=True))
-    series = MeanSeries(sizes.astype(float), samples, means, covariances, PRIOR)
-    goodness = series.fit.chi2, series.fit.dof, series.fit.p_value
-    if series.fit.p_value < POOR_FIT:
-        remarks.append(about_poor_fit("the fit of the mean of ln s", *goodness).about(LOG_PATH))
-    elif series.fit.at_ceiling > MOST_AT_CEILING:
-        text = "the mean of ln s has larger corrections to scaling than the fit was tested on"
-        remarks.append(warning(f"{text}, so its total may be too small").about(LOG_PATH))
-    return LogPathFit(series.fit.slope, series.sizes, *goodness, series, series.refits())
+    return LogPathFit(series.slope, series.sizes, *series.goodness, series.refits(), series=series)

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from mpirun_mst.analysis.estimates import Slope
-from mpirun_mst.analysis.series import FEWEST_SAMPLES, FEWEST_SIZES, sizes_fault
+from mpirun_mst.analysis.series import FEWEST_SIZES, sizes_fault
 from mpirun_mst.analysis.series_model import Prior, SeriesFit, SeriesModel
 from mpirun_mst.measured.curves import Floats
+from mpirun_mst.results.estimates import Slope
 
 REFITS = {"without_smallest": slice(2, None), "without_largest": slice(-2)}
 """The sizes that each repeat of a fit keeps."""
@@ -38,21 +38,35 @@ class MeanSeries:
         return self._model.fit(self.means)
 
     @property
+    def slope(self) -> Slope:
+        return self.fit.slope
+
+    @property
+    def goodness(self) -> tuple[float, float, float]:
+        """Chi-squared, the degrees of freedom and the p-value."""
+        return self.fit.chi2, self.fit.dof, self.fit.p_value
+
+    def fitted(self, sizes: Floats) -> Floats:
+        """The fitted means at any sizes; shape (sizes, quantities)."""
+        return self.fit.at(sizes)
+
+    @property
     def forecast(self) -> float:
-        """The slope's total error if the means lay on a straight line: no luck of theirs enters."""
+        """The slope's total error if the means lay on a straight line.
+
+        It depends only on the sizes and their errors, so a lucky fluctuation cannot lower it.
+        """
         return self._model.fit(np.zeros_like(self.means)).slope.total
 
     @property
     def errors(self) -> Floats:
         return np.sqrt(self.covariances.diagonal(axis1=1, axis2=2))
 
-    def combined(
-        self, *factors: Sequence[float] | Floats, prior: Prior | None = None
-    ) -> "MeanSeries":
+    def combined(self, *factors: Sequence[float] | Floats) -> "MeanSeries":
         """New quantities, each the sum of the present ones with these factors."""
         matrix = np.array(factors)
         means, covariances = self.means @ matrix.T, matrix @ self.covariances @ matrix.T
-        return replace(self, means=means, covariances=covariances, prior=prior or self.prior)
+        return replace(self, means=means, covariances=covariances)
 
     def at(self, rows: slice | NDArray[np.bool_]) -> "MeanSeries":
         columns = (self.sizes, self.samples, self.means, self.covariances)
@@ -60,13 +74,14 @@ class MeanSeries:
         return MeanSeries(sizes, samples, means, covariances, self.prior)
 
     def refits(self) -> dict[str, Slope | None]:
+        """The slope without the sizes at either end; None if the rest do not suit the fit."""
         parts = {name: self.at(kept) for name, kept in REFITS.items()}
-        return {name: None if sizes_fault(e.sizes) else e.fit.slope for name, e in parts.items()}
+        return {name: None if sizes_fault(e.sizes) else e.slope for name, e in parts.items()}
 
     def by_smallest(self) -> list[tuple[float, Slope, bool]]:
         """The slope as the smallest size kept rises, and whether those sizes suit the fit."""
         parts = (self.at(slice(k, None)) for k in range(len(self.sizes) - FEWEST_SIZES + 1))
-        return [(e.sizes[0], e.fit.slope, not sizes_fault(e.sizes)) for e in parts]
+        return [(e.sizes[0], e.slope, not sizes_fault(e.sizes)) for e in parts]
 
     def total_with(self, samples: Mapping[int, float]) -> float:
         """The slope's total error that other sizes and counts would give.
@@ -81,11 +96,3 @@ class MeanSeries:
         normal = np.random.default_rng(0).standard_normal((_IMAGINED_RUNS, *curves.shape, 1))
         runs = curves + (np.linalg.cholesky(covariances) @ normal)[..., 0]
         return float(np.median([model.fit(means).slope.total for means in runs]))
-
-
-def has_errors(samples: int, covariance: Floats | None) -> bool:
-    """Whether one size's means can enter a fit."""
-    if samples < FEWEST_SAMPLES or covariance is None:
-        return False
-    # Below this, a sample's variance is only the rounding of its sums.
-    return bool(np.linalg.eigvalsh(covariance * samples)[0] > 1e-6)

@@ -1,65 +1,97 @@
-"""From every size's batch curves to all the estimates and remarks."""
+"""The two stages of an analysis. Too little data gives None and a remark, never an exception.
 
-from collections.abc import Sequence
+`analyze_sizes` does all that needs the batches, and reduces each size to its means. `fit_means`
+needs only those means, so it serves a fresh run, pooled runs and a saved results.json alike.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
-import numpy as np
-
-from mpirun_mst.analysis.backbone import describe_backbone, fit_backbone
-from mpirun_mst.analysis.by_products import growth_exponent, mean_of, threshold
+from mpirun_mst.analysis.backbone import fit_backbone
+from mpirun_mst.analysis.cross_checks import EXPONENTS, exponent_of, growth_of, threshold
+from mpirun_mst.analysis.curve_fits.moments import with_moments
 from mpirun_mst.analysis.curve_fits.pooling import MIN_POINTS, Pooled, pool
 from mpirun_mst.analysis.curve_fits.tree import Options, analyze_tree
-from mpirun_mst.analysis.detours import describe_detours, fit_detours
+from mpirun_mst.analysis.detours import fit_detours
 from mpirun_mst.analysis.log_path import fit_log_path
-from mpirun_mst.analysis.moments import with_moments
-from mpirun_mst.analysis.observables import describe_group, describe_own, fit_observables
+from mpirun_mst.analysis.observables import fit_observables
 from mpirun_mst.analysis.remarks import Remark, Subject, listed, note, warning
-from mpirun_mst.analysis.results import Analysis, SizeResult
+from mpirun_mst.analysis.size_means import as_data, means_of
 from mpirun_mst.measured.size_data import SizeData
+from mpirun_mst.results.curve_fits import TreeResult
+from mpirun_mst.results.estimates import CrossCheck
+from mpirun_mst.results.series_fits import BackboneFit, DetourFit, LogPathFit, ObservableFit
+from mpirun_mst.results.sizes import SizeMeans
 
 _FEW_BATCHES = 20
 _FEW_SAMPLES_PER_BATCH = 5
 
 
-def analyze_sizes(
-    data: Sequence[SizeData], options: Options, dimension: int | None = None, disorder: str = "bond"
-) -> Analysis:
-    """Analyse every kind of tree. Too little data gives None and a warning, never an exception.
+class FromBatches(NamedTuple):
+    sizes: dict[float, SizeMeans]
+    trees: dict[str, TreeResult]
+    observables: dict[str, ObservableFit]
+    remarks: list[Remark]
 
-    The dimension and the disorder only narrow the priors of the detours and the backbone.
-    """
+
+class FromMeans(NamedTuple):
+    """Each is the field of `Results` with that name."""
+
+    trees: dict[str, TreeResult]
+    cross_checks: dict[str, CrossCheck]
+    detour: DetourFit | None
+    backbone: BackboneFit | None
+    log_path: LogPathFit | None
+
+
+def analyze_sizes(data: Sequence[SizeData], options: Options) -> FromBatches:
+    """The fits of every tree's r(s) and of users' observables, and each size's means."""
     data = sorted(data, key=lambda entry: entry.size)
-    sizes = [_describe(entry) for entry in data]
-    remarks = _about_batches(sizes)
-    detour = fit_detours(data, remarks, dimension, disorder)
-    backbone = fit_backbone(data, remarks, dimension, disorder)
-    log_path = fit_log_path(data, remarks)
-    checks = {
-        "loop": growth_exponent(data, "loop_length"),
-        "d_min": growth_exponent(data, "shortest_loop"),
-        "p_c": threshold(data),
-    }
-    loop = checks["loop"].limit if checks["loop"] else None
-    if loop is None and any("loop_length" in entry.by_products for entry in data):
-        remarks.append(
-            note("no d_s from the loop length, and no d_f: each needs two pairs of sizes")
-        )
-
-    trees = {}
+    sizes = {entry.size: means_of(entry) for entry in data}
+    remarks, trees = _about_batches(sizes), {}
     for name in dict.fromkeys(name for entry in data for name in entry.curves):
         own: list[Remark] = []
         tree = analyze_tree(_pool_all(data, name, own), options, own)
-        trees[name] = replace(
-            with_moments(tree, [each for each in data if name in each.curves], name, own),
-            estimates={"extrapolated": None, "global": None, **tree.estimates, "loop": loop},
-            d_f=growth_exponent(data, f"{name}_sites"),
-        )
+        trees[name] = with_moments(tree, [each for each in data if name in each.curves], name, own)
         remarks += [remark.about(Subject("tree", name)) for remark in own]
     if not trees:
         remarks.append(warning("no d_s: there are no curves"))
-    observables = fit_observables(data, remarks)
-    found = {name: check for name, check in checks.items() if check}
-    return Analysis(sizes, trees, found, remarks, detour, observables, backbone, log_path)
+    return FromBatches(sizes, trees, fit_observables(data, remarks), remarks)
+
+
+def fit_means(
+    sizes: Mapping[float, SizeMeans],
+    trees: Mapping[str, TreeResult],
+    remarks: list[Remark],
+    dimension: int | None = None,
+    disorder: str = "bond",
+) -> FromMeans:
+    """The series fits and the cross-checks. The `trees` come back with those that concern them.
+
+    The dimension and the disorder only narrow the priors of the detours and the backbone.
+    """
+    data = [as_data(size, sizes[size]) for size in sorted(sizes)]
+    detour = fit_detours(data, remarks, dimension, disorder)
+    backbone = fit_backbone(data, remarks, dimension, disorder)
+    log_path = fit_log_path(data, remarks)
+    checks = {name: exponent_of(quantity, data) for name, quantity in EXPONENTS.items()}
+    checks["p_c"] = threshold(data)
+    loop = checks["loop"].limit if checks["loop"] else None
+    if loop is None and any("loop_length" in means.by_products for means in sizes.values()):
+        remarks.append(
+            note("no d_s from the loop length, and no d_f: each needs two pairs of sizes")
+        )
+    trees = {
+        name: replace(
+            tree,
+            estimates={"extrapolated": None, "global": None, **tree.estimates, "loop": loop},
+            d_f=exponent_of(growth_of(f"{name}_sites"), data),
+        )
+        for name, tree in trees.items()
+    }
+    made = {name: check for name, check in checks.items() if check}
+    return FromMeans(trees, made, detour, backbone, log_path)
 
 
 def _pool_all(data: Sequence[SizeData], tree: str, remarks: list[Remark]) -> list[Pooled]:
@@ -83,30 +115,13 @@ def _pool_all(data: Sequence[SizeData], tree: str, remarks: list[Remark]) -> lis
     return curves
 
 
-def _describe(data: SizeData) -> SizeResult:
-    counts = data.batch_samples
-    batches = max((len(curves.r) for curves in data.curves.values()), default=0)
-    return SizeResult(
-        size=data.size,
-        samples=None if counts is None else int(np.sum(counts)),
-        batches=batches if counts is None else len(counts),
-        cpu_seconds=data.cpu_seconds,
-        means={
-            **{name: mean_of(data, name) for name in data.by_products},
-            **describe_detours(data),
-            **{
-                name: (describe_backbone if name == "backbone" else describe_group)(each)
-                for name, each in data.groups.items()
-                if name != "detours"
-            },
-            "observables": {name: describe_own(each) for name, each in data.observables.items()},
-        },
-    )
-
-
-def _about_batches(sizes: Sequence[SizeResult]) -> list[Remark]:
-    few = [e.size for e in sizes if 1 < e.batches < _FEW_BATCHES]
-    small = [e.size for e in sizes if e.samples and e.samples < _FEW_SAMPLES_PER_BATCH * e.batches]
+def _about_batches(sizes: Mapping[float, SizeMeans]) -> list[Remark]:
+    few = [size for size, e in sizes.items() if 1 < e.batches < _FEW_BATCHES]
+    small = [
+        size
+        for size, e in sizes.items()
+        if 0 < (e.samples or 0) < _FEW_SAMPLES_PER_BATCH * e.batches
+    ]
     remarks = []
     if few:
         remarks.append(

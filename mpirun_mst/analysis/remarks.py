@@ -10,13 +10,19 @@ HOPELESS_FIT = 1e-3
 """A run makes many fits, so a p-value above this is met by chance."""
 
 
+class NoFit(Exception):
+    """The data do not support this fit. The message says why, and becomes a remark."""
+
+
 class Subject(NamedTuple):
-    kind: Literal["data", "detours", "backbone", "log_path", "tree", "observable"]
+    """What a remark is about. One about a fit that the answer does not use is only a note."""
+
+    kind: Literal["data", "detours", "backbone", "log_path", "curves", "tree", "observable"]
     name: str = ""
     """Of the slope, the tree or the observable."""
 
 
-DATA, DETOURS, LOG_PATH = Subject("data"), Subject("detours"), Subject("log_path")
+DATA, DETOURS, CURVES = Subject("data"), Subject("detours"), Subject("curves")
 
 
 @dataclass(frozen=True)
@@ -24,7 +30,6 @@ class Remark:
     text: str
     is_warning: bool
     subject: Subject = DATA
-    """By which the answer tells whether the remark touches it."""
 
     def about(self, subject: Subject) -> "Remark":
         return replace(self, subject=subject)

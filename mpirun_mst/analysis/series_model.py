@@ -21,9 +21,9 @@ import numpy as np
 from scipy.linalg import block_diag, solve_triangular
 from scipy.special import chdtrc, chdtri, softmax
 
-from mpirun_mst.analysis.estimates import Slope
 from mpirun_mst.analysis.remarks import POOR_FIT
 from mpirun_mst.measured.curves import Floats
+from mpirun_mst.results.estimates import Slope
 
 _TERMS = 16
 

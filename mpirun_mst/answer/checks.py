@@ -2,92 +2,149 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 
 from mpirun_mst.analysis.curve_fits.tree import MOST_SIGMAS_APART
-from mpirun_mst.analysis.estimates import Slope
 from mpirun_mst.analysis.mean_series import REFITS
-from mpirun_mst.answer.findings import Findings
-from mpirun_mst.answer.lattices import distances
-from mpirun_mst.answer.routes import FROM_CURVES, between_routes, on_top_of
+from mpirun_mst.answer.findings import derived_from, exponents_of, known_of, obstacle_of, slope_on
+from mpirun_mst.answer.lattices import distances, measured_slopes, route_of
+from mpirun_mst.answer.routes import FROM_CURVES, PARTS, between_routes, on_top_of
+from mpirun_mst.results.estimates import Estimate, Slope
+from mpirun_mst.results.notation import with_error
+from mpirun_mst.results.whole import Answer, Check, Results
 
 MOST_SIGMAS = 3
+SUBJECTS = {
+    "lattices": ("one lattice", "the furthest other"),
+    "curves": ("the detours", "the curves r(s)"),
+    "log_path": ("the mean of ln s", "the curves r(s)"),
+    "log_path_without_smallest": ("d_s from all sizes", "d_s without the two smallest"),
+    "log_path_without_largest": ("d_s from all sizes", "d_s without the two largest"),
+    "deltas": ("delta from all paths", "delta from the wrapping loop"),
+    "without_smallest": ("delta from all sizes", "delta without the two smallest"),
+    "without_largest": ("delta from all sizes", "delta without the two largest"),
+    "routes": ("delta from the detours", "delta from the backbone"),
+    "rest_without_smallest": ("Y's slope from all sizes", "that without the two smallest"),
+    "rest_without_largest": ("Y's slope from all sizes", "that without the two largest"),
+    "fits": ("the global fit", "the extrapolated pairs"),
+    "moments": ("the clearest difference between the moments' exponents", "zero"),
+    "loop": ("the answer", "d_s from the loop's length"),
+    "d_min": ("this run's d_min", "the published one"),
+    "d_f": ("this run's d_f", "the published one"),
+    "d_backbone": ("this run's d_B", "the published one"),
+    "d_red": ("this run's d_red", "the published 1/nu"),
+    "known": ("the answer", "the published d_s"),
+    "no_detour": ("delta", "its exact value"),
+}
+"""What the two sides of each check are, unless it says so itself."""
 _ZERO = Slope(0.0, 0.0, 0.0)
 
-
-@dataclass(frozen=True)
-class Check:
-    sides: tuple[Slope, Slope]
-    sigmas: float
-    agrees: bool
-    labels: tuple[str, str] | None = None
-    """Of the two lattices, where those are its sides."""
+Pairs = Iterator[tuple[str, Slope | None, Slope | None]]
+"""Each check's name and its two sides. It is made if both are there."""
 
 
-def checks_of(found: Findings, answer: Slope, method: str) -> dict[str, Check]:
+def checks_of(results: Results, answer: Answer) -> dict[str, Check]:
     """Each check that can be made, by name."""
     checks = {}
-    if furthest := max(distances(found), key=lambda each: each.sigmas, default=None):
-        agrees = furthest.sigmas <= MOST_SIGMAS
-        checks["lattices"] = Check(furthest.slopes, furthest.sigmas, agrees, furthest.labels)
-    for name, first, second in _pairs(found, answer, method):
+    if furthest := max(distances(results), key=lambda each: each.sigmas, default=None):
+        slopes, (a, b) = measured_slopes(results), furthest.lattices
+        slope = PARTS[route_of(results)][1]
+        check = _check(slopes[a], slopes[b], furthest.sigmas, MOST_SIGMAS)
+        checks["lattices"] = replace(check, subjects=(f"{slope} on {a}", f"{slope} on {b}"))
+    for name, first, second in _pairs(results, answer):
         between = sigmas_of_refit if name.endswith(tuple(REFITS)) else sigmas_between
         if first and second and (sigmas := between(first, second)) is not None:
             most = MOST_SIGMAS_APART if name == "fits" else MOST_SIGMAS
-            checks[name] = Check((first, second), abs(sigmas), abs(sigmas) <= most)
+            checks[name] = _check(first, second, abs(sigmas), most)
     return checks
 
 
-def sigmas_between(ours: Slope, other: Slope) -> float | None:
+def sigmas_between(ours: Estimate, other: Estimate) -> float | None:
     sigma = math.hypot(ours.total, other.total)
     return (ours.value - other.value) / sigma if sigma else None
 
 
-def sigmas_of_refit(whole: Slope, part: Slope) -> float:
-    """How far a fit moves when sizes are left out, in sigmas of that move.
+def sigmas_of_refit(whole: Estimate, part: Estimate) -> float:
+    """How far a fit moves when sizes are left out, in units of the error of that move.
 
-    The two share nearly all their data, so the move's variance is the difference of theirs, not
-    the sum. That difference can vanish, as the fits weigh their priors differently: hence a floor.
+    The refit uses almost the same data, so the variance of the move is the difference of the two
+    variances, and not their sum. That difference can come out near zero, because the two fits
+    weigh their priors differently. So it is never taken below a quarter of the whole fit's.
     """
     of_move = max(part.total**2 - whole.total**2, whole.total**2 / 4)
     return (whole.value - part.value) / math.sqrt(of_move)
 
 
-def _pairs(
-    found: Findings, answer: Slope, method: str
-) -> Iterator[tuple[str, Slope | None, Slope | None]]:
-    derived, scales = found.derived, found.obstacle is None
-    if scales:
-        yield "curves", derived.get("detour"), found.curves
-        yield "log_path", found.log_path, found.curves
-    if method in FROM_CURVES:
-        yield "fits", found.global_fit, found.extrapolation
-    if found.obstacle == "logarithms" or not found.model:
-        return  # Logarithms move each estimate in a way of its own; a table has only curves.
-    yield "deltas", found.deltas.get("detour"), found.deltas.get("loop_detour")
-    for name, refit in found.refits.items():
-        yield name, found.delta, refit
-    # As values of delta, since most of d_min's error is common to both routes.
-    from_rest = on_top_of(between_routes(found.known), found.slopes.get("rest"))
-    yield "routes", found.delta, from_rest
-    if method == "backbone":
-        for name, refit in found.rest_refits.items():
-            yield f"rest_{name}", found.slopes["rest"], refit
-    for name, refit in found.log_path_refits.items():
-        yield f"log_path_{name}", found.log_path, refit
-    differences = filter(None, found.moment_differences.values() if scales else ())
-    yield "moments", max(differences, key=lambda e: abs(e.value) / e.total, default=None), _ZERO
-    # Where paths outgrow L^d_s, so do these lengths and masses. Their ratios are not affected.
-    own = found.exponents if scales else {}
+def subjects_of(name: str, check: Check) -> tuple[str, str]:
+    return check.subjects or SUBJECTS[name]
+
+
+def sides(name: str, check: Check) -> list[tuple[str, str]]:
+    """What each side is, and its value with its error."""
+    values = map(with_error, check.values, check.totals)
+    return list(zip(subjects_of(name, check), values, strict=True))
+
+
+def disagreement(name: str, check: Check) -> str:
+    """The warning that a failed check gets."""
+    first, second = (f"{subject}, {value}," for subject, value in sides(name, check))
+    meaning = "one of the errors is too small. Quote both, and add larger sizes"
+    if name == "moments":
+        meaning = "paths may scale with more than one exponent. Add larger sizes"
+    return f"{first} and {second} lie {check.sigmas:.1f} sigmas apart: {meaning}."
+
+
+def _check(first: Slope, second: Slope, sigmas: float, most: float) -> Check:
+    return Check((first.value, second.value), (first.total, second.total), sigmas, sigmas <= most)
+
+
+def _pairs(results: Results, answer: Answer) -> Pairs:
+    tree, obstacle = results.main_tree, obstacle_of(results)
+    if not obstacle:
+        yield "curves", derived_from(results).get("detour"), tree.d_s
+        yield "log_path", results.log_path and results.log_path.d_s, tree.d_s
+    if answer.method in FROM_CURVES and tree.global_fit and tree.extrapolation:
+        yield "fits", tree.global_fit.at_infinity, tree.extrapolation.at_infinity
+    # Logarithms move each estimate in a way of its own, and a table has only curves.
+    if obstacle != "logarithms" and results.kind:
+        yield from _within_series(results, answer)
+        yield from _between_exponents(results, answer, results.kind.universality)
+
+
+def _within_series(results: Results, answer: Answer) -> Pairs:
+    """Each series fit against itself, on other data or on fewer sizes."""
+    if detour := results.detour:
+        yield "deltas", detour.estimates.get("detour"), detour.estimates.get("loop_detour")
+        for name, refit in detour.refits.items():
+            yield name, detour.delta, refit
+        # The routes are compared as values of delta, since most of d_min's error is common to both.
+        from_y = on_top_of(between_routes(known_of(results)), slope_on("backbone", results))
+        yield "routes", detour.delta, from_y
+    if answer.method == "backbone" and results.backbone:
+        for name, refit in results.backbone.refits.items():
+            yield f"rest_{name}", results.backbone.rest, refit
+    if results.log_path:
+        for name, refit in results.log_path.refits.items():
+            yield f"log_path_{name}", results.log_path.d_s, refit
+
+
+def _between_exponents(results: Results, answer: Answer, universality: str) -> Pairs:
+    """The run's exponents against each other, and against published ones."""
+    scales, derived = obstacle_of(results) is None, derived_from(results)
+    known = {name: value.estimate for name, value in known_of(results).items()}
+    # Above the upper critical dimension, paths, loops and masses on a torus outgrow their
+    # exponents, so none is a check there. Ratios of two lengths are not affected.
+    own = exponents_of(results) if scales else {}
+    if scales and (differences := results.main_tree.moment_differences):
+        yield "moments", max(differences.values(), key=lambda e: abs(e.value) / e.total), _ZERO
     yield "loop", answer, own.get("loop")
-    known = {name: value.estimate for name, value in found.known.items()}
-    if (d_s := found.model.universality) == "percolation":
+    if universality == "percolation":
         for name in ("d_min", "d_f"):
             yield name, own.get(name), known.get(name)
         for name in ("d_backbone", "d_red"):
             yield name, derived.get(name), known.get(name)
-        d_s = "best_elsewhere"
     if scales:
-        yield "known", answer, known.get(d_s)
+        known_d_s = "best_elsewhere" if universality == "percolation" else universality
+        yield "known", answer, known.get(known_d_s)
     else:
-        yield "no_detour", found.delta, _ZERO
+        yield "no_detour", slope_on("detour", results), _ZERO

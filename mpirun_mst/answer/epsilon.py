@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mpirun_mst.analysis.estimates import Estimate
 from mpirun_mst.measured.curves import Floats
+from mpirun_mst.results.estimates import Estimate
 
 UPPER_CRITICAL_DIMENSION = 6
 

@@ -1,76 +1,52 @@
 """What each of several lattices brings to one answer, and how far they lie apart."""
 
-from collections.abc import Callable, Iterable, Mapping
+import math
 from dataclasses import replace
 from itertools import combinations
-from typing import NamedTuple
 
-from mpirun_mst.analysis.estimates import Slope
-from mpirun_mst.analysis.joint import joint_slope
-from mpirun_mst.answer.findings import Findings
+from mpirun_mst.answer.findings import known_of, routes_of, slope_on
 from mpirun_mst.answer.routes import between_routes, on_top_of
+from mpirun_mst.results.estimates import Slope
+from mpirun_mst.results.series_fits import Refits
+from mpirun_mst.results.whole import Distance, Results
 
 
-class Distance(NamedTuple):
-    labels: tuple[str, str]
-    slopes: tuple[Slope, Slope]
-    sigmas: float
+def route_of(joint: Results) -> str:
+    """The one on which all its lattices are compared and weighed."""
+    return "backbone" if "backbone" in routes_of(joint) else "detour"
 
 
-def on_route(found: Findings, routes: list[str]) -> Findings:
-    """Where the joint answer is from Y and this lattice's own is not, its delta stands for Y."""
-    if "backbone" not in routes or "backbone" in found.routes:
-        return found
-    gap = between_routes(found.known)
-    less_gap = gap and replace(gap, value=-gap.value)
-    return replace(
-        found,
-        slopes={**found.slopes, "rest": on_top_of(less_gap, found.delta)},
-        rest_refits={name: on_top_of(less_gap, each) for name, each in found.refits.items()},
-    )
+def slope_of_y(lattice: Results, route: str) -> tuple[Slope | None, Refits]:
+    """One lattice's slope of Y, and its refits, in a joint analysis on this route.
+
+    If the joint answer is from Y and the lattice's own is not, its delta is the better measurement.
+    The published values then turn that into a slope of Y.
+    """
+    detour, backbone = lattice.detour, lattice.backbone
+    if route != "backbone" or "backbone" in routes_of(lattice):
+        return (backbone.rest, backbone.refits) if backbone else (None, {})
+    if not (detour and (gap := between_routes(known_of(lattice)))):
+        return None, {}
+    less_gap = replace(gap, value=-gap.value)
+    refits = {name: on_top_of(less_gap, each) for name, each in detour.refits.items()}
+    return on_top_of(less_gap, detour.delta), refits
 
 
-def measured_slopes(joint: Findings) -> dict[str, Slope]:
-    """Of each lattice that has it, the slope behind the joint answer: that of Y, or delta."""
+def measured_slopes(joint: Results) -> dict[str, Slope]:
+    """By label, the slope that each lattice gives towards the joint answer: Y's, or delta."""
+    route = route_of(joint)
     slopes = {
-        label: on_route(each, joint.routes).slopes.get("rest")
-        if "backbone" in joint.routes
-        else each.delta
-        for label, each in joint.lattices.items()
+        each.medium.label: slope_of_y(each, route)[0]
+        if route == "backbone"
+        else slope_on(route, each)
+        for each in joint.lattices
     }
     return {label: slope for label, slope in slopes.items() if slope}
 
 
-def distances(joint: Findings) -> list[Distance]:
-    """Between slopes, since the error of the published values is common to all."""
+def distances(joint: Results) -> list[Distance]:
+    """Between slopes and not answers, since the error of the published values is common to all."""
     return [
-        Distance((a, b), (x, y), abs(x.value - y.value) / (x.total**2 + y.total**2) ** 0.5)
+        Distance((a, b), abs(x.value - y.value) / math.hypot(x.total, y.total))
         for (a, x), (b, y) in combinations(measured_slopes(joint).items(), 2)
     ]
-
-
-def together(slopes: Iterable[Slope | None]) -> Slope | None:
-    present = list(filter(None, slopes))
-    return joint_slope(present).slope if present else None
-
-
-def each_together(
-    lattices: Iterable[Findings], slopes_of: Callable[[Findings], Mapping[str, Slope | None]]
-) -> dict[str, Slope | None]:
-    found = list(map(slopes_of, lattices))
-    names = dict.fromkeys(name for each in found for name in each)
-    return {name: together(each.get(name) for each in found) for name in names}
-
-
-def refits_together(
-    lattices: Iterable[tuple[Slope | None, Mapping[str, Slope | None]]],
-) -> dict[str, Slope | None]:
-    """Of each lattice's slope and refits. One that cannot spare the sizes keeps its whole fit."""
-    found = list(lattices)
-    names = dict.fromkeys(name for _, refits in found for name in refits)
-    return {
-        name: together(refits.get(name) or whole for whole, refits in found)
-        if any(refits.get(name) for _, refits in found)
-        else None
-        for name in names
-    }

@@ -1,10 +1,10 @@
 """Published values to set beside ours. No fit sees them; d_min and d_B are added to slopes."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from mpirun_mst.analysis.estimates import Slope
 from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.results.estimates import Cited, Slope
 
 SWEENEY, FEHR, LOOP_ERASED = "arXiv:1307.0043", "arXiv:1203.3038", "arXiv:1802.08830"
 ZHOU, WANG, ZHANG = "arXiv:1112.3428", "arXiv:1302.0421", "arXiv:2004.11289"
@@ -22,6 +22,10 @@ class Value(NamedTuple):
     def estimate(self) -> Slope:
         value, _, digits = self.text.removesuffix(")").partition("(")
         return Slope(float(value), int(digits or 0) / 10 ** len(value.partition(".")[2]), 0.0)
+
+    @property
+    def cited(self) -> Cited:
+        return Cited(self.estimate.value, self.estimate.error, self.source)
 
 
 VALUES: dict[str, dict[int, Value]] = {
@@ -111,10 +115,10 @@ JACKSON_READ_SLOPE = -1 / 7
 """Of d_s against epsilon = 6 - d, at first order."""
 
 PAPER_FITS = {
-    "free": {"a": "-0.142(8)", "b": "-0.014(2)", "chi2": "3.8/2"},
-    "fixed": {"a": "-1/7", "b": "-0.0133(1)", "chi2": "3.8/3"},
+    "free": ("-0.142(8)", "-0.014(2)", "3.8/2"),
+    "fixed": ("-1/7", "-0.0133(1)", "3.8/3"),
 }
-"""The paper's fits in epsilon."""
+"""The paper's fits in epsilon: a, b and chi2/dof."""
 
 WORKS = {
     SWEENEY: "S. M. Sweeney and A. A. Middleton, Minimal spanning trees at the percolation "
@@ -139,11 +143,6 @@ def known_in(dimension: int, given: Mapping[str, str]) -> Known:
     return ours | {name: Value(text, GIVEN) for name, text in given.items()}
 
 
-def given_for(results: Mapping[str, Any]) -> dict[str, str]:
-    """The values that these results have in place of ours. Older versions record none."""
-    return dict(results.get("analysis", {}).get("published", {}))
-
-
 def estimate(quantity: str, dimension: int) -> Slope | None:
     value = VALUES.get(quantity, {}).get(dimension)
     return value.estimate if value else None
@@ -157,12 +156,3 @@ def text_of(quantity: str, dimension: int) -> str | None:
 def threshold_text(medium: Medium) -> str | None:
     kind = "" if medium.is_default else f", {medium.lattice} {medium.disorder}"
     return text_of(f"p_c{kind}", medium.dimension)
-
-
-def references(dimension: int, tree: str, given: Mapping[str, str]) -> dict[str, str | None]:
-    """For a tree, or for the `answer`, which is of the two-step tree."""
-    return {
-        "paper": text_of("two_step" if tree == "answer" else tree, dimension),
-        "d_min": given.get("d_min") or text_of("d_min", dimension),
-        "best_elsewhere": text_of("best_elsewhere", dimension),
-    }

@@ -4,9 +4,11 @@
     backbone   d_s = (7 d_min + d_B) / 8 + the slope of Y
 
 Taking whichever estimate has the smaller total would favour one whose total is too small by chance.
-So where every sample has everything, the medium alone decides. Where some lack a backbone or
-detours, the methods rest on different samples, and the least forecast decides. No share of the
-counts could: samples that a method does not use would then take the answer from it.
+So where every sample has detours and a backbone, only the dimension and the disorder decide.
+
+Where some samples lack one of those, the methods rest on different samples, and the one with the
+least forecast error answers. A rule on the share of samples with a backbone would not do: adding
+samples without one could then move the answer to a worse method.
 """
 
 import math
@@ -14,12 +16,14 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from mpirun_mst.analysis.backbone import CONTROL
-from mpirun_mst.analysis.estimates import Slope
 from mpirun_mst.answer.published import Known
 from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.results.estimates import Method, Slope
 
 ROUTES = {"detour": {"d_min": 1.0}, "backbone": {"d_min": 1 - CONTROL, "d_backbone": CONTROL}}
 """The weight of each published value."""
+PARTS = {"detour": ("d_min", "delta"), "backbone": ("d_min and d_B", "Y's slope")}
+"""What is published, and what is measured, on each route to d_s."""
 FROM_CURVES = ("global", "extrapolated", "pair")
 """The methods that fit r(s)."""
 _Y_IS_BETTER = (4, 5)
@@ -36,7 +40,10 @@ class Counts(NamedTuple):
 
 
 def published_part(route: str, known: Known) -> Slope | None:
-    """Its values may come from one set of samples, so their errors add linearly."""
+    """What a route adds to its slope.
+
+    The published values may come from one set of samples, so their errors add linearly.
+    """
     value = error = 0.0
     for name, weight in ROUTES.get(route, {}).items():
         if name not in known:
@@ -55,7 +62,7 @@ def between_routes(known: Known) -> Slope | None:
 
 
 def on_top_of(known: Slope | None, slope: Slope | None, sign: int = 1) -> Slope | None:
-    """The published value's error counts as systematic."""
+    """A published value plus or minus a slope. The published error counts as systematic."""
     if not (known and slope):
         return None
     systematic = math.hypot(slope.systematic, known.total)
@@ -73,7 +80,7 @@ def forecasts_of(slopes: Mapping[str, float | None], known: Known) -> dict[str, 
 
 def routes_for(
     medium: Medium, sizes: Iterable[Counts], forecasts: Mapping[str, float] | None = None
-) -> list[str]:
+) -> list[Method]:
     """Those that go before the curves r(s), the best first.
 
     `forecasts` are by route, and of the `curves`.
@@ -83,7 +90,7 @@ def routes_for(
         return (forecasts or {}).get(method, math.inf)
 
     samples, detours, backbones = map(sum, zip((0, 0, 0), *sizes, strict=True))
-    routes = ["detour"] if detours else []
+    routes: list[Method] = ["detour"] if detours else []
     y_may_answer = backbones and medium.dimension in _Y_IS_BETTER and medium.disorder == "bond"
     if y_may_answer and (backbones == detours or forecast("backbone") < forecast("detour")):
         routes.insert(0, "backbone")

@@ -3,7 +3,7 @@
 from typing import Any
 
 from mpirun_mst.report.next_step import Place
-from mpirun_mst.storage.outputs import read_results
+from mpirun_mst.storage.outputs import read_content
 from mpirun_mst.storage.runs import Run, load_run
 from mpirun_mst.user_io.paths import PathLike
 
@@ -16,7 +16,7 @@ class LoadedRun(Run):
 
         path = self.folder / "results.json"
         place = Place([self.folder], ranks=self.ranks)
-        return shown(read_results(path), place) if path.exists() else None
+        return shown(read_content(path), place) if path.exists() else None
 
 
 def load(folder: PathLike) -> LoadedRun:

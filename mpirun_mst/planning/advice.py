@@ -2,19 +2,15 @@
 
 import math
 from collections.abc import Collection, Mapping
-from typing import Any
 
 import numpy as np
 
 from mpirun_mst.analysis.detours import LADDER
-from mpirun_mst.analysis.mean_series import MeanSeries
 from mpirun_mst.analysis.remarks import listed
-from mpirun_mst.analysis.results import Analysis
 from mpirun_mst.analysis.series import sizes_fault
-from mpirun_mst.answer.findings import findings_of, known_of
-from mpirun_mst.answer.routes import ROUTES, published_part
+from mpirun_mst.answer.findings import known_of, slope_on
+from mpirun_mst.answer.routes import PARTS, ROUTES, published_part
 from mpirun_mst.config.schema import MOST_BATCHES
-from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.declarations.models import MODELS, WHOLE_MODEL
 from mpirun_mst.planning.ladder import (
     FEWEST_SAMPLES,
@@ -25,11 +21,10 @@ from mpirun_mst.planning.ladder import (
     share,
 )
 from mpirun_mst.report.next_step import RUN, step
-from mpirun_mst.report.verdict import PARTS
+from mpirun_mst.results.series_fits import FittedSeries
+from mpirun_mst.results.whole import Answer, Results
 from mpirun_mst.sampling.capacity import most_samples
 from mpirun_mst.trees.limits import largest_size, mean_sites
-
-Results = Mapping[str, Any]
 
 _MORE = 4
 """The steps are compared at this multiple of the work done."""
@@ -42,28 +37,26 @@ TO_FINISH = step("finish the run, which lacks some of its samples.", ["run", RUN
 _FAILED_CHECK = "which will show which side of a failed check moves."
 
 
-def advice_for(
-    results: Results, fits: Analysis | None, left_out: Collection[float] = ()
-) -> str | None:
+def advice_for(results: Results, left_out: Collection[float] = ()) -> str | None:
     """For a run, it ends with a command. We cannot add to a table's samples.
 
     `left_out` are the sizes that the run has, but that were not analysed.
     """
-    if not results["model"]:
+    if not (model := results.kind):
         return _for_table(results)
-    answer, model = results["answer"], MODELS[results["model"]]
+    answer = results.answer
     if left_out and (advice := _taking_back(results, left_out)):
         return advice
     if answer and _has_failed_check(results):
         return _larger_sizes(results, f", {_FAILED_CHECK}")
-    if answer and answer["effective"]:
-        has_logarithms = model.has_logarithms(results["dimension"])
+    if answer and answer.effective:
+        has_logarithms = model.has_logarithms(results.medium.dimension)
         cause = "removes the logarithms" if has_logarithms else "makes the scaling form hold"
         return _larger_sizes(results, f" to follow its drift. No size in reach {cause}.")
-    method = answer and answer["method"]
-    if fit := {"detour": "detour", "backbone": "backbone", "series": "log_path"}.get(method):
-        return _for_series(method, results, getattr(fits, fit).series)
-    if model.has_clusters or results["model"] == WHOLE_MODEL:
+    fits = {"detour": results.detour, "backbone": results.backbone, "series": results.log_path}
+    if answer and (fit := fits.get(answer.method)) and fit.series:
+        return _for_series(answer.method, results, fit.series)
+    if model.has_clusters or results.model == WHOLE_MODEL:
         return _towards_a_series(results)
     if not answer:
         return None
@@ -74,21 +67,20 @@ def advice_for(
 
 def joint_advice(results: Results) -> str | None:
     """Its runs may be other people's, so more samples come as a new run."""
-    if not (answer := results["answer"]):
+    if not (answer := results.answer):
         return None
-    heaviest = max(results["lattices"], key=lambda each: each["weight"])
+    heaviest = max(results.lattices, key=lambda each: each.weight or 0)
     is_failed = _has_failed_check(results)
-    if answer["method"] in ROUTES and not is_failed:
-        found = findings_of(results)
-        slope = found.slopes["rest"] if answer["method"] == "backbone" else found.delta
-        if slope and (advice := _better_published(results, slope.total)):
+    if answer.method in ROUTES and not is_failed:
+        slope = slope_on(answer.method, results)
+        if slope and (advice := _better_published(answer.method, results, slope.total)):
             return advice
-    medium, spent = Medium.of(heaviest), sum(e["cpu_seconds"] for e in heaviest["sizes"].values())
+    medium, spent = heaviest.medium, heaviest.cpu_seconds
     hours = f"{float(f'{max((_MORE - 1) * spent / 3600, _LEAST_CORE_HOURS):.2g}'):g}"
-    where = f" on {medium.label}, which weighs most" * (len(results["lattices"]) > 1)
+    where = f" on {medium.label}, which weighs most" * results.spans_lattices
     why = " It will show which side of a failed check moves." * is_failed
     words = [
-        f"d{medium.dimension}-{len(results['runs']) + 1}",
+        f"d{medium.dimension}-{len(results.runs) + 1}",
         "--dimension",
         str(medium.dimension),
     ]
@@ -99,27 +91,27 @@ def joint_advice(results: Results) -> str | None:
 
 
 def _has_failed_check(results: Results) -> bool:
-    return not all(check["agrees"] for check in results["checks"].values())
+    return not all(check.agrees for check in results.checks.values())
 
 
-def _is_mostly_noise(answer: Results) -> bool:
-    return bool(answer["method"] != "pair" and answer["error"] > answer["systematic"])
+def _is_mostly_noise(answer: Answer) -> bool:
+    return answer.method != "pair" and answer.error > answer.systematic
 
 
 def _for_table(results: Results) -> str | None:
-    if not (answer := results["answer"]):
+    if not (answer := results.answer):
         return None
     if _has_failed_check(results):
         return f"add larger sizes, {_FAILED_CHECK}"
     if _is_mostly_noise(answer):
         return f"take {_MORE} times the samples: the error is mostly noise."
-    twice = 2 * max(map(float, results["sizes"]))
+    twice = 2 * max(results.sizes)
     return f"add a larger size, such as {twice:g}: corrections to scaling limit it more than noise."
 
 
 def _taking_back(results: Results, left_out: Collection[float]) -> str | None:
-    """The other steps would sample these sizes again."""
-    kept = list(_samples(results))
+    """Advice to analyse the sizes that the run already has, before any advice to sample more."""
+    kept = list(results.samples)
     text = f"take back {_named(left_out)}, which analysis.sizes leaves out."
     if sizes_fault(np.array(kept)) and not sizes_fault(np.array([*kept, *left_out])):
         text += " The series fit needs them, and its figure shows what dropping each one does."
@@ -128,8 +120,9 @@ def _taking_back(results: Results, left_out: Collection[float]) -> str | None:
     return step(text, ["analyze", RUN, *_set({"sizes": "null"})])
 
 
-def _better_published(results: Results, ours: float) -> str | None:
-    route, known = results["answer"]["method"], known_of(results)
+def _better_published(route: str, results: Results, ours: float) -> str | None:
+    """If the published values on that route have a larger error than the measured slope."""
+    known = known_of(results)
     if not (floor := published_part(route, known)) or floor.error <= ours:
         return None
     given, slope = PARTS[route]
@@ -143,9 +136,9 @@ def _better_published(results: Results, ours: float) -> str | None:
     )
 
 
-def _for_series(route: str, results: Results, series: MeanSeries) -> str:
-    ours = series.fit.slope.total
-    if advice := _better_published(results, ours):
+def _for_series(route: str, results: Results, series: FittedSeries) -> str:
+    ours = series.slope.total
+    if advice := _better_published(route, results, ours):
         return advice
     known = published_part(route, known_of(results))
     done = dict(zip(map(int, series.sizes), map(int, series.samples), strict=True))
@@ -166,13 +159,13 @@ def _for_series(route: str, results: Results, series: MeanSeries) -> str:
 
 def _towards_a_series(results: Results) -> str:
     """The small sizes, and enough new samples at the others for any that lack detours."""
-    done, top = _samples(results), least_top(results["model"])
+    done, top = results.samples, least_top(_model(results))
     count = min(max(*done.values(), FEWEST_SAMPLES), _SAMPLES_AT_SMALL_SIZES)
     new = {size: rounded(count) for size in LADDER if size not in done and size <= top}
-    has_clusters = MODELS[results["model"]].has_clusters
-    measured = "detour_samples" if has_clusters else "samples"
+    has_clusters = MODELS[_model(results)].has_clusters
     for size, samples in done.items():
-        if results["sizes"][str(size)].get(measured, 0) < max(samples / 2, FEWEST_SAMPLES):
+        measured = results.sizes[size].detour_samples if has_clusters else samples
+        if measured < max(samples / 2, FEWEST_SAMPLES):
             new[size] = rounded(2.1 * max(samples, FEWEST_SAMPLES / 2))  # Rounding may take 5%.
     if not new or any(count > _most(results, size) for size, count in new.items()):
         return _more_samples(results, ", for a series fit.")
@@ -187,21 +180,21 @@ def _towards_a_series(results: Results) -> str:
 
 def _more_samples(results: Results, why: str) -> str:
     text = f"take {_MORE} times the samples{why}"
-    if all(_MORE * count <= _most(results, size) for size, count in _samples(results).items()):
+    if all(_MORE * count <= _most(results, size) for size, count in results.samples.items()):
         return step(text, ["run", RUN, "--scale", str(_MORE)])
-    # `init` draws its seeds below 10^9, and a job array counts from 1.
+    # Other runs are unlikely to have this seed: `init` draws below 10^9, and arrays count from 1.
     changes = {
-        "seed": (max(results["seeds"]) + 10**9) % 2**63,
-        "batches": min(_MORE * results["batches"], MOST_BATCHES),
+        "seed": (max(results.seeds or [0]) + 10**9) % 2**63,
+        "batches": min(_MORE * (results.batches or 1), MOST_BATCHES),
     }
     words = ["run", RUN, "--output", f"{RUN}-more", "--scale", str(_MORE - 1), *_set(changes)]
-    both = ": then analyse both as one" * MODELS[results["model"]].has_clusters
+    both = ": then analyse both as one" * MODELS[_model(results)].has_clusters
     return step(f"{text} This run's sums are full, so they go into a new run{both}.", words)
 
 
 def _larger_sizes(results: Results, why: str) -> str:
     """For the curves, which are fitted in pairs L and 2L."""
-    model, medium, done = results["model"], Medium.of(results), _samples(results)
+    model, medium, done = _model(results), results.medium, results.samples
     if (size := 2 * max(done)) > largest_size(model, medium.dimension):
         return _more_samples(results, ": no size twice as large can be sampled.")
     count = max(_extra_work(results, done) / mean_sites(model, medium, size), FEWEST_SAMPLES)
@@ -211,8 +204,8 @@ def _larger_sizes(results: Results, why: str) -> str:
 
 def _new_sizes(results: Results, done: Mapping[int, int]) -> list[dict[int, int]]:
     """Ways to spend the extra work on the next few sizes."""
-    model, medium = results["model"], Medium.of(results)
-    larger = [size for size in ladder(medium.dimension, model) if size > max(_samples(results))]
+    model, medium = _model(results), results.medium
+    larger = [size for size in ladder(medium.dimension, model) if size > max(results.samples)]
     costs = [(size, mean_sites(model, medium, size)) for size in larger[:_MOST_NEW_SIZES]]
     ways = [share(_extra_work(results, done), dict(costs[: k + 1])) for k in range(len(costs))]
     return [
@@ -223,19 +216,26 @@ def _new_sizes(results: Results, done: Mapping[int, int]) -> list[dict[int, int]
 
 
 def _extra_work(results: Results, done: Mapping[int, int]) -> float:
-    model, medium = results["model"], Medium.of(results)
+    model, medium = _model(results), results.medium
     return (_MORE - 1) * sum(
         count * mean_sites(model, medium, size) for size, count in done.items()
     )
 
 
-def _samples(results: Results) -> dict[int, int]:
-    return {int(size): entry["samples"] for size, entry in results["sizes"].items()}
+def _model(results: Results) -> str:
+    assert results.model  # Only a run gets advice on what to sample.
+    return results.model
 
 
 def _most(results: Results, size: int) -> int:
-    keys = ("model", "dimension", "origins", "batches")
-    return most_samples(size=size, **{key: results[key] for key in keys})
+    assert results.origins and results.batches
+    return most_samples(
+        model=_model(results),
+        dimension=results.medium.dimension,
+        size=size,
+        origins=results.origins,
+        batches=results.batches,
+    )
 
 
 def _named(sizes: Collection[float]) -> str:
@@ -244,7 +244,7 @@ def _named(sizes: Collection[float]) -> str:
 
 def _adding(results: Results, counts: Mapping[int, int]) -> list[str]:
     changes = {f"samples.{size}": count_text(count) for size, count in sorted(counts.items())}
-    if chosen := results.get("analysis", {}).get("sizes"):
+    if chosen := results.analysis.sizes:
         changes["analysis.sizes"] = ",".join(map(str, sorted({*chosen, *counts})))
     return ["run", RUN, *_set(changes)]
 

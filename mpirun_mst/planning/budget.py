@@ -7,14 +7,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mpirun_mst.answer.published import known_in
-from mpirun_mst.answer.routes import ROUTES
+from mpirun_mst.answer.routes import PARTS, ROUTES
 from mpirun_mst.config import Config
 from mpirun_mst.declarations.models import MAIN_MODEL, MODELS, WHOLE_MODEL
 from mpirun_mst.errors import InputError
 from mpirun_mst.planning.ladder import FEWEST_SAMPLES, ladder, least_top, rounded, share
 from mpirun_mst.planning.outlook import outlook
 from mpirun_mst.planning.survey import Survey
-from mpirun_mst.report.verdict import PARTS
 from mpirun_mst.sampling.capacity import bytes_for, in_units, most_samples
 from mpirun_mst.sampling.memory import node_bytes
 

@@ -8,12 +8,11 @@ import numpy as np
 
 from mpirun_mst.analysis.series import FEWEST_SAMPLES, sizes_fault
 from mpirun_mst.answer.published import known_in
-from mpirun_mst.answer.routes import Counts, forecasts_of, published_part, routes_for
+from mpirun_mst.answer.routes import PARTS, Counts, forecasts_of, published_part, routes_for
 from mpirun_mst.config import Config
 from mpirun_mst.declarations.models import MODELS, WHOLE_MODEL
 from mpirun_mst.declarations.observables import BACKBONE, DETOURS
 from mpirun_mst.planning.survey import Survey, survey
-from mpirun_mst.report.verdict import PARTS
 
 _SCARCE_SHARE, _SCARCE_COUNT = 1 / 10, 100_000
 """With fewer detours than both, the curves may well beat them, and those have no forecast."""

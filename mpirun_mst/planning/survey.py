@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from mpirun_mst.analysis.backbone import fit_backbone
-from mpirun_mst.analysis.detours import fit_detours
-from mpirun_mst.analysis.log_path import fit_log_path
+from mpirun_mst.analysis.backbone import SLOPES
+from mpirun_mst.analysis.detours import BOTH_DETOURS
+from mpirun_mst.analysis.driver import Quantity, fit_quantity
+from mpirun_mst.analysis.log_path import LOG_PATH
 from mpirun_mst.analysis.mean_series import MeanSeries
 from mpirun_mst.config import load_config
 from mpirun_mst.declarations.medium import Medium
@@ -83,11 +84,16 @@ def _sample(settings: dict[str, Any], size: int, count: int) -> tuple[float, Siz
 
 
 def _series(data: list[SizeData], medium: Medium) -> dict[str, MeanSeries]:
-    if log_path := fit_log_path(data, []):
-        return {"series": log_path.series}
-    priors = medium.dimension, medium.disorder
+    def fitted(quantity: Quantity, data: list[SizeData]) -> MeanSeries:
+        if not (series := fit_quantity(quantity, data, [], medium.dimension, medium.disorder)):
+            raise Failure("the trial's means could not be fitted")
+        return series
+
+    if data[0].quantity("log_path"):
+        return {"series": fitted(LOG_PATH, data)}
     own_trees = [replace(entry, groups={"detours": entry.groups["detours"]}) for entry in data]
-    detour, own = (fit_detours(each, [], *priors) for each in (data, own_trees))
-    if not (detour and own and (backbone := fit_backbone(data, [], *priors))):
-        raise Failure("the trial's detours could not be fitted")
-    return {"detour": detour.series, "backbone": backbone.series, "own tree": own.series}
+    return {
+        "detour": fitted(BOTH_DETOURS, data),
+        "backbone": fitted(SLOPES["rest"], data),
+        "own tree": fitted(BOTH_DETOURS, own_trees),
+    }

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 
 def load_matplotlib() -> None:
-    """Call before importing a module that draws.
+    """Import it, if that has not happened yet.
 
     A notebook's shell inherits an MPLBACKEND that this Python may lack, and with which Matplotlib
     refuses to load. One that it does know is kept for the caller's own plots.

@@ -5,12 +5,14 @@ from base64 import b64encode
 from collections.abc import Iterator, Sequence
 from html import escape
 
-from mpirun_mst.report import tables
-from mpirun_mst.report.figures import ALL_LATTICES, Picture
+from mpirun_mst.report.figures.writing import Picture
 from mpirun_mst.report.next_step import Place
-from mpirun_mst.report.notation import errors_apart, estimate_text
-from mpirun_mst.report.tables import Results, Table
+from mpirun_mst.report.sections import ALL_LATTICES, tables_of
+from mpirun_mst.report.tables import Table
+from mpirun_mst.report.tables.answer import headline
 from mpirun_mst.report.verdict import answer_lines, citations, closing_lines, next_command
+from mpirun_mst.results.notation import errors_apart, estimate_text
+from mpirun_mst.results.whole import Results
 
 _CSS = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff;
@@ -42,15 +44,14 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 def page(
     results: Results,
-    shown: Sequence[Table],
     pictures: Sequence[Picture],
-    warnings: Sequence[str],
+    failures: Sequence[str],
     origin: Sequence[Table],
     place: Place | None = None,
 ) -> str:
-    """The verdict first, and the tables of `origin` last, as provenance."""
-    title = escape(f"Fractal dimension of paths: {tables.subject(results)}")
-    numbers = [tables.headline_table(results), tables.checks_table(results), *shown]
+    """`failures` are of figures that could not be drawn. The tables of `origin` come last."""
+    title = escape(f"Fractal dimension of paths: {results.subject}")
+    numbers, warnings = [headline(results), *tables_of(results)], [*results.warnings, *failures]
     return "\n".join(
         [
             '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
@@ -63,10 +64,10 @@ def page(
             _list(warnings, "warnings") if warnings else "<p>None.</p>",
             "<h2>What to cite</h2>",
             _list(citations(results), "citations"),
-            *_figures(pictures, results["answer"] and results["answer"]["method"]),
+            *_figures(pictures, results.answer.method if results.answer else None),
             "<h2>Numbers</h2>",
             *(_table(table) for table in numbers if table.rows),
-            *(["<h2>Notes</h2>", _list(results["notes"], "note")] if results["notes"] else []),
+            *(["<h2>Notes</h2>", _list(results.notes, "note")] if results.notes else []),
             "<h2>Provenance</h2>",
             *map(_table, origin),
             "</body>\n</html>\n",
@@ -76,7 +77,7 @@ def page(
 
 def _answer(results: Results, place: Place | None) -> Iterator[str]:
     yield '<div class="answer">'
-    if answer := results["answer"]:
+    if answer := results.answer:
         yield f'<p class="value">{_symbols(f"d_s = {estimate_text(answer)}")}</p>'
         yield (
             f'<p class="note">One standard error, in the last digits. With its statistical and '

@@ -17,6 +17,9 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from mpirun_mst.storage.files import replacing
 
+Captioned = tuple[Figure, str] | None
+"""What a function of the report's figures gives: None if it has nothing to draw."""
+
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 GREY = "#666666"

@@ -1,22 +1,19 @@
 """What is already in an output folder: it is refused, or moved to `earlier/1`, `earlier/2`..."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Any
 
-from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.errors import InputError
+from mpirun_mst.results.whole import Results
+from mpirun_mst.results.writing import plain
 from mpirun_mst.storage.files import replacing, write_draft, write_failure
 from mpirun_mst.storage.lock import LOCK_NAME
 from mpirun_mst.storage.outputs import RESULTS_LOCK_NAME, json_text, read_results
 from mpirun_mst.storage.runs import is_run
-from mpirun_mst.storage.sources import IDENTITY
 from mpirun_mst.storage.stop_request import STOP_NAME
 from mpirun_mst.user_io.text import named_seeds
-
-_SAME_ANALYSIS = ("program_version", *IDENTITY, "analysis")
 
 
 def refuse_other_run(folder: Path, own: Iterable[Path] = ()) -> None:
@@ -25,31 +22,27 @@ def refuse_other_run(folder: Path, own: Iterable[Path] = ()) -> None:
         raise InputError(f"{folder} holds another run: name another folder with --output")
 
 
-def refuse_other_results(folder: Path, new: Mapping[str, Any]) -> None:
-    """Results make way only for those of a run that they have too, and a table's for a table's.
-
-    `new` has the keys of results.json that say which runs it is of.
-    """
+def refuse_other_results(folder: Path, new: Results) -> None:
+    """Results may replace others only if they have a run in common, or if both are of tables."""
     try:
         old = read_results(folder / "results.json")
-        counts = ({old[key], new[key]} - {None} for key in ("batches", "origins"))
-        if _streams(old) & _streams(new) and all(len(each) < 2 for each in counts):
-            return
-        seeds = old["model"] and named_seeds(old["seeds"])
-    except (InputError, LookupError, TypeError, ValueError, AttributeError):
-        return  # None, or none of ours. Such a file is kept under `earlier`.
-    of = f"another run ({old['model']}, d = {old['dimension']}, {seeds})"
+    except InputError:
+        return  # There is none, or it is not ours. Such a file is kept under `earlier`.
+    counts = {old.batches, new.batches} - {None}, {old.origins, new.origins} - {None}
+    if _streams(old) & _streams(new) and all(len(each) < 2 for each in counts):
+        return
+    of = f"another run ({old.model}, d = {old.dimension}, {named_seeds(old.seeds or ())})"
     raise InputError(
-        f"{folder} holds the results of {of if seeds else 'curve tables'}, which these would "
+        f"{folder} holds the results of {of if old.model else 'curve tables'}, which these would "
         "replace: name another folder with --output"
     )
 
 
-def _streams(results: Mapping[str, Any]) -> set[object]:
-    if not (model := results["model"]):
+def _streams(results: Results) -> set[object]:
+    """The streams of random numbers that its samples are from."""
+    if results.model is None:
         return {None}
-    parts = results.get("lattices") or [results]
-    return {(model, Medium.of(part), seed) for part in parts for seed in part["seeds"]}
+    return {(part.model, part.medium, seed) for part in results.parts for seed in part.seeds or ()}
 
 
 def refuse_own_file(path: Path) -> None:
@@ -64,11 +57,11 @@ def refuse_own_file(path: Path) -> None:
             )
 
 
-def replace_results(folder: Path, results: dict[str, Any]) -> Path | None:
+def replace_results(folder: Path, results: Results) -> Path | None:
     """Gives the place of the old ones, if they were worth keeping. On failure they stay."""
     with ExitStack() as undo:
         with replacing(folder / "results.json") as draft:
-            write_draft(draft, json_text(results).encode())
+            write_draft(draft, json_text(plain(results)).encode())
             place = keep_replaced(folder, results, undo)
         undo.pop_all()
     return place
@@ -80,7 +73,7 @@ def remove_report(folder: Path) -> None:
         (folder / name).unlink()
 
 
-def keep_replaced(folder: Path, results: dict[str, Any], undo: ExitStack) -> Path | None:
+def keep_replaced(folder: Path, results: Results, undo: ExitStack) -> Path | None:
     """Make way for `results`. The steps that would bring the old ones back go into `undo`."""
     saved = folder / "results.json"
     if not saved.is_file() or _is_superseded(saved, results):
@@ -97,18 +90,17 @@ def keep_replaced(folder: Path, results: dict[str, Any], undo: ExitStack) -> Pat
     return place
 
 
-def _is_superseded(path: Path, new: dict[str, Any]) -> bool:
+def _is_superseded(path: Path, new: Results) -> bool:
     """Whether the old results are the same, or the same analysis of a run that has since grown."""
-    with suppress(InputError, KeyError, TypeError, AttributeError):
+    try:
         old = read_results(path)
-        if old == new:
-            return True
-        if new["batches"] is None or any(old[key] != new[key] for key in _SAME_ANALYSIS):
-            return False
-        return all(
-            e["samples"] <= new["sizes"][size]["samples"] for size, e in old["sizes"].items()
-        )
-    return False
+    except InputError:
+        return False
+    if plain(old) == plain(new):
+        return True
+    settings = [(e.program_version, e.identity, plain(e.analysis)) for e in (old, new)]
+    is_same_run = new.batches is not None and settings[0] == settings[1]
+    return is_same_run and all(n <= new.samples.get(size, -1) for size, n in old.samples.items())
 
 
 def _remove_if_empty(*folders: Path) -> None:

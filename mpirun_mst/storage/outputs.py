@@ -9,22 +9,14 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from mpirun_mst.errors import Failure, InputError
+from mpirun_mst.results.reading import require_results, typed
+from mpirun_mst.results.whole import Results
 from mpirun_mst.storage.files import replacing, write_draft
 from mpirun_mst.storage.lock import FolderLock, InUse
 from mpirun_mst.user_io.text import read_text
 
-RESULTS_VERSION, NEWEST_RESULTS = 1, 2
-"""The `format_version` of results.json and summary.json. Results say 2 only if they are joint, or
-of a newer medium: version 0.2.0 would take those for one run on the hypercubic lattice."""
 RESULTS_LOCK_NAME = ".results.lock"
 """Not the job's own lock: a run may be analysed while it is sampled."""
-_OTHER_JSON = {
-    "epsilon_fits": "the output of `summary`: give the runs that it was made from",
-    "targets": "a run's record of what it was asked to do: give the run's folder",
-    "no_forecast": "the output of `plan`: run its config first",
-    "dimension": "a config: give the folder of its run",
-}
-"""By a key that tells each."""
 
 
 def prepare_folder(folder: Path) -> Path:
@@ -85,28 +77,17 @@ def sole_writer(folder: Path) -> Iterator[None]:
         yield
 
 
-def read_results(path: Path) -> dict[str, Any]:
+def read_results(path: Path) -> Results:
+    """Of any version."""
+    return typed(read_content(path), path)
+
+
+def read_content(path: Path) -> dict[str, Any]:
+    """A results.json just as it is."""
     text = read_text(path, most_mebibytes=64)
     try:
-        results = json.loads(text)
-        _refuse_other_json(path, results)
-        is_newer = results["format_version"] > NEWEST_RESULTS
-    except InputError:
-        raise
-    except (ValueError, KeyError, TypeError, RecursionError):
+        content = json.loads(text)
+    except (ValueError, RecursionError):
         raise InputError(f"{path} is damaged, or is not a results.json: run `analyze`") from None
-    if is_newer:
-        raise InputError(
-            f"{path} has format version {results['format_version']}, newer than the "
-            f"{NEWEST_RESULTS} that this program reads. Upgrade mpirun-mst."
-        )
-    return dict(results)
-
-
-def _refuse_other_json(path: Path, content: Any) -> None:
-    keys = content.keys() if isinstance(content, dict) else set()
-    if "trees" in keys or {"format_version", "sizes"} <= keys:
-        return
-    kinds = (kind for key, kind in _OTHER_JSON.items() if key in keys)
-    kind = next(kinds, "JSON of another kind: give a run's folder or its results.json")
-    raise InputError(f"{path} is not a results.json. It is {kind}")
+    require_results(content, path)
+    return content

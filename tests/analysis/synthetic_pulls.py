@@ -8,7 +8,7 @@ from mpirun_mst.analysis.curve_fits.global_fit import fit_global
 from mpirun_mst.analysis.curve_fits.pair_limits import Limits, fit_limits
 from mpirun_mst.analysis.curve_fits.pairs import bootstrap_pair, fit_pairs
 from mpirun_mst.analysis.curve_fits.pooling import Pooled, pool, rough_exponent
-from mpirun_mst.analysis.curve_fits.results import GlobalFit
+from mpirun_mst.results.curve_fits import GlobalFit
 from mpirun_mst.measured.size_data import SizeData
 
 TRUTH = 1.4

@@ -3,7 +3,7 @@
 import numpy as np
 from pytest import approx
 
-from mpirun_mst.analysis.estimates import Estimate
+from mpirun_mst.results.estimates import Estimate
 from mpirun_mst.answer.epsilon import fit_epsilon
 from mpirun_mst.answer.published import JACKSON_READ_SLOPE
 

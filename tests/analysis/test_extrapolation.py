@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.optimize import curve_fit
 
 from mpirun_mst.analysis.by_products import growth_exponent, mean_of, threshold
-from mpirun_mst.analysis.estimates import NoFit
+from mpirun_mst.analysis.remarks import NoFit
 from mpirun_mst.analysis.extrapolation import Series, extrapolate, extrapolate_free
 from mpirun_mst.measured.size_data import SizeData
 

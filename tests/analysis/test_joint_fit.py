@@ -8,7 +8,7 @@ from planted_lattices import PATTERNS, STUDIES, JointStudy, joint_pulls
 from planted_series import EVERY, rms
 from scipy.optimize import minimize
 
-from mpirun_mst.analysis.estimates import Slope
+from mpirun_mst.results.estimates import Slope
 from mpirun_mst.analysis.joint import LIKENESS, joint_slope
 
 errors = st.floats(1e-5, 1e-2)

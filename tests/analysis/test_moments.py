@@ -6,9 +6,9 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import shortest_path
 
 import mpirun_mst
-from mpirun_mst.analysis.curve_fits.results import TreeResult
-from mpirun_mst.analysis.moments import ORDERS, log_moments, with_moments
-from mpirun_mst.analysis.results import plain
+from mpirun_mst.results.curve_fits import TreeResult
+from mpirun_mst.analysis.curve_fits.moments import ORDERS, log_moments, with_moments
+from mpirun_mst.results.writing import plain
 from mpirun_mst.config import load_config
 from mpirun_mst.measured.curves import Curves
 from mpirun_mst.measured.size_data import SizeData

@@ -9,7 +9,7 @@ import pytest
 
 from mpirun_mst import analyze
 from mpirun_mst.cli import main
-from mpirun_mst.report.notation import estimate_text
+from mpirun_mst.results.notation import estimate_text
 
 
 def command(*words):

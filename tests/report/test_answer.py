@@ -11,7 +11,7 @@ from mpirun_mst import analyze
 from mpirun_mst.answer import published
 from mpirun_mst.cli import main
 from mpirun_mst.report.content import with_answer
-from mpirun_mst.report.notation import estimate_text
+from mpirun_mst.results.notation import estimate_text
 from mpirun_mst.report.verdict import answer_lines
 
 CONFIG = """\

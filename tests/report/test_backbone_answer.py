@@ -14,7 +14,7 @@ from mpirun_mst.answer.routes import Counts, routes_for
 from mpirun_mst.cli import main
 from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.report.content import with_answer, with_new_fits
-from mpirun_mst.report.notation import estimate_text
+from mpirun_mst.results.notation import estimate_text
 from mpirun_mst.report.verdict import citations, verdict_text
 
 CONFIG = """\

@@ -11,7 +11,7 @@ import yaml
 
 import mpirun_mst
 from mpirun_mst.config import load_analysis, load_config
-from mpirun_mst.report.notation import estimate_text
+from mpirun_mst.results.notation import estimate_text
 
 CONFIG = {"dimension": 3, "sizes": [4, 8], "samples": 100, "analysis": {"bootstrap": 50}}
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mpirun_mst.answer.published import Value
-from mpirun_mst.report.notation import at_any_scale, estimate_text, with_error
+from mpirun_mst.results.notation import at_any_scale, estimate_text, with_error
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,9 @@ import pytest
 from matplotlib.image import imread
 
 from mpirun_mst.cli import main
-from mpirun_mst.report import figures, fit_figures
-from mpirun_mst.report.notation import estimate_text
+from mpirun_mst.report.figures import writing as figures
+from mpirun_mst.report.figures import curve_fits as fit_figures
+from mpirun_mst.results.notation import estimate_text
 
 PAPER_FIGURES = {
     *("collapse", "pair", "fluctuations", "correlation_matrix", "correlation_length"),

@@ -13,8 +13,10 @@ from mpirun_mst.answer.published import Value
 from mpirun_mst.cli import main
 from mpirun_mst.commands.sources import compute
 from mpirun_mst.config import load_analysis, load_config
-from mpirun_mst.report import correlation_figures, fit_figures, series_figures
-from mpirun_mst.report.notation import estimate_text
+from mpirun_mst.report.figures import curve_fits as fit_figures
+from mpirun_mst.report.figures import correlations as correlation_figures
+from mpirun_mst.report.figures import series as series_figures
+from mpirun_mst.results.notation import estimate_text
 from mpirun_mst.storage.runs import load_run
 from mpirun_mst.storage.sources import of_run
 

@@ -12,7 +12,7 @@ import pytest
 
 from mpirun_mst import Failure, analyze
 from mpirun_mst.cli import main
-from mpirun_mst.report import figures
+from mpirun_mst.report.figures import writing as figures
 
 STORED = Path(__file__).parents[1] / "data" / "results"
 

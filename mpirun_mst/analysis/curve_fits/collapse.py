@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.special import chdtrc
 
 from mpirun_mst.analysis.curve_fits.pooling import MIN_POINTS, Pooled, interpolate
-from mpirun_mst.analysis.estimates import NoFit
+from mpirun_mst.analysis.remarks import NoFit
 from mpirun_mst.measured.curves import Floats
 
 MIN_SPAN = 1.5

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.integrate import trapezoid
 
 from mpirun_mst.analysis.curve_fits.pooling import MIN_POINTS, Pooled
-from mpirun_mst.analysis.curve_fits.results import CorrelationLengths, Correlations, Fluctuations
-from mpirun_mst.analysis.estimates import Estimate
 from mpirun_mst.measured.curves import Floats
+from mpirun_mst.results.curve_fits import CorrelationLengths, Correlations, Fluctuations
+from mpirun_mst.results.estimates import Estimate
 
 MEASURES = ("half_maximum", "one_over_e", "zeroth_moment")
 MIN_BATCHES = 8

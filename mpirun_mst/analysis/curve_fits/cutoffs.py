@@ -9,10 +9,10 @@ from scipy.special import ndtri
 
 from mpirun_mst.analysis.curve_fits.collapse import Cuts, fit_collapse
 from mpirun_mst.analysis.curve_fits.pooling import Pooled
-from mpirun_mst.analysis.curve_fits.results import Scan
-from mpirun_mst.analysis.estimates import CutFit, NoFit, Slope
-from mpirun_mst.analysis.remarks import POOR_FIT
+from mpirun_mst.analysis.remarks import POOR_FIT, NoFit
 from mpirun_mst.measured.curves import Floats
+from mpirun_mst.results.curve_fits import Scan
+from mpirun_mst.results.estimates import CutFit, Slope
 
 _PAIRS_KEPT = 3
 _ROOM = 2

@@ -14,7 +14,6 @@ from mpirun_mst.analysis.curve_fits.cutoffs import (
     weigh_cuts,
 )
 from mpirun_mst.analysis.curve_fits.pooling import Pooled
-from mpirun_mst.analysis.curve_fits.results import GlobalFit, Variant
 from mpirun_mst.analysis.curve_fits.scaling import ScalingFit
 from mpirun_mst.analysis.curve_fits.variants import (
     MIN_SIZES,
@@ -24,7 +23,9 @@ from mpirun_mst.analysis.curve_fits.variants import (
     tail,
     total_error,
 )
-from mpirun_mst.analysis.estimates import CutFit, Estimate, NoFit, Slope
+from mpirun_mst.analysis.remarks import NoFit
+from mpirun_mst.results.curve_fits import GlobalFit, Variant
+from mpirun_mst.results.estimates import CutFit, Estimate, Slope
 
 MIN_BATCHES = 16
 _SCORE_SCALE = 8

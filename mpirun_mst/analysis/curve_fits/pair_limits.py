@@ -7,9 +7,7 @@ import numpy as np
 
 from mpirun_mst.analysis.curve_fits.cutoffs import average_cuts, weigh_cuts
 from mpirun_mst.analysis.curve_fits.pairs import PairFits
-from mpirun_mst.analysis.curve_fits.results import Pair
 from mpirun_mst.analysis.curve_fits.variants import added_variance, excess_variance
-from mpirun_mst.analysis.estimates import CutFit, Estimate, Extrapolation, NoFit, Slope
 from mpirun_mst.analysis.extrapolation import (
     Series,
     extrapolate,
@@ -17,7 +15,9 @@ from mpirun_mst.analysis.extrapolation import (
     fit_limit,
     p_value,
 )
-from mpirun_mst.analysis.remarks import POOR_FIT, Remark, note, warning
+from mpirun_mst.analysis.remarks import POOR_FIT, NoFit, Remark, note, warning
+from mpirun_mst.results.curve_fits import Pair
+from mpirun_mst.results.estimates import CutFit, Estimate, Extrapolation, Slope
 
 _PAPERS_POINTS = 4
 _JUDGED = 3

@@ -13,11 +13,11 @@ from mpirun_mst.analysis.curve_fits.cutoffs import (
     scan_s_min,
 )
 from mpirun_mst.analysis.curve_fits.pooling import Pooled
-from mpirun_mst.analysis.curve_fits.results import Pair, PairPicture, Scan
-from mpirun_mst.analysis.estimates import Estimate, NoFit
 from mpirun_mst.analysis.extrapolation import choose_pairs
-from mpirun_mst.analysis.remarks import POOR_FIT, Remark, note
+from mpirun_mst.analysis.remarks import POOR_FIT, NoFit, Remark, note
 from mpirun_mst.measured.curves import Floats
+from mpirun_mst.results.curve_fits import Pair, PairPicture, Scan
+from mpirun_mst.results.estimates import Estimate
 
 _MOST_FAILURES = 0.05
 

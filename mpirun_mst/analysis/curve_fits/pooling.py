@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from mpirun_mst.analysis.curve_fits.results import ScaledCurve
 from mpirun_mst.measured.curves import Curves, Floats, pooled_mean
+from mpirun_mst.results.curve_fits import ScaledCurve
 
 MIN_POINTS = 4
 _POINTS_PER_DOUBLING = 16

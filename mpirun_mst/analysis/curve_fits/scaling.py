@@ -16,9 +16,10 @@ from scipy.special import chdtrc, ndtri, softmax
 
 from mpirun_mst.analysis.curve_fits.collapse import SEARCH_FACTOR
 from mpirun_mst.analysis.curve_fits.pooling import Pooled
-from mpirun_mst.analysis.curve_fits.results import Residuals
-from mpirun_mst.analysis.estimates import Estimate, NoFit
+from mpirun_mst.analysis.remarks import NoFit
 from mpirun_mst.measured.curves import Floats
+from mpirun_mst.results.curve_fits import Residuals
+from mpirun_mst.results.estimates import Estimate
 
 LAMBDA_RANGE = (0.5, 2.5)
 MIN_DOF = 3

@@ -12,16 +12,17 @@ from mpirun_mst.analysis.curve_fits.global_fit import fit_global
 from mpirun_mst.analysis.curve_fits.pair_limits import fit_limits
 from mpirun_mst.analysis.curve_fits.pairs import fit_pairs
 from mpirun_mst.analysis.curve_fits.pooling import Pooled, rough_exponent
-from mpirun_mst.analysis.curve_fits.results import Collapse, GlobalFit, Headline, Pair, TreeResult
-from mpirun_mst.analysis.estimates import Extrapolation, NoFit
 from mpirun_mst.analysis.remarks import (
     HOPELESS_FIT,
     POOR_FIT,
+    NoFit,
     Remark,
     about_poor_fit,
     note,
     warning,
 )
+from mpirun_mst.results.curve_fits import Collapse, GlobalFit, Pair, TreeResult
+from mpirun_mst.results.estimates import Extrapolation, Headline
 
 _UNBIASED_BATCHES = 50
 MOST_SIGMAS_APART = 2
@@ -33,13 +34,12 @@ _FAR_MISFIT = 4.0
 
 
 class Options(Protocol):
-    """The `analysis` block of a config, or anything else with these attributes.
-
-    It may also have `pairs_s_min`, which is None or like `s_min`.
-    """
+    """The `analysis` block of a config, or anything else with these attributes."""
 
     @property
     def s_min(self) -> float | Literal["auto"]: ...
+    @property
+    def pairs_s_min(self) -> float | Literal["auto"] | None: ...
     @property
     def omega_min(self) -> float | None: ...
     @property
@@ -71,7 +71,7 @@ def analyze_tree(curves: Sequence[Pooled], options: Options, remarks: list[Remar
             collapse=Collapse(rough, [curve.scaled(rough) for curve in curves]),
         )
 
-    pairs_s_min = getattr(options, "pairs_s_min", None) or options.s_min
+    pairs_s_min = options.pairs_s_min or options.s_min
     auto = pairs_s_min == "auto" and options.omega_min is None
     fits = fit_pairs(usable, rough, _cuts(options, pairs_s_min), auto, options.bootstrap, remarks)
     limits = fit_limits(fits, options.correction_exponent, remarks)

@@ -11,7 +11,6 @@ from scipy.special import ndtr
 from mpirun_mst.analysis.curve_fits.collapse import Cuts
 from mpirun_mst.analysis.curve_fits.cutoffs import fade, log_steps
 from mpirun_mst.analysis.curve_fits.pooling import Pooled
-from mpirun_mst.analysis.curve_fits.results import Variant
 from mpirun_mst.analysis.curve_fits.scaling import (
     ANALYTIC,
     FARTHEST,
@@ -26,8 +25,10 @@ from mpirun_mst.analysis.curve_fits.scaling import (
     SizePoints,
     fit_scaling,
 )
-from mpirun_mst.analysis.estimates import Estimate, NoFit
+from mpirun_mst.analysis.remarks import NoFit
 from mpirun_mst.measured.curves import Floats
+from mpirun_mst.results.curve_fits import Variant
+from mpirun_mst.results.estimates import Estimate
 
 SLOW_CHANGE = "slow correction added"
 _FEWEST_VARIANTS = 6

@@ -1,0 +1,63 @@
+"""The series fits: of the detours, the backbone and the by-products."""
+
+from mpirun_mst.analysis.backbone import SINGLE_LOOPS
+from mpirun_mst.answer import published
+from mpirun_mst.answer.findings import obstacle_of
+from mpirun_mst.report.tables import Table
+from mpirun_mst.results.notation import NOTHING, errors_apart, estimate_text
+from mpirun_mst.results.whole import Results
+
+_CROSS_CHECKS = {
+    "loop": "d_s from the wrapping loop's length",
+    "d_min": "d_min from the shortest loop's length",
+    "p_c": "p_c from the wrapping weight",
+}
+_DETOURS = {"detour": "all paths", "loop_detour": "wrapping loop"}
+_LIMITS = {"series": "series fit", "extrapolated": "extrapolation", None: NOTHING}
+
+
+def detours(results: Results) -> Table:
+    rows = []
+    if fit := results.detour:
+        found = [(_DETOURS.get(name, name), each, NOTHING) for name, each in fit.estimates.items()]
+        found.append(("both", fit.delta, f"{fit.chi2:.1f}/{fit.dof:.1f}"))
+        rows = [[name, estimate_text(e), errors_apart(e), goodness] for name, e, goodness in found]
+    return Table("Detours: delta = d_s - d_min", ["from", "delta", "(stat)(sys)", "chi2/dof"], rows)
+
+
+def backbone(results: Results) -> Table:
+    rows, span = [], ""
+    if fit := results.backbone:
+        ratios = fit.ratios.by_name if fit.ratios else {}
+        span = " at L = {} to {}".format(*fit.ratios.sizes) if fit.ratios else ""
+        for name, logarithm, symbol, derived in (
+            ("tree", "ln(tree/shortest)", "", None),
+            ("red", "ln(shortest/red)", "d_red", fit.d_red),
+            ("backbone", "ln(backbone/shortest)", "d_B", fit.d_backbone),
+            ("rest", "Y", "d_s", fit.d_s),
+        ):
+            slope = fit.slopes[name]
+            value = f"{symbol} = {estimate_text(derived)}" if derived else NOTHING
+            ratio = "1" if name == "tree" else estimate_text(ratios.get(name))
+            row = [logarithm, estimate_text(slope), errors_apart(slope), value]
+            rows.append([*row, ratio, str(SINGLE_LOOPS.get(name, NOTHING))])
+    header = ["of", "slope", "(stat)(sys)", "with published values", f"ratio{span}", "d -> 6"]
+    return Table("The backbone: slopes against ln L", header, rows)
+
+
+def cross_checks(results: Results) -> Table:
+    found = {}
+    for name, check in results.cross_checks.items():
+        known = name == "p_c" and results.model and published.threshold_text(results.medium)
+        found[_CROSS_CHECKS.get(name, name) + (f", known as {known}" if known else "")] = check
+    for name, tree in results.trees_in_order.items():
+        found[f"d_f from the mass of {name}"] = tree.d_f
+    rows = [
+        [label, estimate_text(e.at_infinity), _LIMITS[e.method], estimate_text(e.values[-1])]
+        for label, e in found.items()
+        if e and e.values
+    ]
+    title = "Cross-checks"
+    if obstacle_of(results) == "no_scaling":
+        title += ". In this dimension, lengths and masses on a torus outgrow these exponents"
+    return Table(title, ["quantity", "infinite size", "by", "largest size"], rows)
