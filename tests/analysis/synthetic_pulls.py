@@ -8,8 +8,8 @@ from mpirun_mst.analysis.curve_fits.global_fit import fit_global
 from mpirun_mst.analysis.curve_fits.pair_limits import Limits, fit_limits
 from mpirun_mst.analysis.curve_fits.pairs import bootstrap_pair, fit_pairs
 from mpirun_mst.analysis.curve_fits.pooling import Pooled, pool, rough_exponent
-from mpirun_mst.results.curve_fits import GlobalFit
 from mpirun_mst.measured.size_data import SizeData
+from mpirun_mst.results.curve_fits import GlobalFit
 
 TRUTH = 1.4
 SIZES = (16, 32, 64, 128, 256)

@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import fields, is_dataclass, replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,6 +13,7 @@ from mpirun_mst.analysis import analyze_sizes
 from mpirun_mst.config import AnalysisConfig
 from mpirun_mst.measured.curves import Curves
 from mpirun_mst.measured.size_data import SizeData
+from mpirun_mst.results.writing import plain
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -30,11 +30,15 @@ def assert_finite(item):
         assert np.all(np.isfinite(item))
 
 
+def as_json(analysis):
+    return plain({"sizes": analysis.sizes, "trees": analysis.trees})
+
+
 def analyze(data, **options):
     """The tree's result and the warnings as one text, after checking that nothing is NaN."""
     analysis = analyze_sizes(data, AnalysisConfig(**{"bootstrap": 100, **options}))
     assert_finite(analysis)
-    json.dumps(analysis.as_json(), allow_nan=False)
+    json.dumps(as_json(analysis), allow_nan=False)
     return analysis.trees["data"], "\n".join(map(str, analysis.remarks))
 
 
@@ -93,9 +97,9 @@ def test_other_units_of_s_and_r(unit):
 def test_it_repeats_exactly():
     data = synthetic_run(5, (16, 32, 64), batches=40)
     first, second = (analyze_sizes(data, AnalysisConfig(bootstrap=50)) for _ in range(2))
-    assert first.as_json() == second.as_json()
-    assert first.as_json()["trees"]["data"]["pairs"][0]["sizes"] == [16, 32]
-    assert list(first.as_json()["sizes"]) == ["16", "32", "64"]
+    assert as_json(first) == as_json(second)
+    assert as_json(first)["trees"]["data"]["pairs"][0]["sizes"] == [16, 32]
+    assert list(as_json(first)["sizes"]) == ["16", "32", "64"]
 
 
 @pytest.mark.parametrize(
@@ -111,7 +115,7 @@ def test_too_little_data_falls_back_and_says_why(sizes, batches, method, warning
     tree, warnings = analyze(synthetic_run(6, sizes, batches=batches))
     assert (tree.d_s and tree.d_s.method) == method
     assert warning in warnings
-    assert tree.estimates["global"] is None
+    assert tree.global_fit is None
     assert len(tree.collapse.curves) == len(sizes)
 
 
@@ -138,11 +142,6 @@ def test_the_pairs_cut_leaves_the_global_fit_alone_and_s_min_does_not():
     assert pairs.extrapolation.limit == both.extrapolation.limit != free.extrapolation.limit
     assert pairs.global_fit.total == pytest.approx(free.global_fit.total, rel=0.05)
     assert pairs.global_fit.cuts[0].s_min < 40 <= both.global_fit.cuts[0].s_min
-
-
-def test_options_need_no_pairs_cut():
-    options = SimpleNamespace(**AnalysisConfig(s_min=9).model_dump(exclude={"pairs_s_min"}))
-    assert analyze_sizes(synthetic_run(7, (32, 64)), options).trees["data"].s_min == 9
 
 
 @pytest.mark.parametrize(("batches", "warned"), [(30, True), (60, False)])

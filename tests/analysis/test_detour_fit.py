@@ -6,16 +6,20 @@ import numpy as np
 import pytest
 from planted_series import DESIGNS, SLOPE, Design, planted_means, planted_pair, rms
 
-from mpirun_mst.analysis import analyze_sizes
+from mpirun_mst.analysis import analyze_sizes, fit_means
+from mpirun_mst.analysis.detours import fit_detours
 from mpirun_mst.analysis.mean_series import REFITS, MeanSeries
 from mpirun_mst.analysis.remarks import DETOURS
 from mpirun_mst.analysis.series import PRIOR
+from mpirun_mst.answer.assembly import Measured, answer_from
 from mpirun_mst.answer.checks import sigmas_between, sigmas_of_refit
+from mpirun_mst.answer.conclusion import with_answer
 from mpirun_mst.config import AnalysisConfig
 from mpirun_mst.measured.means import Means
 from mpirun_mst.measured.size_data import SizeData
 from mpirun_mst.planning.advice import advice_for
-from mpirun_mst.report.content import with_answer
+from mpirun_mst.results.whole import Results
+from mpirun_mst.results.writing import plain
 
 DESIGN = DESIGNS["d = 3, minutes"]
 D_MIN, D_LOOP = 1.3, 1.5
@@ -45,9 +49,11 @@ def changed(entry, shift=0, **fields):
 
 
 def analyzed(data):
-    analysis = analyze_sizes(data, AnalysisConfig())
-    warnings = [r for r in analysis.remarks if r.is_warning and r.subject == DETOURS]
-    return analysis.as_json(), " ".join(map(str, warnings))
+    """With the general prior, which the planted corrections are sized for."""
+    sizes = analyze_sizes(data, AnalysisConfig()).sizes
+    fits = fit_means(sizes, {}, remarks := [])
+    warnings = [each for each in remarks if each.is_warning and each.subject == DETOURS]
+    return plain({"sizes": sizes, **fits._asdict()}), " ".join(map(str, warnings))
 
 
 def test_planted_slopes_are_found():
@@ -105,8 +111,9 @@ def test_a_size_that_is_off_is_a_poor_fit():
 
 
 def refit_checks(data):
-    results = with_answer(analyzed(data)[0] | {"model": "mtisc", "dimension": 3})
-    return {name: check for name, check in results["checks"].items() if name in REFITS}
+    run = Results(model="mtisc", dimension=3, sizes=analyze_sizes(data, AnalysisConfig()).sizes)
+    results = with_answer(replace(run, detour=fit_detours(data, [])))
+    return {name: check for name, check in plain(results.checks).items() if name in REFITS}
 
 
 def test_a_refit_is_the_fit_of_the_other_sizes():
@@ -151,9 +158,7 @@ def test_a_refit_moves_by_about_its_sigma():
 
 def test_the_forecast_of_other_counts_is_what_a_run_with_them_gives():
     small = Design.of(3, DESIGN.sizes[:9], 1e8)
-    trial, actual = (
-        analyze_sizes(planted_sizes(d), AnalysisConfig()).detour for d in (small, DESIGN)
-    )
+    trial, actual = (fit_detours(planted_sizes(d), []) for d in (small, DESIGN))
     foreseen = trial.series.total_with(dict(zip(DESIGN.sizes, DESIGN.samples, strict=True)))
     assert foreseen == pytest.approx(actual.delta.total, rel=0.35)
     assert trial.delta.total > 2 * foreseen
@@ -170,6 +175,6 @@ def test_the_forecast_of_other_counts_is_what_a_run_with_them_gives():
 def test_the_advice_follows_what_limits_the_answer(dimension, largest, sites, correction, advice):
     sizes = [size for size in DESIGN.sizes if size <= largest]
     data = planted_sizes(Design.of(dimension, sizes, sites), correction, "same")
-    analysis = analyze_sizes(data, AnalysisConfig(), dimension)
-    results = with_answer(analysis.as_json() | {"model": "mtisc", "dimension": dimension})
-    assert advice in advice_for(results | {"checks": {}, "origins": 1, "batches": 400}, analysis)
+    sizes = analyze_sizes(data, AnalysisConfig()).sizes
+    run = Results(model="mtisc", dimension=dimension, origins=1, batches=400, sizes=sizes)
+    assert advice in advice_for(replace(answer_from([Measured(run)]), checks={}))

@@ -3,9 +3,9 @@
 import numpy as np
 from pytest import approx
 
-from mpirun_mst.results.estimates import Estimate
 from mpirun_mst.answer.epsilon import fit_epsilon
 from mpirun_mst.answer.published import JACKSON_READ_SLOPE
+from mpirun_mst.results.estimates import Estimate
 
 TABLE_I = {
     2: Estimate(1.216, 0.001),

@@ -5,9 +5,10 @@ import pytest
 from pytest import approx
 from scipy.optimize import curve_fit
 
-from mpirun_mst.analysis.by_products import growth_exponent, mean_of, threshold
-from mpirun_mst.analysis.remarks import NoFit
+from mpirun_mst.analysis.cross_checks import exponent_of, growth_of, threshold
 from mpirun_mst.analysis.extrapolation import Series, extrapolate, extrapolate_free
+from mpirun_mst.analysis.remarks import NoFit
+from mpirun_mst.analysis.size_means import means_of
 from mpirun_mst.measured.size_data import SizeData
 
 SIZES = 8 * 2.0 ** np.arange(6)
@@ -60,7 +61,10 @@ def with_by_products(seed):
 
 def test_cross_checks_recover_planted_limits():
     data = with_by_products(2)
-    for check, truth in ((growth_exponent(data, "loop_length"), 1.3), (threshold(data), 0.3)):
+    for check, truth in (
+        (exponent_of(growth_of("loop_length"), data), 1.3),
+        (threshold(data), 0.3),
+    ):
         assert abs(check.limit.value - truth) < 3 * np.hypot(check.limit.error, check.systematic)
         # The control: the smallest size, not extrapolated, is far off.
         assert abs(check.values[0].value - truth) > 10 * check.values[0].error
@@ -68,4 +72,4 @@ def test_cross_checks_recover_planted_limits():
 
 def test_a_mean_weighs_batches_by_their_samples():
     data = SizeData(8, {}, np.array([1.0, 3.0]), {"loop_length": np.array([10.0, 20.0])})
-    assert mean_of(data, "loop_length").value == 17.5
+    assert means_of(data).by_products["loop_length"].value == 17.5

@@ -8,11 +8,11 @@ from synthetic_pulls import TRUTH, pooled
 from mpirun_mst.analysis import analyze_sizes
 from mpirun_mst.analysis.curve_fits.collapse import Cuts
 from mpirun_mst.analysis.curve_fits.cutoffs import choose_s_min
-from mpirun_mst.results.curve_fits import Scan
 from mpirun_mst.analysis.curve_fits.scaling import _Problem
 from mpirun_mst.analysis.curve_fits.variants import Setup
 from mpirun_mst.config import AnalysisConfig, load_analysis
 from mpirun_mst.errors import InputError
+from mpirun_mst.results.curve_fits import Scan
 
 SIZES = (16, 32, 64, 128)
 

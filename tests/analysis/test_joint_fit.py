@@ -8,8 +8,8 @@ from planted_lattices import PATTERNS, STUDIES, JointStudy, joint_pulls
 from planted_series import EVERY, rms
 from scipy.optimize import minimize
 
-from mpirun_mst.results.estimates import Slope
 from mpirun_mst.analysis.joint import LIKENESS, joint_slope
+from mpirun_mst.results.estimates import Slope
 
 errors = st.floats(1e-5, 1e-2)
 agreeing = st.lists(st.builds(Slope, st.just(0.07), errors, errors), min_size=1, max_size=4)

@@ -1,18 +1,21 @@
 """The moments of the path length: against exact ones, and on planted distributions."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import shortest_path
 
 import mpirun_mst
-from mpirun_mst.results.curve_fits import TreeResult
 from mpirun_mst.analysis.curve_fits.moments import ORDERS, log_moments, with_moments
-from mpirun_mst.results.writing import plain
+from mpirun_mst.answer.conclusion import with_answer
 from mpirun_mst.config import load_config
 from mpirun_mst.measured.curves import Curves
 from mpirun_mst.measured.size_data import SizeData
-from mpirun_mst.report.content import with_answer
+from mpirun_mst.results.curve_fits import TreeResult
+from mpirun_mst.results.estimates import Headline
+from mpirun_mst.results.whole import Results
 from mpirun_mst.sampling.schedule import Task
 from mpirun_mst.sampling.worker import Worker
 from mpirun_mst.sums.histograms import path_lengths
@@ -72,24 +75,23 @@ def planted(seed, share=0.0, batches=40):
 
 
 def check_of(tree):
-    d_s = {"value": D_S, "error": 0.01, "systematic": 0.01, "method": "pair"}
-    trees = {"two_step": {**plain(tree), "d_s": d_s}}
-    results = with_answer({"model": "mtisc", "dimension": 3, "sizes": {}, "trees": trees})
-    return results["checks"]["moments"], results["warnings"]
+    trees = {"two_step": replace(tree, d_s=Headline(D_S, 0.01, 0.01, "pair"))}
+    results = with_answer(Results(model="mtisc", dimension=3, trees=trees))
+    return results.checks["moments"], results.warnings
 
 
 def test_one_planted_exponent_is_found_in_every_moment():
     trees = [planted(seed) for seed in range(20)]
     pulls = [(each.value - D_S) / each.total for tree in trees for each in tree.moments.values()]
     assert np.sqrt(np.mean(np.square(pulls))) < 1.3
-    assert all(check_of(tree)[0]["agrees"] for tree in trees)
+    assert all(check_of(tree)[0].agrees for tree in trees)
     # Their noise is shared, so a difference is sharper than either moment.
     assert trees[0].moment_differences["2"].error < trees[0].moments["2"].error / 2
 
 
 def test_the_check_fails_on_two_exponents():
     check, warnings = check_of(planted(0, share=0.3))
-    assert not check["agrees"]
+    assert not check.agrees
     assert "more than one exponent" in warnings[0]
 
 

@@ -11,9 +11,9 @@ from synthetic_pulls import SIZES, TRUTH, pooled
 from mpirun_mst.analysis.curve_fits.collapse import Cuts
 from mpirun_mst.analysis.curve_fits.pair_limits import fit_limits
 from mpirun_mst.analysis.curve_fits.pairs import PairFits, fit_pairs
+from mpirun_mst.analysis.extrapolation import Series
 from mpirun_mst.results.curve_fits import Scan
 from mpirun_mst.results.estimates import Estimate
-from mpirun_mst.analysis.extrapolation import Series
 
 ERROR = 1e-3
 

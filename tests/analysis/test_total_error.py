@@ -9,12 +9,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from mpirun_mst.analysis.curve_fits.global_fit import average_cuts
-from mpirun_mst.results.curve_fits import Variant
 from mpirun_mst.analysis.curve_fits.tree import choose_headline
 from mpirun_mst.analysis.curve_fits.variants import SLOW_CHANGE, total_error
-from mpirun_mst.results.estimates import CutFit
-from mpirun_mst.results.estimates import Estimate
-from mpirun_mst.results.estimates import Slope
+from mpirun_mst.results.curve_fits import Variant
+from mpirun_mst.results.estimates import CutFit, Estimate, Slope
 
 UNIT = 1e-4
 """So small beside d_s = 1 that no variant's doubt levels off."""

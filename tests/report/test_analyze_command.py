@@ -6,10 +6,10 @@ import socket
 
 import h5py
 import pytest
+from as_dicts import estimate_text
 
 from mpirun_mst import analyze
 from mpirun_mst.cli import main
-from mpirun_mst.results.notation import estimate_text
 
 
 def command(*words):

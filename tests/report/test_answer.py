@@ -5,14 +5,12 @@ import math
 
 import numpy as np
 import pytest
+from as_dicts import answer_lines, estimate_text, with_answer
 from matplotlib.image import imread
 
 from mpirun_mst import analyze
 from mpirun_mst.answer import published
 from mpirun_mst.cli import main
-from mpirun_mst.report.content import with_answer
-from mpirun_mst.results.notation import estimate_text
-from mpirun_mst.report.verdict import answer_lines
 
 CONFIG = """\
 dimension: 3
@@ -22,6 +20,7 @@ batches: 50
 analysis: {bootstrap: 50}
 """
 DELTA = {"value": 0.0714, "error": 0.0003, "systematic": 0.0004, "total": 0.0005}
+FIT = {"sizes": [8], "chi2": 1, "dof": 1}
 
 
 def answered(
@@ -35,7 +34,8 @@ def answered(
             "sizes": {"8": {"samples": samples, "detour_samples": 100 * bool(delta)}},
             "trees": {trees[0]: {"d_s": curves and curves | {"value": 9}}}
             | {trees[-1]: {"d_s": curves}},
-            "detour": delta and {"delta": delta, "forecast": 0.0004},
+            "detour": delta
+            and FIT | {"delta": delta, "estimates": {}, "p_value": 0.5, "forecast": 0.0004},
             "warnings": [],
         }
     )
@@ -62,7 +62,8 @@ def test_a_smaller_total_does_not_make_the_curves_the_answer():
 @pytest.mark.parametrize(("model", "dimension"), [("mtisc", 6), ("ust", 3), (None, None)])
 def test_nor_does_it_choose_among_the_fits_of_the_curves(model, dimension):
     pairs = {"value": 1.9, "error": 0.003, "systematic": 0.004, "method": "extrapolated"}
-    fit = {"d_s": {"value": 1.91, "error": 0.03}, "systematic": 0.04}
+    fit = FIT | {"d_s": {"value": 1.91, "error": 0.03}, "systematic": 0.04, "p_value": 0.5}
+    fit |= {"form": "", "correction_exponent": None, "s_min": 8, "omega_max": 1}
     results = {"model": model, "dimension": dimension, "sizes": {}}
     with_fit, without = (
         with_answer(results | {"trees": {"data": {"d_s": pairs, "global_fit": each}}})["answer"]

@@ -1,11 +1,11 @@
 """Which route gives the answer, and how a run with a backbone shows it."""
 
-import copy
 import json
 import math
 
 import numpy as np
 import pytest
+from as_dicts import citations, estimate_text, verdict_text, with_answer, with_new_fits
 from matplotlib.image import imread
 from scipy.optimize import brentq
 
@@ -13,9 +13,6 @@ from mpirun_mst.answer import published
 from mpirun_mst.answer.routes import Counts, routes_for
 from mpirun_mst.cli import main
 from mpirun_mst.declarations.medium import Medium
-from mpirun_mst.report.content import with_answer, with_new_fits
-from mpirun_mst.results.notation import estimate_text
-from mpirun_mst.report.verdict import citations, verdict_text
 
 CONFIG = """\
 dimension: 4
@@ -34,14 +31,6 @@ def folder(run_of):
 @pytest.fixture
 def results(folder):
     return json.loads((folder / "results.json").read_text(), parse_constant=pytest.fail)
-
-
-def anew(results):
-    """As the analysis gave them, so that all that is derived follows an edit."""
-    results = copy.deepcopy(results)
-    for key in ("d_min", "d_s", "sigmas_from_curves"):
-        del results["detour"][key]
-    return with_answer(results)
 
 
 def test_the_answer_is_y_on_top_of_published_values_whose_errors_add_linearly(results):
@@ -98,16 +87,16 @@ def test_the_means_in_the_json_give_all_its_series_fits_again(results):
 def test_each_check_can_fail(check, keys, results):
     kind, name = keys.split()
     results["backbone"][kind][name]["value"] += 0.5
-    moved = anew(results)
+    moved = with_answer(results)
     assert not moved["checks"][check]["agrees"]
     assert "The checks disagree" in verdict_text(moved)
 
 
 def test_no_total_decides_the_method(results):
     results["backbone"]["slopes"]["rest"]["systematic"] = 1
-    assert anew(results)["answer"]["method"] == "backbone"
+    assert with_answer(results)["answer"]["method"] == "backbone"
     results["backbone"]["slopes"]["rest"] |= {"systematic": 0, "error": 1e-9}
-    assert anew(results | {"dimension": 2})["answer"]["method"] == "detour"
+    assert with_answer(results | {"dimension": 2})["answer"]["method"] == "detour"
 
 
 @pytest.mark.parametrize(
@@ -132,7 +121,7 @@ def test_forecasts_decide_only_between_methods_with_other_samples(
 
 
 def test_without_a_published_d_b_there_is_no_d_s_from_y_and_in_d6_nothing_is_derived(results):
-    three, six = (anew(results | {"dimension": d})["backbone"] for d in (3, 6))
+    three, six = (with_answer(results | {"dimension": d})["backbone"] for d in (3, 6))
     assert three["d_s"] is None and three["published"]["d_backbone"] is None
     assert three["d_backbone"]["value"] == pytest.approx(
         1.3756 + six["slopes"]["backbone"]["value"]

@@ -6,6 +6,8 @@ from contextlib import ExitStack
 import pytest
 
 from mpirun_mst import analyze
+from mpirun_mst.results.reading import typed
+from mpirun_mst.results.whole import Results
 from mpirun_mst.storage.earlier import keep_replaced
 
 
@@ -40,12 +42,12 @@ def test_other_settings_move_the_old_results_whole(run, capsys):
 def test_a_run_that_has_only_grown_leaves_no_trail(run, more_samples, changes, kept):
     results = json.loads((run / "results.json").read_text()) | changes
     results["sizes"]["8"]["samples"] += more_samples
-    assert bool(keep_replaced(run, results, ExitStack())) == kept
+    assert bool(keep_replaced(run, typed(results), ExitStack())) == kept
     assert (run / "results.json").exists() != kept
 
 
 def test_a_file_that_is_not_ours_is_kept(tmp_path):
     (tmp_path / "results.json").write_text("another program's")
     assert (
-        keep_replaced(tmp_path, {}, ExitStack()) / "results.json"
+        keep_replaced(tmp_path, Results(), ExitStack()) / "results.json"
     ).read_text() == "another program's"

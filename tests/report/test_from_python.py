@@ -8,10 +8,10 @@ import h5py
 import numpy as np
 import pytest
 import yaml
+from as_dicts import estimate_text
 
 import mpirun_mst
 from mpirun_mst.config import load_analysis, load_config
-from mpirun_mst.results.notation import estimate_text
 
 CONFIG = {"dimension": 3, "sizes": [4, 8], "samples": 100, "analysis": {"bootstrap": 50}}
 
@@ -112,13 +112,3 @@ def test_overrides_as_a_dict_equal_those_as_strings(overrides):
 def test_a_fault_in_a_dict_is_named(changes, overrides, message):
     with pytest.raises(mpirun_mst.InputError, match=message):
         load_config(CONFIG | changes, overrides)
-
-
-def test_the_released_names_of_the_published_values_remain():
-    from mpirun_mst.report.published import BEST_ELSEWHERE, D_MIN, PAPER
-
-    assert (PAPER[4]["prim"], D_MIN[3], BEST_ELSEWHERE) == (
-        "1.66(2)",
-        "1.3756(3)",
-        {2: "1.2168(5)"},
-    )

@@ -293,7 +293,7 @@ def test_what_cannot_be_joined_is_refused(words, cause, capsys):
     "damage",
     [
         lambda results: results.pop("seeds"),
-        lambda results: results.pop("analysis"),
+        lambda results: results.update(analysis=7),
         lambda results: results.update(sizes={}),
         lambda results: results.update(lattice="<b>kagome"),
         lambda results: results.update(runs=[{"seeds": [5]}]),

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mpirun_mst.answer.published import Value
+from mpirun_mst.results.estimates import Slope
 from mpirun_mst.results.notation import at_any_scale, estimate_text, with_error
 
 
@@ -31,7 +32,7 @@ def test_examples(numbers, text):
 
 
 def test_the_total_error_is_in_quadrature():
-    assert estimate_text({"value": 1.46, "error": 0.003, "systematic": 0.004}) == "1.460(5)"
+    assert estimate_text(Slope(1.46, 0.003, 0.004)) == "1.460(5)"
 
 
 @given(st.floats(-10, 10), st.floats(1e-9, 0.9))

@@ -6,12 +6,12 @@ from html.parser import HTMLParser
 
 import numpy as np
 import pytest
+from as_dicts import estimate_text
 from matplotlib.image import imread
 
 from mpirun_mst.cli import main
-from mpirun_mst.report.figures import writing as figures
-from mpirun_mst.report.figures import curve_fits as fit_figures
-from mpirun_mst.results.notation import estimate_text
+from mpirun_mst.report import sections
+from mpirun_mst.report.figures import curve_fits
 
 PAPER_FIGURES = {
     *("collapse", "pair", "fluctuations", "correlation_matrix", "correlation_length"),
@@ -82,7 +82,7 @@ def test_users_text_stays_text(tmp_path):
 
 
 def test_trees_never_share_a_file_name():
-    prefixes = figures.file_prefixes(["a b", "A/B", "a_b_2", "木", "森"])
+    prefixes = sections.file_prefixes(["a b", "A/B", "a_b_2", "木", "森"])
     assert len(set(prefixes.values())) == 5
 
 
@@ -103,7 +103,7 @@ def test_a_failed_figure_costs_neither_the_numbers_nor_the_others(tmp_path, caps
     def broken(tree):
         raise RuntimeError("no ink")
 
-    monkeypatch.setattr(figures, "FIGURES", (broken, fit_figures.collapse))
+    monkeypatch.setattr(sections, "OF_A_TREE", (broken, curve_fits.collapse))
     table = write_curves(tmp_path / "t.csv", [8, 16])
     assert main(["analyze", table, "--output", str(tmp_path), "--set", "bootstrap=50"]) == 1
     printed = capsys.readouterr()

@@ -14,7 +14,7 @@ from mpirun_mst.analysis.priors import detour_prior
 from mpirun_mst.analysis.series import fit_series
 from mpirun_mst.cli import main
 from mpirun_mst.config import load_analysis, load_config
-from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.results.reading import typed
 
 sys.path.append(str(Path(__file__).parents[2] / "benchmarks"))
 import publish
@@ -44,7 +44,7 @@ def test_the_results_are_of_the_configs(name):
     assert load_analysis(results["analysis"]) == config.analysis
     for key in ("model", "dimension", "batches", "origins"):
         assert results[key] == getattr(config, key)
-    assert Medium.of(results) == config.medium
+    assert typed(results).medium == config.medium
     assert config.output == Path("runs/published", name)
 
 

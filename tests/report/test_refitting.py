@@ -5,20 +5,17 @@ import shutil
 from pathlib import Path
 
 import pytest
+from as_dicts import estimate_text
 from hypothesis import given
 from hypothesis import strategies as st
 
 from mpirun_mst import InputError, analyze
 from mpirun_mst.answer.published import Value
 from mpirun_mst.cli import main
-from mpirun_mst.commands.sources import compute
+from mpirun_mst.commands.analyzing.fresh import analysed, of_run
 from mpirun_mst.config import load_analysis, load_config
-from mpirun_mst.report.figures import curve_fits as fit_figures
-from mpirun_mst.report.figures import correlations as correlation_figures
-from mpirun_mst.report.figures import series as series_figures
-from mpirun_mst.results.notation import estimate_text
+from mpirun_mst.report.figures import correlations, curve_fits, series
 from mpirun_mst.storage.runs import load_run
-from mpirun_mst.storage.sources import of_run
 
 PUBLISHED = Path(__file__).parents[2] / "docs" / "results"
 CONFIG = """\
@@ -181,18 +178,18 @@ def test_the_printout_has_the_answer_once_and_verbose_has_the_tables(capsys):
 
 
 def test_the_figures_state_what_they_are_drawn_with_and_the_refits_are_real():
-    analysis, results = compute(of_run(load_run(Path("run")), ()))
-    tree = analysis.trees["two_step"]
+    results = analysed(of_run(load_run(Path("run")), ()))
+    tree = results.trees["two_step"]
     assert Path("run/figures/detour_smallest_size.pdf").exists()
 
     def stated(drawn):
         return drawn[0].axes[0].artists[0].txt.get_text()
 
-    collapse = fit_figures.collapse(tree)
+    collapse = curve_fits.collapse(tree)
     assert f"{tree.collapse.d_s:.4f}" in stated(collapse)
-    assert 3 < len(collapse[0].axes[0].get_legend().get_texts()) <= 6 < len(results["sizes"])
-    for draw in (correlation_figures.fluctuations, correlation_figures.correlation_matrix):
+    assert 3 < len(collapse[0].axes[0].get_legend().get_texts()) <= 6 < len(results.sizes)
+    for draw in (correlations.fluctuations, correlations.correlation_matrix):
         assert stated(draw(tree)) == "$L$ = 16"
-    points = series_figures.smallest_size(analysis.detour)[0].axes[0].containers
+    points = series.smallest_size(results.detour)[0].axes[0].containers
     refit = analyze("run", overrides={"sizes": KEPT}, report=False)["detour"]["delta"]
     assert points[2][0].get_xydata()[0] == pytest.approx([KEPT[0], refit["value"]])

@@ -3,9 +3,9 @@ import json
 from pathlib import Path
 
 import pytest
+from as_dicts import with_new_fits
 
 from mpirun_mst.cli import main
-from mpirun_mst.report.content import with_new_fits
 
 STORED = Path(__file__).parents[1] / "data" / "results"
 TABLE_I = {2: (1.216, 0.001), 3: (1.46, 0.01), 4: (1.65, 0.02), 5: (1.86, 0.04)}
@@ -88,8 +88,8 @@ def test_results_with_no_slow_terms_are_refitted_from_their_means(tmp_path):
 def test_a_failed_check_is_marked(tmp_path, capsys):
     results = with_new_fits(json.loads((STORED / "detours-d3.json").read_text()))
     results["checks"] = {
-        "curves": {"sigmas": 0.4, "agrees": True},
-        "d_f": {"sigmas": 3.2, "agrees": False},
+        "curves": results["checks"]["curves"],
+        "d_f": results["checks"]["d_f"] | {"sigmas": 3.2, "agrees": False},
     }
     (tmp_path / "results.json").write_text(json.dumps(results))
     summarize(tmp_path / "out", tmp_path / "results.json")

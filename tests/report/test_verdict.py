@@ -5,21 +5,15 @@ import json
 from pathlib import Path
 
 import pytest
+from as_dicts import advice_for, citations, verdict_text, with_answer
 
 from mpirun_mst.analysis.remarks import DETOURS, Subject, note, warning
-from mpirun_mst.planning.advice import advice_for
-from mpirun_mst.report.content import with_answer
-from mpirun_mst.report.verdict import citations, verdict_text
 
 STORED = Path(__file__).parents[1] / "data" / "results"
 
 
 def stored(name):
-    results = json.loads((STORED / f"{name}.json").read_text("utf-8"))
-    if detour := results.get("detour"):
-        for derived in ("d_min", "d_s", "sigmas_from_curves"):
-            del detour[derived]
-    return results
+    return json.loads((STORED / f"{name}.json").read_text("utf-8"))
 
 
 def test_a_real_run_passes_every_check():
@@ -49,7 +43,7 @@ def test_each_check_can_fail(check, keys):
     (warning,) = results["warnings"]
     assert "sigmas apart" in warning
     assert "The checks disagree, 1 of 5" in verdict_text(results)
-    assert "failed check" in advice_for(results, None)
+    assert "failed check" in advice_for(results)
 
 
 def test_only_what_touches_the_answer_is_a_warning():
@@ -77,7 +71,7 @@ def test_the_detours_do_not_touch_an_effective_answer():
 def test_d6_says_that_it_is_effective():
     results = with_answer(stored("0.1.0-d6"))
     assert "effective exponent" in verdict_text(results)
-    assert "logarithms" in advice_for(results, None)
+    assert "logarithms" in advice_for(results)
     assert "effective" not in verdict_text(with_answer(stored("0.1.0-d3")))
 
 
@@ -109,12 +103,12 @@ def test_in_two_dimensions_the_answer_meets_the_published_d_s(d_s, agrees):
 
 def test_advice_for_curves():
     assert "add sizes 3, 4, 5, 6 and raise the samples, with `detours: true`" in advice_for(
-        with_answer(stored("0.1.0-d3")), None
+        with_answer(stored("0.1.0-d3"))
     )
     results = with_answer(stored("0.1.0-blind2"))
-    assert "add a larger size, such as 512" in advice_for(results, None)
+    assert "add a larger size, such as 512" in advice_for(results)
     results["answer"]["error"] = 1
-    assert "4 times the samples" in advice_for(results, None)
+    assert "4 times the samples" in advice_for(results)
 
 
 def test_what_to_cite_follows_the_answer():

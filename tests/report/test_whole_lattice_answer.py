@@ -7,14 +7,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from as_dicts import estimate_text, verdict_text
 
 import mpirun_mst
 from mpirun_mst.analysis.log_path import fit_log_path
 from mpirun_mst.answer import published
 from mpirun_mst.cli import main
 from mpirun_mst.measured.size_data import SizeData
-from mpirun_mst.results.notation import estimate_text
-from mpirun_mst.report.verdict import verdict_text
 
 ROOT = Path(__file__).parents[2]
 CONFIG = """\

@@ -12,7 +12,7 @@ import pytest
 
 from mpirun_mst import Failure, analyze
 from mpirun_mst.cli import main
-from mpirun_mst.report.figures import writing as figures
+from mpirun_mst.report.figures import writing
 
 STORED = Path(__file__).parents[1] / "data" / "results"
 
@@ -37,7 +37,7 @@ def test_two_analyses_at_once_take_turns(run, monkeypatch, capsys):
                 printed.append(capsys.readouterr().out)
         return [], []
 
-    monkeypatch.setattr(figures, "write_figures", no_figures)
+    monkeypatch.setattr(writing, "write_figures", no_figures)
     with ThreadPoolExecutor(1) as thread:
         later = thread.submit(lambda: drawing.wait(240) and analyze(run, overrides={"s_min": 13}))
         analyze(run, overrides={"s_min": 11})
@@ -65,7 +65,7 @@ def test_a_report_that_fails_leaves_no_older_one_beside_the_new_results(run, mon
     results = json.loads((run / "results.json").read_text())
     results["sizes"]["8"]["samples"] -= 1
     (run / "results.json").write_text(json.dumps(results))
-    monkeypatch.setattr(figures, "write_figures", no_space)
+    monkeypatch.setattr(writing, "write_figures", no_space)
     with pytest.raises(Failure, match="The numbers are saved"):
         analyze(run)
     assert not [*run.glob("report.html"), *run.glob("figures/*")]

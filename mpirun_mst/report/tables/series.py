@@ -7,10 +7,9 @@ from mpirun_mst.report.tables import Table
 from mpirun_mst.results.notation import NOTHING, errors_apart, estimate_text
 from mpirun_mst.results.whole import Results
 
-_CROSS_CHECKS = {
+_EXPONENTS = {
     "loop": "d_s from the wrapping loop's length",
     "d_min": "d_min from the shortest loop's length",
-    "p_c": "p_c from the wrapping weight",
 }
 _DETOURS = {"detour": "all paths", "loop_detour": "wrapping loop"}
 _LIMITS = {"series": "series fit", "extrapolated": "extrapolation", None: NOTHING}
@@ -46,12 +45,11 @@ def backbone(results: Results) -> Table:
 
 
 def cross_checks(results: Results) -> Table:
-    found = {}
-    for name, check in results.cross_checks.items():
-        known = name == "p_c" and results.model and published.threshold_text(results.medium)
-        found[_CROSS_CHECKS.get(name, name) + (f", known as {known}" if known else "")] = check
-    for name, tree in results.trees_in_order.items():
-        found[f"d_f from the mass of {name}"] = tree.d_f
+    checks = dict(results.cross_checks)
+    p_c, known = checks.pop("p_c", None), published.threshold_text(results.medium)
+    found = {_EXPONENTS.get(name, name): check for name, check in checks.items()}
+    found |= {f"d_f from the mass of {name}": e.d_f for name, e in results.trees_in_order.items()}
+    found["p_c from the wrapping weight" + (f", known as {known}" if known else "")] = p_c
     rows = [
         [label, estimate_text(e.at_infinity), _LIMITS[e.method], estimate_text(e.values[-1])]
         for label, e in found.items()
