@@ -1,4 +1,10 @@
-"""The edge between the program and its user: text files, paths, pasted commands and streams.
+"""What any command-line program needs in order to deal with its user. No physics is here.
 
-Nothing here knows any physics. Each file stands alone.
+Each file stands alone; `text` is the one that most other rooms use.
+
+    text      reading a text file, however it was saved; quoting a value in a message
+    paths     paths as users type them
+    shell     commands for the user to paste
+    streams   printing that survives a closed pipe or a full disk
+    labels    a check on pandas columns that are to be paired row by row
 """

@@ -1,4 +1,4 @@
-"""Columns that carry pandas' row labels."""
+"""A check on pandas columns, which carry a label for each row."""
 
 from collections.abc import Mapping
 from itertools import combinations
@@ -8,7 +8,7 @@ from mpirun_mst.errors import InputError
 
 
 def require_same_labels(columns: Mapping[str, Any], prefix: str = "") -> None:
-    """Rows are paired by position, so labels that would pair them otherwise are refused."""
+    """We pair columns by position, and pandas by label. Refuse where the two would differ."""
     found: dict[str, Any] = {name: getattr(each, "index", None) for name, each in columns.items()}
     labelled = [(name, labels) for name, labels in found.items() if hasattr(labels, "equals")]
     for (first, ours), (second, theirs) in combinations(labelled, 2):

@@ -12,7 +12,7 @@ def user_path(given: PathLike) -> Path:
     """With `~` expanded. A shell leaves it alone inside quotes and after `--output=`."""
     path = Path(given)
     if str(path).startswith("~") and not os.fspath(given).startswith("~"):
-        return path.absolute()  # Path has dropped the ./ that made a plain name of it.
+        return path.absolute()  # It was ./~name, which is no home folder, but Path drops the ./
     try:
         return path.expanduser()
     except RuntimeError:
@@ -22,4 +22,5 @@ def user_path(given: PathLike) -> Path:
 
 
 def is_folder(path: Path) -> bool:
-    return os.path.isdir(path)  # noqa: PTH112 (never raises)
+    """Unlike `Path.is_dir`, never raises, as for a name that is too long."""
+    return os.path.isdir(path)  # noqa: PTH112

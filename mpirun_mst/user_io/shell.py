@@ -16,7 +16,7 @@ def command(*words: str | Path, ranks: int = 1) -> str:
 
 
 def _program(name: str) -> str:
-    """By its path where the name would not find it, as in a venv that is not activated."""
+    """The bare name if the shell would find ours by it, and else the full path into our venv."""
     ours, found = Path(get_path("scripts"), name), shutil.which(name)
     return name if not ours.is_file() or (found and ours.samefile(found)) else str(ours)
 

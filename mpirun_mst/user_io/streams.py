@@ -6,10 +6,12 @@ from io import BufferedWriter, FileIO, TextIOWrapper
 from typing import Any
 
 _errors: dict[int, OSError] = {}
-"""The first that each file descriptor has met."""
+"""By file descriptor, the first error in writing to it."""
 
 
 class _Forgiving(FileIO):
+    """A file that notes a failed write, and does not raise."""
+
     def write(self, data: Any) -> int:
         try:
             return super().write(data)
@@ -19,7 +21,9 @@ class _Forgiving(FileIO):
 
 
 def protect_streams() -> None:
-    # The next file opened would take a closed stream's number, and receive what libraries print.
+    """From now on, printing never raises. `lost_output` tells afterwards whether it failed."""
+    # If the job was started with a stream closed, the next file opened would get that stream's
+    # number, and with it whatever libraries print. So /dev/null takes the free numbers.
     while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
         os.set_inheritable(descriptor, True)
     os.close(descriptor)

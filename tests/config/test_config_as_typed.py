@@ -103,13 +103,24 @@ def test_encodings(load, encoding, caplog):
     assert not caplog.text
 
 
+@pytest.mark.parametrize(
+    ("comment", "encoding"),
+    [("für", "cp850"), ("число выборок", "koi8-r"), ("格子の大きさ、標本の数", "shift_jis")],
+)
+@pytest.mark.parametrize("end", ["\n", " \n"], ids=["one length", "the next"])
+def test_a_comment_may_be_in_any_code_page(load, comment, encoding, end):
+    settings = PLAIN.partition("\n")[2]
+    assert load(f"# {comment}{end}{settings}".encode(encoding)) == load()
+
+
 def test_a_guessed_code_page_is_reported_where_it_matters(load, caplog):
     assert load((PLAIN + "output: résumé").encode("cp1252")).output == Path("résumé")
     assert "read as Windows-1252; if 'output: résumé' looks wrong" in caplog.text
 
 
-def test_a_stray_byte_leaves_utf8_as_it_is(load):
-    assert load(b"# \xff\n" + (PLAIN + "output: résumé").encode()).output == Path("résumé")
+def test_a_name_that_a_stray_byte_garbles_is_reported(load, caplog):
+    config = load(b"# \xff\n" + (PLAIN + "output: résumé").encode())
+    assert f"if 'output: {config.output}' looks wrong" in caplog.text
 
 
 def test_output_expands_home_and_variables(load, monkeypatch):

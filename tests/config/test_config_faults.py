@@ -123,7 +123,7 @@ def test_files_that_cannot_be_read(tmp_path, capsys):
     assert "No such file" in refusal(capsys, path)
     assert "is not a run" in refusal(capsys, tmp_path)
     path.write_bytes(GOOD.encode("utf-16")[:-1])
-    assert "is damaged: as utf-16" in refusal(capsys, path)
+    assert "is not a text file, or is damaged" in refusal(capsys, path)
 
 
 def test_all_faults_are_reported_at_once(tmp_path, capsys):

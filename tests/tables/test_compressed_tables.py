@@ -3,7 +3,11 @@
 import bz2
 import gzip
 import lzma
+import os
+import sys
 import tarfile
+import tracemalloc
+from pathlib import Path
 
 import pytest
 from table_cases import csv_of, read, rows_in, sound_rows
@@ -23,8 +27,30 @@ def test_a_compressed_table_is_known_by_its_content(module, tmp_path):
 
 @each_kind
 def test_compressed_files_may_be_joined(module, tmp_path):
-    parts = [module.compress(TEXT[:999]), bytes(4), module.compress(b""), gzip.compress(TEXT[999:])]
+    parts = map(module.compress, (TEXT[:999], b"", TEXT[999:]))
     assert rows_in(read(tmp_path, b"".join(parts))) == ROWS
+
+
+def test_a_plain_table_may_have_the_name_of_a_compressed_one(tmp_path):
+    (path := tmp_path / "t.csv.gz").write_bytes(TEXT)
+    assert read_text(path, most_mebibytes=1) == TEXT.decode()
+
+
+@each_kind
+def test_a_compressed_table_may_come_through_a_pipe(module):
+    source, sink = os.pipe()
+    os.write(sink, module.compress(TEXT[:999]))
+    os.close(sink)
+    assert read_text(Path(f"/dev/fd/{source}"), most_mebibytes=1) == TEXT[:999].decode()
+    os.close(source)
+
+
+def test_a_python_without_lzma_reads_plain_files(tmp_path, monkeypatch):
+    monkeypatch.delitem(sys.modules, "xopen", raising=False)
+    monkeypatch.setitem(sys.modules, "lzma", None)
+    assert rows_in(read(tmp_path, TEXT)) == ROWS
+    with pytest.raises(InputError, match="unpack"):
+        read(tmp_path, lzma.compress(TEXT))
 
 
 @each_kind
@@ -32,7 +58,8 @@ def test_compressed_files_may_be_joined(module, tmp_path):
     ("harm", "message"),
     [
         (lambda packed: packed[:-5], "is cut short"),
-        (lambda packed: packed + b"32,0,99,9.5\n", "something else follows"),
+        (lambda packed: packed + b"32,0,99,9.5\n" * 9, "is damaged"),
+        (lambda packed: packed + packed[:9] + bytes(50) + packed[59:], "is damaged"),
         (lambda packed: packed[:500] + bytes(50) + packed[550:], "is damaged"),
     ],
 )
@@ -49,11 +76,22 @@ def test_the_limit_is_on_what_is_unpacked(module, tmp_path):
         read_text(path, most_mebibytes=31)
 
 
-def test_an_archive_is_named_as_one(tmp_path):
+@each_kind
+def test_refusing_what_unpacks_too_large_takes_little_memory(module, tmp_path):
+    (path := tmp_path / "packed").write_bytes(module.compress(b"#" * 2**22) * 100)
+    tracemalloc.start()
+    with pytest.raises(InputError, match="unpacks larger than the limit of 256 MiB"):
+        read_text(path, most_mebibytes=256)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 2**26
+
+
+def test_an_archive_is_refused(tmp_path):
     (tmp_path / "t.csv").write_bytes(TEXT)
     with tarfile.open(tmp_path / "t.tgz", "w:gz") as archive:
         archive.add(tmp_path / "t.csv", "t.csv")
-    with pytest.raises(InputError, match="it is a tar archive"):
+    with pytest.raises(InputError, match="unpack an archive"):
         analyze(tmp_path / "t.tgz")
 
 

@@ -57,7 +57,7 @@ FAULTS = {
     "  size batch s r\n0 8 0 1 1\n1 8 0 2 1.5\n.. ... ... ... ...\n": "line 4: rows are left out",
     HEADER + "a,b,c,d\n": "line 2: 'a,b,c,d' is no row of numbers",
     "\n": "is empty",
-    "PK\x03\x04": "it is a zip archive or a workbook",
+    "PK\x03\x04\x14\0\0\0\0\0": "Save a workbook as text",
 }
 
 
