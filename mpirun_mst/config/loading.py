@@ -1,7 +1,6 @@
 """From a file and `--set` overrides to a checked config, or to a message with key and line."""
 
 import difflib
-import logging
 import os
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -16,15 +15,13 @@ from mpirun_mst.config.schema import AnalysisConfig, Config, EntryError, Sizes
 from mpirun_mst.config.values import Reference
 from mpirun_mst.errors import InputError
 from mpirun_mst.user_io.paths import PathLike, user_path
-from mpirun_mst.user_io.text import quoted, read_text, without_lookalikes
+from mpirun_mst.user_io.text import quoted, read_text
 
 Overrides = Mapping[str, Any] | Sequence[str]
 """A dict, or strings of the form `dotted.key=YAML value`."""
 
 MOST_MEBIBYTES = 1
 _MOST_FAULTS_SHOWN = 10
-
-_STRAIGHTENED = str.maketrans("\u201c\u201d\u201e\u2018\u2019", '"""\'\'')
 
 _ANALYSIS_KEYS = {name: f"analysis.{name}" for name in AnalysisConfig.model_fields}
 _ALL_KEYS = _ANALYSIS_KEYS | {name: name for name in Config.model_fields}
@@ -38,6 +35,7 @@ _PAPER_SYMBOLS = {
     "omega_u": "omega_max",
     "lambda": "correction_exponent",
 }
+"""The key to suggest to someone who has typed the paper's symbol for it."""
 
 
 def load_config(
@@ -45,7 +43,8 @@ def load_config(
 ) -> Config:
     """Read a config file, or a dict in its place, then apply the overrides in order.
 
-    A dict `of_folder` holds a run's settings. It has no list of sizes to edit, so a count adds one.
+    With `of_folder`, the dict holds the settings saved in that run's folder. The user then has no
+    file in which to add a size, so `--set samples.64=1e4` adds the size 64 too.
     """
     if isinstance(path, Mapping):
         name = f"the settings of {of_folder}" if of_folder else "the config"
@@ -67,17 +66,19 @@ def load_config(
         raise _explain(error, document, name, _ALL_KEYS) from None
     if isinstance(path, Path):
         config = _with_files_found(config, path, document)
-    if has_output:
-        return config.model_copy(update={"output": _where_the_run_is(config.output)})
-    if stem:
+    if has_output or stem:
         return config
+    # A dict has no file name, so its folder is named after what it samples.
     kind = "" if config.medium.is_default else f"-{config.medium.label.replace(' ', '-')}"
     output = Path("runs", f"{config.model}-d{config.dimension}{kind}")
     return config.model_copy(update={"output": output})
 
 
 def _with_files_found(config: Config, path: Path, document: Document) -> Config:
-    """A file that the config names is sought beside it first; one that an override names, last."""
+    """Look for each observable's file beside the config, and then in the working directory.
+
+    For a file that an override names, the order is the other way round.
+    """
     observables = dict(config.observables)
     for name, named in observables.items():
         if isinstance(named, Reference) and isinstance(named.home, Path):
@@ -86,20 +87,6 @@ def _with_files_found(config: Config, path: Path, document: Document) -> Config:
                 places.reverse()
             observables[name] = named._replace(home=next(filter(os.path.exists, places), places[0]))
     return config.model_copy(update={"observables": observables})
-
-
-def _where_the_run_is(folder: Path) -> Path:
-    """Versions up to 0.2.0 straightened a folder's name, and a run begun there must carry on."""
-    plain = Path(without_lookalikes(str(folder)).translate(_STRAIGHTENED))
-    if os.path.lexists(folder) or not os.path.lexists(plain / "run.json"):
-        return folder
-    logging.getLogger(__name__).warning(
-        "warning: there is no folder %s, so the run in %s is used: older versions put it there. "
-        "Rename that folder, or create the first to start a new run",
-        folder,
-        plain,
-    )
-    return plain
 
 
 def _read(path: Path) -> Document:
@@ -168,6 +155,7 @@ def _parse_override(override: str) -> tuple[Keys, Document]:
 
 
 def _apply(document: Document, keys: Keys, new: Document) -> None:
+    """Make one override, and note it as the place to blame for any fault in what it sets."""
     settings, place = document.value, new.places[()]
     if keys[0] == "samples" and len(keys) > 1 and not isinstance(settings.get("samples"), dict):
         # One size gets a count of its own; the others keep the common one.
@@ -187,6 +175,7 @@ def _apply(document: Document, keys: Keys, new: Document) -> None:
     if keys[:-1] == NAMED and new.value is None:
         del section[keys[-1]]
     document.places.update({(*keys, *below): place for below in new.places})
+    # New sizes drop the counts of those left out, and are to blame if one of them has no count.
     if keys == ("sizes",) and isinstance(settings.get("samples"), dict):
         for dropped in set(old_sizes) - set(_sizes(settings)):
             settings["samples"].pop(dropped, None)
@@ -208,6 +197,7 @@ def _explain(
     known: Mapping[str, str],
     section: Keys = (),
 ) -> InputError:
+    """Pydantic's faults in our own words, each with the line or the flag that caused it."""
     lines = []
     # An unknown key comes first: it is often the cause of a missing one.
     for fault in sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden"):

@@ -1,4 +1,8 @@
-"""YAML as word processors and editors leave it, with the text inside each value untouched."""
+"""PyYAML's reader, made to accept the tabs, special spaces and curly quotes that editors leave.
+
+Replacing them all beforehand would also change the text inside a value, such as a folder's name.
+So only PyYAML's view of the text is changed, and not the text from which it copies the values.
+"""
 
 import re
 
@@ -18,7 +22,7 @@ _IN_CURLY_QUOTES = re.compile(
 
 
 class Loader(yaml.BaseLoader):
-    """Reads every value as text. PyYAML decides by `peek`, but copies values from its buffer."""
+    """Reads every value as text. PyYAML makes all its decisions by what `peek` returns."""
 
     def __init__(self, text: str) -> None:
         super().__init__(

@@ -37,7 +37,7 @@ _DIMENSIONS = LATTICES[Medium.lattice].dimensions
 
 
 class EntryError(ValueError):
-    """A fault in one entry of a mapping, which may have been given in a place of its own."""
+    """A fault in one entry of a mapping. Its key lets the message name that entry's line."""
 
     def __init__(self, key: object, message: str) -> None:
         super().__init__(message)
@@ -213,7 +213,7 @@ class Config(BaseModel):
     model: Annotated[str, BeforeValidator(_model)] = MAIN_MODEL
     dimension: Annotated[int, _between(_DIMENSIONS[0], _DIMENSIONS[-1])]
     lattice: str = Medium.lattice
-    """By its name in any dimension."""
+    """The name that holds in every dimension: `triangular` and `bcc` become `permutohedral`."""
     disorder: Annotated[Literal["bond", "site"], BeforeValidator(_word)] = "bond"
     sizes: Sizes
     samples: dict[_Size, _Samples]
@@ -221,7 +221,7 @@ class Config(BaseModel):
     batches: Annotated[int, _between(2, MOST_BATCHES)] = 400
     origins: Annotated[int, _between(1, 2**31)] = 1
     detours: Annotated[bool, BeforeValidator(parse_switch)] = True
-    """Whether a model that has them measures them."""
+    """Whether detours are measured. Only the main model has any."""
     backbone: Annotated[bool, BeforeValidator(parse_switch)] = True
     """Whether the four lengths of the wrapping loop are measured wherever detours are."""
     observables: dict[_Name, _Function] = Field(default_factory=dict)

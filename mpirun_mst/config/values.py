@@ -14,6 +14,7 @@ from mpirun_mst.errors import InputError
 from mpirun_mst.user_io.text import quoted, without_lookalikes
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
+# 4 000, 4'000 or 4,000,000. A single comma or point, as in 4,000, could also be decimal.
 _GROUPED = re.compile(r"[1-9]\d{0,2}(([ '])\d{3}(\2\d{3})*|([,.])\d{3}(\4\d{3})+)")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}[,.]\d{3}")
 _BOOLEANS = {"true": True, "false": False, "yes": True, "no": False, "on": True, "off": False}

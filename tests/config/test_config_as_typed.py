@@ -248,14 +248,3 @@ def test_curly_quotes_around_a_value_are_quotes(quotes, load):
 def test_numbers_may_have_typographic_spaces_and_signs(load):
     typed = PLAIN.replace("4000000", "4\N{THIN SPACE}000\N{NO-BREAK SPACE}000")
     assert load(typed.replace("1.5", "15e\N{MINUS SIGN}1")) == load()
-
-
-def test_a_run_that_was_begun_under_a_straightened_name_carries_on(load, tmp_path, caplog):
-    written, straight = tmp_path / "Ann\u2019s", tmp_path / "Ann's"
-    straight.mkdir()
-    assert load(f"{PLAIN}output: {written}").output == written
-    (straight / "run.json").touch()
-    assert load(f"{PLAIN}output: {written}").output == straight
-    assert "older versions put it there" in caplog.text
-    written.mkdir()
-    assert load(f"{PLAIN}output: {written}").output == written
