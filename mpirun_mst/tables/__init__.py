@@ -1,15 +1,18 @@
-"""Curve tables: r(s) by size and batch as text, ours or anyone's.
+"""Users' curve tables, in and out: r(s) by size and batch, as text or as columns in memory.
 
-A table is read in steps, each of which knows only those before it.
+Start with `reading.read_tables`. docs/tables.md lists the forms that are read.
 
-    bytes    `mpirun_mst.user_io.text`    unpacked and decoded
-    lines    `lines`              numbered, and cut into cells
-    header   `names`, `layout`    what a line may name, and which reading fits the rows below it
-             `gaps`, `blocks`     every line taken for a header, a row or a comment
-    numbers  `numbers`, `rows`    cells as values, by size, tree and batch
-             `arrays`             the same from columns in memory
-    checks   `endings`, `faults`, `independence`
-    curves   `reading`            several tables as one
+    text to rows       `text_table` walks through a file, with the help of
+                           `lines`      is this a comment? what are its cells?
+                           `headers`    which columns does this line name? (with `functions`)
+                           `gaps`       what do the lines between two rows mean?
+                           `layout`     which cell of a row is which column?
+                           `endings`    is the last row cut short?
+    columns to rows    `arrays`; what a row is, `rows` says
+    rows to batches    `batches`, with `numbers` for what a cell says
+    batches to curves  `reading`, which joins several tables
+    doubts             `faults`, `independence`, `evenness`: tables that parse, yet mislead
+    curves to text     `writing`
 """
 
 from mpirun_mst.tables.arrays import Arrays, names_in

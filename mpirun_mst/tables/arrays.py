@@ -1,6 +1,6 @@
 """A table given as columns: a mapping of arrays, a data frame, or a structured array."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -8,10 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpirun_mst.errors import InputError
-from mpirun_mst.measured.curves import Floats
-from mpirun_mst.tables.lines import InMemory, fault
-from mpirun_mst.tables.names import COLUMNS, REQUIRED, column_names
-from mpirun_mst.tables.rows import UNNAMED_TREE, Key, Rows, cut_up, names_of
+from mpirun_mst.tables.headers import column_names
+from mpirun_mst.tables.rows import COLUMNS, OPTIONAL, REQUIRED, InMemory, Row
 from mpirun_mst.user_io.labels import require_same_labels
 from mpirun_mst.user_io.text import quoted
 
@@ -20,7 +18,7 @@ _MISSING = ("None", "nan", "<NA>")
 
 
 def names_in(table: Any) -> list[Any] | None:
-    """Of its columns; None if it is no table."""
+    """The names of its columns, or None if it is no table."""
     if isinstance(table, Mapping):
         return list(table)
     for names in ("column_names", "columns"):
@@ -33,33 +31,19 @@ def names_in(table: Any) -> list[Any] | None:
 class Arrays(InMemory):
     def __init__(self, table: Any, name: str) -> None:
         super().__init__(name)
-        levels = getattr(getattr(table, "index", None), "names", ())  # As pandas' groupby leaves.
+        # After a groupby, pandas keeps the size, the batch and s in the index, not as columns.
+        levels = getattr(getattr(table, "index", None), "names", ())
         hidden = [each for each in levels if each and each not in table]
         self._table = table.reset_index(hidden) if hidden else table
 
-    def rows(self) -> list[tuple[Key, Rows]]:
-        """By size, tree and batch, as those of a file."""
+    def rows(self) -> Iterator[Row]:
+        """As text, so that one set of rules reads files and columns. A float loses no digit."""
         columns = self._columns()
-        size, s, r = (self._numbers(name, columns[name]) for name in ("size", "s", "r"))
-        n = self._numbers("n", columns["n"]) if "n" in columns else None
-        for name, values, is_good in (("size", size, size > 0), ("s", s, s >= 0)):
-            for row in np.flatnonzero(~(is_good & np.isfinite(values)))[:1]:
-                raise fault(self, row, f"{name} must be positive, not {values[row]:g}")
-        trees = columns["tree"].tolist() if "tree" in columns else [UNNAMED_TREE] * len(s)
-        keys: dict[Key, int] = {}
-        known: dict[tuple[float, str, str], int] = {}
-        piece = np.empty(len(s), np.intp)
-        labels = zip(size.tolist(), map(_text, trees), map(_text, columns["batch"]), strict=True)
-        for row, label in enumerate(labels):
-            if label not in known:
-                key = label[0], *names_of(*label[1:], self, row)
-                known[label] = keys.setdefault(key, len(keys))
-            piece[row] = known[label]
-        whole = Rows(self, np.arange(len(s), dtype=np.intc), s, r, n, header=0)
-        return cut_up(whole, piece, list(keys), 1, "tree" in columns)
+        cells = zip(*(map(_text, columns[name].tolist()) for name in COLUMNS), strict=True)
+        return ((number, 0, row) for number, row in enumerate(cells))
 
     def _columns(self) -> dict[str, NDArray[Any]]:
-        """Those that count, all of one length. A single value stands for every row."""
+        """Those that we read, all of one length. A single value stands for every row."""
         given = names_in(self._table) or []
         names = column_names(list(map(str, given)))
         if missing := [name for name in REQUIRED if name not in names]:
@@ -72,7 +56,7 @@ class Arrays(InMemory):
         pairs = zip(names, given, strict=True)
         used = {name: self._table[key] for name, key in pairs if name in COLUMNS}
         require_same_labels(used, f"{self}: the columns ")
-        columns = {name: self._array(name, column) for name, column in used.items()}
+        columns = {name: self._array(name, column) for name, column in (OPTIONAL | used).items()}
         lengths = {name: len(values) for name, values in columns.items() if values.ndim}
         if len(set(lengths.values())) > 1:
             told = ", ".join(f"{name} has {length}" for name, length in lengths.items())
@@ -91,18 +75,6 @@ class Arrays(InMemory):
                 return values
             shape = f"the shape {values.shape}"
         raise InputError(f"{self}: {name} must have one entry for each row, and has {shape}")
-
-    def _numbers(self, name: str, values: NDArray[Any]) -> Floats:
-        """A copy, with NaN for a missing value."""
-        if values.dtype.kind in "iuf":
-            return values.astype(float)
-        numbers = np.empty(len(values))
-        for row, text in enumerate(map(_text, values)):
-            try:
-                numbers[row] = float(text or "nan")
-            except ValueError:
-                raise fault(self, row, f"{name} must be a number, not {quoted(text)}") from None
-        return numbers
 
 
 def _text(value: object) -> str:

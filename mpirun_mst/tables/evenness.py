@@ -1,4 +1,8 @@
-"""Signs that a table's batches are of very unequal size, though every fit weighs them alike."""
+"""Signs that a table's batches are of very unequal size, though every fit weighs them alike.
+
+A table does not say how many samples a batch has, but a large batch scatters less. So we look for
+batches that are much quieter than the rest.
+"""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -10,11 +14,12 @@ from scipy.special import fdtrc, ndtri
 from mpirun_mst.measured.curves import Curves, Floats
 
 _WORTH_SAYING = 1.3
-"""The error of all batches, over that of the quiet ones alone."""
+"""We warn if the error from all batches is this many times that from the large ones alone."""
 _CHANCE = 1e-6
-"""Small, since many stretches are tried. Each counts as if all its points moved together."""
+"""Of a false alarm in one test. It is small, since many stretches of batches are tested."""
 _FEWEST_BATCHES = 4
 _PLACES = 24
+"""How many places of each kind are tried as the ends of a stretch."""
 
 
 class _Stretch(NamedTuple):
@@ -52,6 +57,8 @@ def _quiet_stretch(log_r: Floats, files: Sequence[str]) -> _Stretch | None:
     near_ends = np.geomspace(1, count, _PLACES).astype(int)
     evenly = np.linspace(0, count, _PLACES + 1).astype(int)
     places = sorted({*joints, *near_ends.tolist(), *(count - near_ends).tolist(), *evenly.tolist()})
+    # Scaled so that all batches together have variance 1. An F test says if a stretch has less.
+    # To be safe, it counts a batch as one number, as if all its points moved together.
     unit = (log_r - log_r.mean(axis=0)) / log_r.std(axis=0, ddof=1)
     sums, squares = (np.cumsum(np.pad(x, ((1, 0), (0, 0))), axis=0) for x in (unit, unit**2))
     stretches = []

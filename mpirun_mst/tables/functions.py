@@ -1,57 +1,40 @@
 """Headers which say that a column holds a function of r, s or the size, such as `r [log10]`.
 
-Units are ignored, since a constant factor changes no exponent. A function would change them all.
+Units in brackets are ignored, since a constant factor changes no exponent. A square or a logarithm
+would change them all, so such a column must not be taken for r itself.
 """
 
 import re
 
+MARK = "^function"
+"""Added to such a column's name, which is then no longer that of a column that we read."""
+CURE = "give the distance, the path length and the size themselves, not squared or as logarithms"
+
+# "log-spaced" and "square lattice" name no function.
 _LOG = r"(?:log|ln|lg)(?:_?\d+|_?e|arithm\w*|ged)?(?![-_ ]?(?:spac|bin|grid|sampl|step))"
-# A lattice may be square too.
 _SQUARE = r"squared|mean.square|(?<=[(\[{])square(?!.[a-z])|square.(?:of|dis\w+)|sq[rd]?|r2|msd"
 _POWER = rf"{_SQUARE}|cubed|sqrt|square.root|invers\w+|reciprocal"
-_WORD = rf"(?<![a-z])(?:{_LOG}|{_POWER}|dex|(?:re)?scaled|normali[sz]ed)(?![a-z])"
 _FUNCTION = re.compile(
-    rf"(?i){_WORD}|[a-z)>\u27e9] *(?:\^|\*\*) *[-({{]*[\d.]|[\xb2\xb3]|1 */ *[rsl]\b|/ *l\b"
-    r"|^\W*(?:\^|\*\*)|^\W*(?:var(?:iance)?|std\w*|sigma|err(?:or)?|sum)\W*$"
+    rf"(?i)(?<![a-z])(?:{_LOG}|{_POWER}|dex|(?:re)?scaled|normali[sz]ed)(?![a-z])"
+    r"|[a-z)>\u27e9] *(?:\^|\*\*) *[-({]*[\d.]|^\W*(?:\^|\*\*)|[\xb2\xb3]"  # a^2, ^2, a superscript
+    r"|1 */ *[rsl]\b|/ *l\b"  # 1/r, r/L
+    r"|^\W*(?:var(?:iance)?|std\w*|sigma|err(?:or)?|sum)\W*$"
 )
 _STILL_A_LENGTH = re.compile(r"(?i)root.mean.squared?|not.squared|sqrt\W+r\W*[2\xb2]")
-_DESCRIBED = re.compile(
-    r"(?i)(?<![a-z^/*])(?P<name>size|[lsr])(?![a-z])(?P<closing>[>\u27e9]?)"
-    r"(?P<description>(?: *(?:\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|\{[^{}]*\}))+"
-    r"|[ -]+(?:squared|cubed)\b| +(?:\^|\*\*) *\d+| +[\xb2\xb3]| */ *l\b)"
+_NAME_AND_DESCRIPTION = re.compile(
+    r"(?i)(?<![a-z^/*])(size|[lsr])(?![a-z])([>\u27e9]?)"  # r, or the end of <r>
+    r"((?: *(?:\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|\{[^{}]*\}))+"  # anything in brackets
+    r"|[ -]+(?:squared|cubed)\b| *(?:\^|\*\*) *\d+| *[\xb2\xb3]| */ *l\b)"  # r squared, r^2, r/L
 )
-MARK = "^"
-"""Joins a name and its function into one word, which is no required column's name."""
 
 
-def function_in(description: str) -> str | None:
-    """`squared`, `function` for any other, or None for a mere unit or remark."""
-    if _STILL_A_LENGTH.search(description) or not (found := _FUNCTION.search(description)):
-        return None
-    is_square = re.fullmatch(rf"(?i){_SQUARE}|[^l]*[2\xb2]", found[0])
-    return "squared" if is_square else "function"
+def names_a_function(description: str) -> bool:
+    """False for a mere unit or remark."""
+    return bool(_FUNCTION.search(description)) and not _STILL_A_LENGTH.search(description)
 
 
-def is_function(word: str) -> bool:
-    return bool(re.fullmatch(_WORD, word))
-
-
-def with_functions_named(line: str) -> str:
-    """`r (squared)` becomes `r^squared`."""
-
-    def named(match: re.Match[str]) -> str:
-        function = function_in(match["description"])
-        return f"{match['name']}{MARK}{function}{match['closing']}" if function else match[0]
-
-    return _DESCRIBED.sub(named, line)
-
-
-def held_instead(name: str, names: tuple[str, ...]) -> str | None:
-    """What a header that lacks this column seems to have in its place."""
-    spellings = "size|l" if name == "size" else name
-    for other in names:
-        if re.fullmatch(rf"(?:{spellings})[\W_]*(?:[2\xb2]|sq(?!rt)\w*)", other):
-            return f"{name} squared"
-        if re.fullmatch(rf"(?:{spellings})[\W_]*(?:function|{_WORD})", other):
-            return f"a function of {name}"
-    return None
+def with_functions_marked(line: str) -> str:
+    """`r (squared)` becomes `r^function`, and `r (nm)` stays as it is."""
+    return _NAME_AND_DESCRIPTION.sub(
+        lambda found: found[1] + MARK + found[2] if names_a_function(found[3]) else found[0], line
+    )

@@ -15,7 +15,7 @@ _MOST_SIGMAS = 5.0
 
 
 def leading_part(curves: Curves, order: NDArray[np.intp]) -> Curves:
-    """Some of the points that half the batches reach, with the batches in this order."""
+    """The batches in this order, at a few dozen of the s that half of them reach."""
     points = np.flatnonzero(2 * np.isfinite(curves.r).sum(axis=0) >= len(curves.r))
     points = points[:: 1 + len(points) // _MOST_POINTS]
     return Curves(curves.s[points], curves.r[np.ix_(order, points)])
@@ -43,7 +43,8 @@ def _copies(by_size: dict[float, Curves]) -> str | None:
         half = len(curves.s) // 2
         long = curves.r[np.isfinite(curves.r[:, half:]).any(axis=1)]
         distinct = {row.tobytes(): row for row in long}
-        # Batches of a tree or two may agree by chance, but then far more agree in part.
+        # On a tiny lattice, batches of one or two trees can be equal by chance. But then others
+        # are equal in their first half only, which copying does not cause.
         if half < 2 or len({row[:half].tobytes() for row in distinct.values()}) < len(distinct):
             continue
         if count := len(long) - len(distinct):
@@ -57,8 +58,8 @@ def _copies(by_size: dict[float, Curves]) -> str | None:
 def _serial_sigmas(r: Floats) -> tuple[float, float]:
     """How much closer neighbouring batches are than shuffled ones: in r, and in its steps along s.
 
-    The steps are nearly independent of each other, so few batches suffice. Ranks keep one wild
-    batch from deciding.
+    The steps of one curve are nearly independent, so they show a correlation even among few
+    batches. We compare ranks, not values, so that one wild batch cannot decide.
     """
     r = r[:_MOST_BATCHES]
     log_r = np.log(r[:, np.isfinite(r).all(axis=0)])

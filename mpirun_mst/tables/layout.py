@@ -1,78 +1,56 @@
-"""A header's names matched to the cells of the rows below it."""
+"""Which cell of a row belongs to which column: a header, matched to the rows below it."""
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from itertools import pairwise
-from pathlib import Path
+from operator import itemgetter
 
-from mpirun_mst.tables.lines import SEPARATORS, fault, is_number, split, without_comment
-from mpirun_mst.tables.names import COLUMNS, Reading
+from mpirun_mst.tables.headers import Header
+from mpirun_mst.tables.lines import SEPARATORS, is_number, split, without_comment
+from mpirun_mst.tables.rows import COLUMNS, OPTIONAL
 from mpirun_mst.user_io.text import quoted
 
 
-@dataclass(frozen=True)
-class Header:
-    """One reading of one line."""
-
-    line: int
-    reading: Reading
-
-
-@dataclass(frozen=True)
 class Layout:
-    names: tuple[str, ...]
-    """One for each cell of a row; empty for a cell without a name."""
-    separator: str
-    header: Header = field(compare=False)
+    def __init__(self, names: tuple[str, ...], separator: str, header_line: int) -> None:
+        self.names = names
+        """One for each cell of a row; empty for a cell without a name."""
+        self.separator, self.header_line = separator, header_line
+        self._size, self._s, self._r = map(names.index, ("size", "s", "r"))
+        self._pick = itemgetter(*map((*names, *OPTIONAL).index, COLUMNS))
 
     def cells(self, line: str) -> list[str]:
         """As many as there are names, if the line can be read so."""
-        data, comment = without_comment(line)
-        cells = self._fitted(data)
-        return self._fitted(line) if comment and len(cells) != len(self.names) else cells
+        data = without_comment(line)
+        cells = split(data, self.separator)
+        if len(cells) != len(self.names):
+            cells = self._padded(cells)
+        if len(cells) != len(self.names) and data != line:  # The comment's mark was in a cell.
+            cells = self._padded(split(line, self.separator))
+        return cells
 
-    def plain_rows(self, most: int) -> re.Pattern[str]:
-        """Matches a run of rows that need no second look, as nearly all of a large table's are."""
-        mark = r"\s" if self.separator == " " else re.escape(self.separator)
-        number = r"\.?\d[-+\d.eEdD" + ("]*" if self.separator == "," else ",]*")
-        word = rf'[^{mark}\n"#%!/]' + ("+" if self.separator == " " else "*")
-        cells = (number if name in ("size", "s") else word for name in self.names)
-        quotable = [f'(?:{cell}|"{cell}")' for cell in cells]
-        if self.separator == " ":
-            row = r"[ \t]*" + r"[ \t]+".join(quotable) + r"[ \t]*"
-        else:
-            row = mark.join(cell if word in cell else f" *{cell} *" for cell in quotable)
-        return re.compile(rf"(?:{row}\n){{1,{most}}}")
-
-    def plain_cells(self, rows: str) -> list[str]:
-        """Row after row, of text that `plain_rows` has matched."""
-        rows = rows.replace('"', "")
-        if self.separator == " ":
-            return rows.split()
-        return rows.replace("\n", self.separator).split(self.separator)[:-1]
+    def columns(self, cells: list[str]) -> tuple[str, ...]:
+        """The cells that we read, in the order of COLUMNS."""
+        return self._pick([*cells, *OPTIONAL.values()])
 
     def coordinates(self, cells: list[str]) -> int:
-        """How many of size and s are numbers; none if the cells are too many or too few."""
+        """How many of size and s are numbers: both in a sound row, one in a faulty row."""
         if len(cells) != len(self.names):
             return 0
-        return sum(is_number(cells[self.names.index(name)]) for name in ("size", "s"))
+        return is_number(cells[self._size]) + is_number(cells[self._s])
 
-    def claims(self, line: str) -> bool:
-        """Whether the line is a row of this layout, if perhaps a faulty one."""
+    def cells_with_empty_r(self, line: str) -> list[str]:
+        """Between spaces an empty cell is invisible. Put it back where it can only be r."""
         cells = self.cells(line)
-        return self.coordinates(cells) > 0 or self.coordinates(self.with_empty_r(line, cells)) > 1
-
-    def with_empty_r(self, line: str, cells: list[str]) -> list[str]:
-        """Between spaces an empty cell is invisible: put it back where its place is certain."""
-        at, width = self.names.index("r"), len(self.names)
-        filled = [*cells[:at], "", *cells[at:]]
-        if self.separator != " " or len(filled) != width:
+        filled = [*cells[: self._r], "", *cells[self._r :]]
+        if self.separator != " " or self.coordinates(filled) < 2:
             return cells
         no_paths = "n" in self.names and not filled[self.names.index("n")].strip("0.,eE+")
-        return filled if no_paths or at == width - 1 or re.split("[ \t]", line) == filled else cells
+        is_last = self._r == len(self.names) - 1
+        return filled if no_paths or is_last or re.split("[ \t]", line) == filled else cells
 
     def misfit(self, line: str, cause: str = "") -> str:
+        """What to say of a row that has too many or too few cells."""
         count, width = len(self.cells(line)), len(self.names)
         if line.count('"') % 2 and not cause:
             cause = "A quote is left open: a cell may not hold a line break"
@@ -89,69 +67,62 @@ class Layout:
             cause and f". {cause}"
         )
 
-    def refuse_repeats(self, path: Path) -> None:
-        for name in COLUMNS:
-            if self.names.count(name) > 1:
-                raise fault(
-                    path,
-                    self.header.line,
-                    f"the column {name!r} is repeated (letter case does not tell columns apart)",
-                )
-
-    def _fitted(self, line: str) -> list[str]:
-        cells, width = split(line, self.separator), len(self.names)
-        while len(cells) > width and not cells[-1].strip():
-            cells.pop()
-        if len(cells) < width and not any(self.names[len(cells) :]):
-            cells += [""] * (width - len(cells))
+    def _padded(self, cells: list[str]) -> list[str]:
+        """A row and its header may each end in spare separators."""
+        width = len(self.names)
+        if not "".join(cells[width:]).strip() and not any(self.names[len(cells) :]):
+            return (cells + [""] * width)[:width]
         return cells
 
 
 def fit_layout(headers: Sequence[Header], rows: Sequence[str]) -> Layout | None:
-    """The surest and then the last header that fits these rows, the first of them included."""
-    best, best_rank = None, None
-    for layout in (layout for header in headers for layout in _layouts(header, rows)):
-        first = layout.with_empty_r(rows[0], layout.cells(rows[0]))
-        if layout.coordinates(first) < 2:
-            continue
-        fitting = sum(layout.coordinates(layout.cells(row)) == 2 for row in rows)
-        rank = (
-            2 * fitting > len(rows),
-            fitting > 0,
-            layout.header.reading.form,
-            layout.header.line,
-        )
-        if best_rank is None or rank > best_rank:
-            best, best_rank = layout, rank
-    return best
+    """One that fits the first of these rows, and if possible most of them with no cell put back.
+
+    Among those, the surest header wins, and then the last.
+    """
+    fitting = [
+        layout
+        for header in sorted(headers, key=lambda each: (-each.certainty, -each.line))
+        for layout in _layouts(header, rows)
+        if layout.coordinates(layout.cells_with_empty_r(rows[0])) == 2
+    ]
+
+    def merit(layout: Layout) -> tuple[bool, bool]:
+        whole_rows = sum(layout.coordinates(layout.cells(row)) == 2 for row in rows)
+        return 2 * whole_rows > len(rows), whole_rows > 0
+
+    return max(fitting, key=merit, default=None)
 
 
 def nearest_layout(headers: Sequence[Header], row: str) -> Layout:
     """Where none fits: the one by which to say what is wrong with the row."""
-    header = max(headers, key=lambda header: (header.reading.form, header.line))
-    names, own = header.reading.names, header.reading.separator
-    separator = min((own, *SEPARATORS), key=lambda each: abs(len(split(row, each)) - len(names)))
-    return Layout(names, separator, header)
+    header = max(headers, key=lambda each: (each.certainty, each.line))
+    separator = min(
+        (header.separator, *SEPARATORS),
+        key=lambda each: abs(len(split(row, each)) - len(header.names)),
+    )
+    return Layout(header.names, separator, header.line)
 
 
 def _layouts(header: Header, rows: Sequence[str]) -> Iterator[Layout]:
-    names = header.reading.names
-    separators = dict.fromkeys((header.reading.separator, *SEPARATORS))
+    separators = dict.fromkeys((header.separator, *SEPARATORS))  # The rows may use another.
     for separator in separators:
-        spare = split(rows[0], separator)[len(names) :]  # A row may end in separators.
-        yield Layout(names + ("",) * len(spare) * (not "".join(spare).strip()), separator, header)
+        yield Layout(header.names, separator, header.line)
     for separator in separators:
-        if _is_index([(split(row, separator) or [""])[0].strip() for row in rows]):
-            yield Layout(("", *names), separator, header)
+        if _are_row_labels(["".join(split(row, separator)[:1]).strip() for row in rows]):
+            yield Layout(("", *header.names), separator, header.line)
 
 
-def _is_index(cells: list[str]) -> bool:
-    """As R and pandas number rows, under no name. Else the nameless column may be the last."""
+def _are_row_labels(cells: list[str]) -> bool:
+    """R and pandas label each row in a first column with no name.
+
+    One cell too many could also be a last column with no name, so the labels must look the part:
+    whole numbers or words that all differ, or numbers that count up and start again.
+    """
     if not all(re.fullmatch(r"\d{1,18}|.*[^\d\s.,eE+-].*", cell) for cell in cells):
         return False
     if len(set(cells)) == len(cells):
         return len(cells) > 1
-    # Frames that were joined keep their own numbers.
     return all(cell.isdecimal() for cell in cells) and all(
         int(later) in (int(earlier) + 1, 0, 1) and later != earlier
         for earlier, later in pairwise(cells)

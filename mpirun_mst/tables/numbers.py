@@ -2,13 +2,9 @@
 
 import math
 import re
-from array import array
-from collections.abc import Sequence
 from contextlib import suppress
-from itertools import repeat
-from pathlib import Path
 
-from mpirun_mst.tables.lines import fault
+from mpirun_mst.tables.rows import Origin, fault
 from mpirun_mst.user_io.text import quoted
 
 _MISSING = re.compile(
@@ -23,9 +19,9 @@ _SPELLINGS = (
     (re.compile(r"^np\.\w+\((.*)\)$"), r"\1"),  # NumPy's repr
     (re.compile(r"`+[\d.]*"), ""),  # Mathematica's precision: 1.5`20
     (re.compile(r"(?<=[\d.,])(?:[dDqQ]|\*\^|\*10\^)(?=[-+]?\d+$)"), "e"),  # 1.5D+00, 1.5*^-3
-    (re.compile(r"^([-+]?\d*[.,]\d+)(?=[-+]\d{3}$)"), r"\1e"),  # Fortran's 1.5-100 has no room
+    (re.compile(r"^([-+]?\d*[.,]\d+)(?=[-+]\d{3}$)"), r"\1e"),  # Fortran's 1.5-100, with no E
 )
-_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # From East Asian keyboards.
 _FRACTION = re.compile(r"(\d{1,300})/([1-9]\d{0,299})")
 _COULD_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[,.]\d{3}")
 _GROUPED = re.compile(r"([1-9]\d{0,2}([,. '\u2019])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d*)?")
@@ -34,44 +30,26 @@ _GROUPED = re.compile(r"([1-9]\d{0,2}([,. '\u2019])\d{3}(?:\2\d{3})*)((?!\2)[.,]
 class Numbers:
     """Reads one table's cells, and learns from its measured values which mark is decimal."""
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, origin: Origin) -> None:
+        self._origin = origin
         self._first_with: dict[str, tuple[int, str]] = {}
         """By decimal mark, the line and text of its first use."""
         self._comma_is_certain = False
         self._some_unmarked = False
 
-    def measured(self, cells: Sequence[str], column: str, lines: Sequence[int]) -> "array[float]":
-        """Values of r or n, NaN if missing. A lone mark is decimal; `check_marks` confirms it."""
-        if "." not in self._first_with:
-            return array("d", map(self._measured, cells, repeat(column), lines))
-        values = array("d")
-        for cell, line in zip(cells, lines, strict=True):  # Plain numbers have no more to teach.
-            try:
-                values.append(float(cell))
-            except ValueError:
-                values.append(self._measured(cell, column, line))
-        return values
-
-    def _measured(self, cell: str, column: str, line: int) -> float:
+    def measured(self, cell: str, column: str, line: int) -> float:
+        """An r or n, NaN if missing. A lone mark is decimal; `check_marks` confirms it."""
         try:
-            value = float(cell)
+            value = float(cell or "nan")
         except ValueError:
-            cell = (cell if cell.isascii() else cell.translate(_FULL_WIDTH)).strip()
-            if _MISSING.fullmatch(cell):
+            if _MISSING.fullmatch(cell := cell.translate(_FULL_WIDTH).strip()):
                 return math.nan
-            cell = _ungrouped(cell)
-            value = self._float(cell, column, line)
-            if cell.startswith("np."):
-                return value
+            value = self._float(cell := _ungrouped(cell), column, line)
         if "." in cell:
-            if "." not in self._first_with:
-                self._first_with["."] = (line, cell)
+            self._first_with.setdefault(".", (line, cell))
         elif "," in cell:
             self._first_with.setdefault(",", (line, cell))
-            self._comma_is_certain = self._comma_is_certain or not _COULD_BE_THOUSANDS.fullmatch(
-                cell
-            )
+            self._comma_is_certain |= not _COULD_BE_THOUSANDS.fullmatch(cell)
         elif value > 0:
             self._some_unmarked = True
         return value
@@ -80,12 +58,13 @@ class Numbers:
         if len(self._first_with) == 2:
             (line, cell), (later_line, later_cell) = self._first_with.values()
             raise fault(
-                self._path,
+                self._origin,
                 later_line,
                 f"{quoted(later_cell)} is ambiguous, since line {line} has {quoted(cell)}: "
                 "use decimal points or decimal commas throughout, and no marks for thousands",
             )
-        # If every value is like 1,234, the two readings differ only in their unit.
+        # If every value is like 1,234, the two readings differ by a factor, which is harmless.
+        # Beside a value like 999 they do not, unless one like 1,5 shows that the comma is decimal.
         if "," in self._first_with and self._some_unmarked and not self._comma_is_certain:
             raise self._ambiguous(*self._first_with[","])
 
@@ -95,11 +74,11 @@ class Numbers:
         if _COULD_BE_THOUSANDS.fullmatch(cell):
             if not self._first_with and "," in cell:
                 raise self._ambiguous(line, cell)
-            if self._first_with and cell[-4] not in self._first_with:
+            if self._first_with and cell[-4] not in self._first_with:  # Not the decimal mark.
                 cell = cell[:-4] + cell[-3:]
         value = self._float(cell, column, line)
         if not 0 <= value < math.inf or (value == 0 and column == "size"):
-            raise fault(self._path, line, f"{column} must be positive, not {quoted(cell)}")
+            raise fault(self._origin, line, f"{column} must be positive, not {quoted(cell)}")
         return value
 
     def _float(self, cell: str, column: str, line: int) -> float:
@@ -108,11 +87,11 @@ class Numbers:
         cause = f"must be a number, not {quoted(cell)}" if cell else "is empty"
         if cell and not cell.strip("*#"):
             cause += ": the number was too wide for its field"
-        raise fault(self._path, line, f"{column} {cause}")
+        raise fault(self._origin, line, f"{column} {cause}")
 
     def _ambiguous(self, line: int, cell: str) -> Exception:
         return fault(
-            self._path,
+            self._origin,
             line,
             f"{quoted(cell)} is ambiguous, since nothing in the table shows whether its comma is "
             f"decimal: write {cell.replace(',', '.')} or {cell.replace(',', '')}",

@@ -10,6 +10,7 @@ from mpirun_mst.errors import InputError
 from mpirun_mst.measured.curves import Curves
 from mpirun_mst.measured.size_data import SizeData
 from mpirun_mst.tables.arrays import Arrays
+from mpirun_mst.tables.batches import Piece, pieces_of
 from mpirun_mst.tables.evenness import doubts_of_evenness
 from mpirun_mst.tables.faults import (
     Found,
@@ -17,11 +18,12 @@ from mpirun_mst.tables.faults import (
     grid_mismatch,
     mistyped_trees,
     refuse_copies,
+    refuse_holes,
     refuse_rewritten,
 )
 from mpirun_mst.tables.independence import doubts_of_independence, leading_part
-from mpirun_mst.tables.lines import Origin
-from mpirun_mst.tables.rows import Rows, read_rows
+from mpirun_mst.tables.rows import Origin
+from mpirun_mst.tables.text_table import TextTable
 from mpirun_mst.user_io.text import quoted
 
 Table = Path | Arrays
@@ -40,11 +42,11 @@ def read_tables(paths: Sequence[Table], warnings: list[str] | None = None) -> li
     for k, path in enumerate(paths):
         if path in paths[:k]:
             raise InputError(f"{path} is given twice; give each batch once")
-        for key, rows in read_rows(path, warnings) if isinstance(path, Path) else path.rows():
-            if np.isnan(rows.r).all():
-                valueless.append((key, rows))
+        for piece in _pieces(path, warnings):
+            if np.isnan(piece.r).all():
+                valueless.append(piece)
             else:
-                found[key[:2]][key[2]].append(rows)
+                found[piece.size, piece.tree][piece.label].append(piece)
     names = ", ".join(map(str, paths))
     if not found:
         raise InputError(f"{names}: the column r holds no value")
@@ -59,6 +61,15 @@ def read_tables(paths: Sequence[Table], warnings: list[str] | None = None) -> li
         for size in sizes
         if (at_size := {tree: curves[size, tree] for tree in trees if (size, tree) in curves})
     ]
+
+
+def _pieces(table: Table, warnings: list[str]) -> list[Piece]:
+    if isinstance(table, Arrays):
+        return pieces_of(table, table.rows())
+    file = TextTable(table, warnings)
+    pieces = pieces_of(table, file.rows())
+    refuse_holes(pieces, file.short_lines)
+    return pieces
 
 
 def _usable_curves(
@@ -76,48 +87,47 @@ def _usable_curves(
         faults += [mismatch] if mismatch else []
         if is_usable:
             curves[size, tree] = whole
+            # The doubts look at neighbouring batches, so they need them as they were written.
             order = np.lexsort(
-                ([b[0].header for b in batches], [place[b[0].path] for b in batches])
+                ([b[0].header_line for b in batches], [place[b[0].origin] for b in batches])
             )
             as_written[tree][size] = leading_part(whole, order)
-            files[tree][size] = [batches[k][0].path.name for k in order]
+            files[tree][size] = [batches[k][0].origin.name for k in order]
     if not curves:
         raise InputError(f"{', '.join(map(str, paths))}: {faults[0]}")
     warnings += faults
     for tree, by_size in as_written.items():
-        # Running means grow quieter too, and the first doubt names their real fault.
+        # Running means also look like unequal batches, so the test for them comes first.
         doubts = doubts_of_independence(by_size) or doubts_of_evenness(by_size, files[tree])
         warnings += [f"{tree}: {doubt}" for doubt in doubts]
     return curves
 
 
-def _curves(batches: list[list[Rows]], name: str) -> Curves:
-    pieces = [rows for batch in batches for rows in batch]
+def _curves(batches: list[list[Piece]], name: str) -> Curves:
+    pieces = [piece for batch in batches for piece in batch]
     refuse_copies(pieces, name)
-    s = np.unique(np.concatenate([rows.s[~np.isnan(rows.r)] for rows in pieces]))
+    s = np.unique(np.concatenate([piece.s[~np.isnan(piece.r)] for piece in pieces]))
     if len(batches) * len(s) > MOST_POINTS:
         raise InputError(
-            f"{pieces[0].path}: {name} has {len(batches)} batches and {len(s)} values of s, "
+            f"{pieces[0].origin}: {name} has {len(batches)} batches and {len(s)} values of s, "
             f"and the limit on their product is {MOST_POINTS}; batches should share their s"
         )
     r, n = np.full((len(batches), len(s)), np.nan), np.zeros((len(batches), len(s)))
     for k, batch in enumerate(batches):
-        for rows in batch:
-            known = ~np.isnan(rows.r)
-            columns = np.searchsorted(s, rows.s[known])
-            r[k, columns] = rows.r[known]
-            if rows.n is not None:
-                n[k, columns] = rows.n[known]
-    has_n = all(rows.n is not None for rows in pieces) and not np.isnan(n).any()
-    return Curves(s, r, n=n if has_n else None)
+        for piece in batch:
+            known = ~np.isnan(piece.r)
+            columns = np.searchsorted(s, piece.s[known])
+            r[k, columns] = piece.r[known]
+            n[k, columns] = piece.n[known]
+    return Curves(s, r, n=None if np.isnan(n).any() else n)
 
 
-def _batches(pieces: list[Rows], name: str) -> list[list[Rows]]:
+def _batches(pieces: list[Piece], name: str) -> list[list[Piece]]:
     """One label in several tables: parts of one batch if they share no s, else separate batches."""
     if len(pieces) == 1:
         return [pieces]
-    s = np.concatenate([rows.s for rows in pieces])
+    s = np.concatenate([piece.s for piece in pieces])
     if len(np.unique(s)) == len(s):
         return [pieces]
     refuse_rewritten(pieces, name)
-    return [[rows] for rows in pieces]
+    return [[piece] for piece in pieces]

@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 from table_cases import NAMES, csv_of, lines_of, read, rows_in, sound_rows
 
 from mpirun_mst import InputError
-from mpirun_mst.tables import blocks
 
 ROWS = sound_rows(batches=3)
 HEADERS = [
@@ -91,6 +90,28 @@ def test_other_names(header, tmp_path):
     assert rows_in(read(tmp_path, table(header, ROWS))) == ROWS
 
 
+@pytest.mark.parametrize(
+    "header",
+    [
+        "# size batch s r in",
+        "# columns: size batch s r in",
+        "# size batch s r error\n# plot: s r batch size",
+    ],
+)
+def test_a_prefix_is_not_taken_for_a_column(header, tmp_path):
+    assert rows_in(read(tmp_path, f"{header}\n" + lines_of((*row, 2.5) for row in ROWS))) == ROWS
+
+
+def test_a_prefix_does_not_hide_the_first_column(tmp_path):
+    text = "# columns: tree;size;batch;s;r\n" + lines_of((("prim", *row) for row in ROWS), ";")
+    assert rows_in(read(tmp_path, text), "prim") == ROWS
+
+
+def test_a_column_may_have_a_word_for_its_name(tmp_path):
+    text = "# in size batch s r\n" + lines_of((2.5, *row) for row in ROWS)
+    assert rows_in(read(tmp_path, text)) == ROWS
+
+
 def test_a_column_l_yields_to_size(tmp_path):
     assert rows_in(read(tmp_path, "L," + csv_of((5, *row) for row in ROWS))) == ROWS
 
@@ -110,7 +131,6 @@ def test_rows_may_be_numbered_under_no_name(separator, label, tmp_path):
         "# size=16, batch=0: r and s follow",
         "# 8 0 2 1.5",
         "! restarted",
-        "C     next size",
         "&",
         "# sorted by r, s, batch, size",
     ],
@@ -145,7 +165,7 @@ def test_joined_tables_may_differ_in_their_columns(tmp_path):
     assert [entry.curves["data"].n is not None for entry in data] == [False, True, False]
 
 
-@pytest.mark.parametrize("stray", ["Segmentation fault", "Total,,,"])
+@pytest.mark.parametrize("stray", ["Segmentation fault", "Total,,,", "C     next size"])
 def test_text_among_the_rows_is_reported(stray, tmp_path):
     text, warnings = csv_of(ROWS[:9]) + f"{stray}\n" + lines_of(ROWS[9:]), []
     assert rows_in(read(tmp_path, text, warnings=warnings)) == ROWS
@@ -164,18 +184,15 @@ def test_a_single_row_above_the_header_is_reported(tmp_path):
         st.tuples(st.sampled_from(HEADERS), st.permutations(range(4)), st.sampled_from(" ,;\t|")),
         max_size=5,
     ),
-    st.sampled_from([1, 50, 10**6]),
 )
-def test_however_tables_are_joined_every_row_is_read(tmp_path_factory, styles, block_rows):
+def test_however_tables_are_joined_every_row_is_read(tmp_path_factory, styles):
     styles = dict(sorted(({0: (HEADERS[0], range(4), " ")} | styles).items()))
     ends = [*styles, len(ROWS)][1:]
     text = "".join(
         table(header, ROWS[start:end], order, separator)
         for (start, (header, order, separator)), end in zip(styles.items(), ends, strict=True)
     )
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(blocks, "_BLOCK_ROWS", block_rows)
-        assert rows_in(read(tmp_path_factory.getbasetemp(), text)) == ROWS
+    assert rows_in(read(tmp_path_factory.getbasetemp(), text)) == ROWS
 
 
 FUNCTIONS = [
@@ -200,7 +217,7 @@ FORMS = ["{},{},{},{}", "# {} {} {} {}", "# 1:{} 2:{} 3:{} 4:{}", "# 1 {}\n# 2 {
 @pytest.mark.parametrize("name", FUNCTIONS)
 @pytest.mark.parametrize("before", ["", csv_of(sound_rows(2, 3))], ids=["alone", "joined"])
 def test_a_function_of_r_is_not_read_as_r(form, name, before, tmp_path):
-    with pytest.raises(InputError, match=r"seems to hold (r squared|a function of r)"):
+    with pytest.raises(InputError, match=r"no column 'r'.* seems to hold a function"):
         read(tmp_path, before + form.format(*NAMES[:3], name) + "\n" + lines_of(ROWS))
 
 

@@ -33,7 +33,7 @@ FAULTS = {
     HEADER + "8,0,1,\n": "the column r holds no value",
     HEADER + "".join(f"{size},0,1,1\n" for size in range(1, 66)): "65 different sizes",
     HEADER + "".join(f"8,{k},{k},1\n" for k in range(1, 8000)): "batches should share their s",
-    "size,batch,s,r^2\n8,0,1,1": "It seems to hold r squared",
+    "size,batch,s,r^2\n8,0,1,1": "It seems to hold a function",
     "# 1:size 2:batch 3:s 4:r**2\n8 0 1 1": "the header has no column 'r'",
     GOOD
     + "8,0,3": "line 4: 3 cells where the header has 4: '8,0,3'. The last line has no line end",
