@@ -1,6 +1,8 @@
 """Sample a config, or carry on a run's folder, then analyse it."""
 
 import argparse
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -68,7 +70,12 @@ def execute(args: argparse.Namespace) -> int:
     with Stop() as stop:
         world = World()
         try:
-            _run(world, stop, asked, not args.no_analysis, not args.no_report, args.verbose)
+            order = _start(world, stop, asked)
+            if not order.config.observables:
+                # Python's last garbage collection takes a sixth of a short job's time. It can be
+                # skipped unless a user's code has run, which may rely on it to close a file.
+                atexit.register(gc.freeze)
+            _run(world, stop, order, not args.no_analysis, not args.no_report, args.verbose)
         except Failure as failure:
             if world.is_root:
                 raise
@@ -92,8 +99,9 @@ def run(
     Raises `Stopped` if a signal or a time limit ends the run early.
     """
     with Stop() as stop:
-        asked = Asked(config, output, overrides, scale)
-        return _run(World(), stop, asked, analysis, report, verbose)
+        world = World()
+        order = _start(world, stop, Asked(config, output, overrides, scale))
+        return _run(world, stop, order, analysis, report, verbose)
 
 
 def read_order(asked: Asked) -> "Order":
@@ -134,23 +142,24 @@ def _folder_of(asked: Asked) -> Path:
     return _output(asked) or folder
 
 
-def _shared_order(world: World, asked: Asked) -> "Order":
-    """Rank 0 reads it for all, unless it holds functions: those cannot be sent to other ranks."""
+def _start(world: World, stop: Stop, asked: Asked) -> "Order":
+    """Rank 0 reads the order for all, unless it holds functions, which cannot be sent by MPI."""
 
     def read_unless_functions() -> "Order | None":
         order = read_order(asked)
         return None if any(map(callable, order.config.observables.values())) else order
 
-    return world.on_root(read_unless_functions) or world.on_each(lambda: read_order(asked))
-
-
-def _run(
-    world: World, stop: Stop, asked: Asked, analysis: bool, report: bool, verbose: bool
-) -> dict[str, Any] | None:
-    results = None
     stop.reclaim()
     if not world.is_root:  # Or each of thousands of ranks would repeat a warning.
         logging.getLogger("mpirun_mst").setLevel(logging.ERROR)
+    with world.failing_together():
+        return world.on_root(read_unless_functions) or world.on_each(lambda: read_order(asked))
+
+
+def _run(
+    world: World, stop: Stop, order: "Order", analysis: bool, report: bool, verbose: bool
+) -> dict[str, Any] | None:
+    results = None
 
     def analyze_folder() -> None:
         nonlocal results
@@ -160,7 +169,6 @@ def _run(
             results = analyze([order.config.output], report=report, verbose=verbose)
 
     with world.failing_together(), ExitStack() as held:
-        order = _shared_order(world, asked)
         from mpirun_mst.sampling.job import sample
 
         sample(world, order, stop, held)

@@ -47,21 +47,17 @@ class Order(NamedTuple):
             self.scaling,
         )
 
+    def with_settings(self, **settings: object) -> "Order":
+        return self._replace(config=self.config.model_copy(update=settings))
+
     def mark_done(self) -> None:
-        """From now on, the same `--scale` asks for more."""
+        """Note in run.json that the job has ended. From now on, the same `--scale` scales again."""
         if self.scaling:
-            done = replace(self.request, scaling=replace(self.scaling, is_done=True))
-            write_request(self.config.output, done)
+            folder, done = self.config.output, replace(self.scaling, is_done=True)
+            write_request(folder, replace(read_request(folder), scaling=done))
 
 
 def order_of_config(config: Config, factor: float | None) -> Order:
-    return _order(config, read_sizes(config.output) if config.output.is_dir() else {}, factor)
-
-
-def _order(config: Config, saved: Mapping[int, StoredSize], factor: float | None) -> Order:
-    """`saved` are the sizes in the config's folder."""
-    if config.seed in seeds_of(saved.values()) and (own := seed_of_merge(saved.values())):
-        config = config.model_copy(update={"seed": own})
     if factor is None:
         return Order(config)
     return Order(_scaled(config, factor), Scaling(factor, config.targets, _scheduler_job()))
@@ -92,8 +88,7 @@ def order_of_folder(
             f"a run in {config.output} would repeat the samples of {folder}, which has "
             f"{named_seeds(seeds)}: give it another, as with --set seed={max(seeds) + 1}"
         )
-    order = order_of_config(config, factor) if is_elsewhere else _order(config, sizes, factor)
-    return order._replace(is_scaled_already=carries_on, source=folder)
+    return order_of_config(config, factor)._replace(is_scaled_already=carries_on, source=folder)
 
 
 def _settings(folder: Path, sizes: Mapping[int, StoredSize], request: Request) -> dict[str, Any]:

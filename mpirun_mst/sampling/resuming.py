@@ -20,6 +20,12 @@ def physics_of(config: Config) -> Physics:
     )
 
 
+def seed_to_continue(config: Config, sizes: dict[int, StoredSize]) -> int:
+    """The config's seed. But a merged run has one of its own, whichever part's config is given."""
+    own = seed_of_merge(sizes.values())
+    return config.seed if own is None else own
+
+
 def saved_sizes(config: Config) -> dict[int, StoredSize]:
     """The sizes in the config's folder. Refuses another run."""
     folder = config.output

@@ -44,6 +44,9 @@ class Account:
         """Of the next sample of this job's seed, once the size has so many in all."""
         return samples - sum(self.merged.values())
 
+    def samples_by_seed(self, own_seed: int) -> dict[int, int]:
+        return dict(sorted({**self.merged, own_seed: self.index_after(self.done)}.items()))
+
     def __post_init__(self) -> None:
         self.assigned = self.done
         self.timed_samples = 0

@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 
 from mpirun_mst.config import Config
-from mpirun_mst.declarations.identity import COMMON_SIZE
 from mpirun_mst.declarations.observables import Group
 from mpirun_mst.errors import Failure
 from mpirun_mst.sampling.schedule import Task, Timing
@@ -19,7 +18,6 @@ from mpirun_mst.sums.tallies import Integers
 from mpirun_mst.trees.inspection import clusters
 from mpirun_mst.trees.measuring.clusters import ClusterList
 from mpirun_mst.trees.measuring.recording import load_recording
-from mpirun_mst.trees.measuring.weighing import weigh, wrap_weight
 from mpirun_mst.trees.sampler import Sampler
 
 
@@ -55,9 +53,6 @@ class Worker:
             self.do(Task(size, 0, 0))
         if self._observers:
             load_recording()
-            (cluster,) = clusters(self._config.medium, COMMON_SIZE, 0, range(1))
-            weigh(cluster)
-            wrap_weight(cluster)
 
     def users_groups(self, size: int, index: int) -> list[Group]:
         """Those of the saved samples, and for each new observer what this sample calls for."""

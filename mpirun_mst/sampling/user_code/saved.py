@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -32,6 +33,19 @@ def require_unchanged(
                 f"were drawn: {how}. Nothing was changed: restore it, give it a new name, or "
                 "choose another output folder."
             )
+
+
+def record_identities(observers: Sequence[Observer], stored: StoredSize) -> bool:
+    """Add what this job knows of the functions to a saved size, after `require_unchanged`.
+
+    True if the size had no witnesses of one of them. `merge` needs those, so write its file.
+    """
+    tallies, lacked = stored.histograms.tallies, False
+    for observer in observers:
+        if group := tallies.users.get(observer.name):
+            lacked |= group.identity.witnesses is None
+            tallies.include(replace(group, identity=observer.identity.at(stored.histograms.size)))
+    return lacked
 
 
 def _replay(observer: Observer, sizes: Iterable[StoredSize]) -> str | None:

@@ -13,6 +13,7 @@ from mpirun_mst.measured.curves import Floats
 from mpirun_mst.sampling.user_code.observer import BadSample, Observer
 from mpirun_mst.trees.inspection import clusters
 from mpirun_mst.trees.measuring.cluster_type import Cluster
+from mpirun_mst.trees.measuring.weighing import weigh, wrap_weight
 from mpirun_mst.user_io.text import quoted
 
 # Stored runs depend on the samples chosen here, and on their weights.
@@ -24,6 +25,13 @@ _REPEATED = 16
 def _count(medium: Medium, size: int) -> int:
     """Fewer of a large size, since every rank grows them at every start."""
     return min(max(2**16 // size ** min(medium.dimension, 4), 1), 64)
+
+
+def load_cluster_kernels(medium: Medium) -> None:
+    """Compile what grows a single cluster and weighs its edges, or fetch it from the cache."""
+    (cluster,) = clusters(medium, COMMON_SIZE, 0, range(1))
+    weigh(cluster)
+    wrap_weight(cluster)
 
 
 def witness(observers: Sequence[Observer], medium: Medium, sizes: Iterable[int]) -> None:
