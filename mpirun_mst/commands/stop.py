@@ -3,11 +3,9 @@
 import argparse
 from pathlib import Path
 
-from mpirun_mst.errors import Failure, InputError
+from mpirun_mst.errors import InputError
 from mpirun_mst.storage import lock
 from mpirun_mst.storage.stop_request import BY_HAND, has_listener, request_stop
-
-_MOST_UNHEARD = 3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,8 +20,9 @@ def execute(args: argparse.Namespace) -> int:
     if job := lock.read_heartbeat(folder):
         _stop(folder, job, args.cause)
         return 0
-    # NFS may show one new file before another.
-    if has_listener(folder) and request_stop(folder, args.cause):
+    # On NFS, a new job's request file may become visible here before its lock file does.
+    if has_listener(folder):
+        request_stop(folder, args.cause)
         print(f"Asked the job on {folder} to save and stop. No heartbeat of it shows here.")
         return 0
     if folder.is_file():
@@ -36,17 +35,14 @@ def execute(args: argparse.Namespace) -> int:
 
 
 def _stop(folder: Path, job: lock.Heartbeat, cause: str) -> None:
-    name = f"the job on {job.host} (process {job.pid})"
-    print(f"Asking {name} to save and stop.", flush=True)
-    last, unheard = job, 0
+    print(f"Asking the job on {job.host} (process {job.pid}) to save and stop.", flush=True)
+    last = job
     while True:
-        # At every beat: the job may only now start to listen.
-        unheard += not request_stop(folder, cause)
+        # Ask again at every heartbeat: a job that is just starting discards earlier requests.
+        request_stop(folder, cause)
         beat = lock.next_heartbeat(folder, last, lock.SILENCE_SECONDS)
         if beat is None or (beat.host, beat.pid) != (job.host, job.pid):
             break
-        if unheard >= _MOST_UNHEARD:
-            raise Failure(f"{name} takes no requests, as in older versions: send it SIGUSR1")
         last = beat
     if lock.read_heartbeat(folder) == last:
         print(f"No job is running on {folder}: that one was killed, or is suspended.")

@@ -23,7 +23,6 @@ from mpirun_mst.user_io.text import named_seeds, quoted
 
 _KEPT_APART = {"sizes", "samples", "analysis", "observables"}
 _OF_ONE_JOB = {"output", "time_limit"}
-_UNKNOWN_TO_OLDER_VERSIONS = ("sizes", "published")
 
 
 class Order(NamedTuple):
@@ -38,10 +37,9 @@ class Order(NamedTuple):
     @property
     def request(self) -> Request:
         config = self.config
-        analysis = config.analysis.model_dump(mode="json")
         return Request(
             config.targets,
-            {k: v for k, v in analysis.items() if v or k not in _UNKNOWN_TO_OLDER_VERSIONS},
+            config.analysis.model_dump(mode="json"),
             config.model_dump(exclude=_KEPT_APART | _OF_ONE_JOB),
             {name: _place_of(each) for name, each in config.observables.items()},
             self.scaling,

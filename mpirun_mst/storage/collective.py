@@ -8,18 +8,13 @@ from typing import Any
 import h5py
 import numpy as np
 
-from mpirun_mst.storage.additions import keep_additions
-from mpirun_mst.storage.checksums import seal_of
 from mpirun_mst.storage.files import replacing, write_failure
-from mpirun_mst.storage.sizes import (
-    HDF5_VERSIONS,
-    StoredSize,
-    batch_datasets,
-    decode_checked,
-    digests_of,
-    name_axes,
-    write_attributes,
-)
+from mpirun_mst.storage.sizes.additions import keep_additions
+from mpirun_mst.storage.sizes.checksums import batch_digests, seal_of
+from mpirun_mst.storage.sizes.layout import HDF5_VERSIONS, batch_datasets
+from mpirun_mst.storage.sizes.reading import read_unsealed
+from mpirun_mst.storage.sizes.stored import StoredSize
+from mpirun_mst.storage.sizes.writing import name_axes, write_attributes
 from mpirun_mst.sums.tallies import Integers
 
 
@@ -55,7 +50,7 @@ def try_space(path: Path, draft: Path, length: int) -> None:
 def write_rows(draft: Path, comm: Any, rows: StoredSize, first_batch: int) -> None:
     """Collective. `rows` has this rank's batches alone, which may be none."""
     histograms = rows.histograms
-    digests = b"".join(comm.allgather(digests_of(histograms)))
+    digests = b"".join(comm.allgather(batch_digests(histograms)))
     # No `with`: closing is collective too, so a rank that failed alone would hang in it.
     file = h5py.File(draft, "w", driver="mpio", comm=comm, libver=HDF5_VERSIONS)
     write_attributes(file, rows, digests)
@@ -71,7 +66,7 @@ def write_rows(draft: Path, comm: Any, rows: StoredSize, first_batch: int) -> No
 def publish(path: Path, draft: Path) -> None:
     """On one rank: read the draft back, check it, name its axes, seal it and put it in place."""
     with replacing(path, draft), draft.open("r+b") as file:
-        if (stored := decode_checked(file.read())) is None:
+        if (stored := read_unsealed(draft, file.read())) is None:
             raise OSError("MPI-IO lost data; try MPIRUN_MST_WRITER=serial")
         with h5py.File(file, "r+", libver=HDF5_VERSIONS) as hdf5:
             name_axes(hdf5, stored.histograms)

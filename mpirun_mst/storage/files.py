@@ -7,7 +7,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from uuid import uuid4
 
-from mpirun_mst.errors import Failure
+from mpirun_mst import __version__
+from mpirun_mst.errors import Failure, InputError
 
 
 def read_whole(path: Path) -> bytes:
@@ -18,6 +19,14 @@ def read_whole(path: Path) -> bytes:
         if error.errno != errno.ESTALE:
             raise
     return path.read_bytes()
+
+
+def refuse_newer(path: Path, version: int, newest: int) -> None:
+    if version > newest:
+        raise InputError(
+            f"{path} has format version {version}, newer than the {newest} that "
+            f"mpirun-mst {__version__} reads. Upgrade mpirun-mst."
+        )
 
 
 def refresh(folder: Path) -> None:

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from mpirun_mst.errors import InputError
-from mpirun_mst.storage.files import replacing
-from mpirun_mst.storage.sizes import PLAIN_FORMAT, refuse_newer
+from mpirun_mst.storage.files import refuse_newer, replacing
 
 REQUEST_NAME = "run.json"
+_FORMAT = 2
 _DAMAGED = (OSError, ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError)
 
 
@@ -37,7 +37,7 @@ class Request:
 
 
 def write_request(folder: Path, request: Request) -> None:
-    content = {"format_version": PLAIN_FORMAT, **asdict(request)}
+    content = {"format_version": _FORMAT, **asdict(request)}
     with replacing(folder / REQUEST_NAME) as draft:
         draft.write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8")
 
@@ -47,7 +47,7 @@ def read_request(folder: Path) -> Request:
     path = folder / REQUEST_NAME
     try:
         content = json.loads(path.read_bytes())
-        refuse_newer(path, content["format_version"])
+        refuse_newer(path, content["format_version"], _FORMAT)
         _require_shallow(content)
         if scaling := content.get("scaling"):
             scaling = Scaling(**scaling | {"unscaled": _counts(scaling["unscaled"])})

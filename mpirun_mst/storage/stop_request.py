@@ -18,17 +18,13 @@ BY_HAND = "the stop command"
 _POLL_SECONDS = 0.25
 
 
-def request_stop(folder: Path, cause: str) -> bool:
-    """False if no job has listened there."""
+def request_stop(folder: Path, cause: str) -> None:
     refresh(folder)
     try:
-        with (folder / STOP_NAME).open("r+", encoding="utf-8", errors="replace") as file:
+        with (folder / STOP_NAME).open("a", encoding="utf-8", errors="replace") as file:
             file.write(f"asked from {socket.gethostname()} by {cause}\n")
-    except FileNotFoundError:
-        return False
     except OSError as error:
         raise Failure(f"cannot write {folder / STOP_NAME}: {error.strerror}") from error
-    return True
 
 
 def has_listener(folder: Path) -> bool:

@@ -4,6 +4,7 @@ import runpy
 import shutil
 from dataclasses import replace
 
+import h5py
 import numpy as np
 import pytest
 from launching import ROOT, Job, assert_same_bits, attributes, contents, datasets, run
@@ -47,6 +48,20 @@ def test_a_run_of_each_format_opens(old, version, seed):
     assert data.batch_samples.tolist() == [34, 33, 33]
     assert data.curves["two_step"].r[:, 0].tolist() == [1, 1, 1]
     assert (data.detours and data.detours.samples) == {1: None, 2: 60, 3: 100}[version]
+
+
+@pytest.mark.parametrize(
+    "old", sorted(ROOT.glob("tests/data/format*/L*.h5")), ids=lambda p: p.parent.name
+)
+def test_an_old_file_is_written_as_format_5_with_nothing_lost(old, tmp_path):
+    before = read_size(old)
+    write_size(tmp_path, before)
+    assert_same_bits(tmp_path, old.parent)
+    ours, theirs = attributes(tmp_path / old.name), attributes(old)
+    assert ours["format_version"] == 5
+    assert_equal_in(theirs.keys() - {"format_version", "checksum", "observables"}, ours, theirs)
+    h5py.File(tmp_path / old.name, "r+").close()  # Without the seal, the checksum inside decides.
+    assert identities_of([read_size(tmp_path / old.name)]) == identities_of([before])
 
 
 def test_the_config_of_format_1_gives_its_bits_again(folder):
@@ -158,7 +173,7 @@ def test_format_1_is_extended_to_the_bits_of_a_new_run(ranks, tmp_path, folder):
     shutil.copytree(FORMAT_1, folder)
     job = run_config_of(FORMAT_1, folder, "--set", "samples=150", ranks=ranks)
     assert "resuming: L=8 100/150" in job.log
-    assert attributes(folder / "L8.h5")["format_version"] == 2
+    assert attributes(folder / "L8.h5")["format_version"] == 5
     run_config_of(FORMAT_1, tmp_path / "start")
     run_config_of(FORMAT_1, tmp_path / "whole", "--set", "samples=150")
     extended, start, whole = (datasets(tmp_path / name) for name in ("run", "start", "whole"))
@@ -171,7 +186,7 @@ def test_format_1_is_extended_to_the_bits_of_a_new_run(ranks, tmp_path, folder):
 def test_format_2_gains_a_backbone_on_its_new_samples(folder):
     shutil.copytree(FORMAT_2, folder)
     run_config_of(FORMAT_2, folder, "--set", "samples=250")
-    assert attributes(folder / "L8.h5")["format_version"] == 2
+    assert attributes(folder / "L8.h5")["format_version"] == 5
     (data,) = mpirun_mst.load(folder).size_data()
     assert (data.detours.samples, data.groups["backbone"].samples) == (210, 150)
 

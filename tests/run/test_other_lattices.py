@@ -11,6 +11,7 @@ from launching import ROOT, Job, assert_same_bits, attributes, run
 import mpirun_mst
 from mpirun_mst.config import load_config
 from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.storage.sizes import read_size, write_size
 
 FORMAT_4 = ROOT / "tests/data/format4"
 BASE = {"dimension": 3, "sizes": 4, "samples": 1}
@@ -51,26 +52,25 @@ def test_format_4_opens_without_its_seal_unless_its_lattice_was_edited(folder):
         mpirun_mst.load(folder)
 
 
-def test_a_users_own_attribute_does_not_change_an_older_files_lattice(finished):
-    with h5py.File(finished / "L5.h5", "r+") as file:
+def test_a_users_own_attribute_does_not_change_an_older_files_lattice_and_is_kept(folder):
+    path = shutil.copytree(FORMAT_4.with_name("format2"), folder) / "L8.h5"
+    with h5py.File(path, "r+") as file:
         file.attrs["lattice"] = "permutohedral"
-    assert mpirun_mst.load(finished).medium == Medium(2)
+    for _ in range(2):
+        assert mpirun_mst.load(folder).medium == Medium(2)
+        write_size(folder, read_size(path))
+        found = attributes(path)
+        assert (found["lattice"], found["own_lattice"]) == ("hypercubic", "permutohedral")
 
 
 @pytest.mark.parametrize(
-    ("settings", "versions"),
-    [
-        (["lattice=square"], (2, 1)),
-        (["lattice=triangular"], (4, 2)),
-        (["disorder=site"], (4, 2)),
-        (["dimension=7"], (4, 2)),
-    ],
+    "setting", ["lattice=square", "lattice=triangular", "disorder=site", "dimension=7"]
 )
-def test_only_what_older_versions_would_misread_has_newer_formats(settings, versions, folder):
-    run(folder, *set_all("sizes=[3]", "samples=20", *settings), "--no-report", analysis=True)
-    results = json.loads((folder / "results.json").read_text())
-    assert (attributes(folder / "L3.h5")["format_version"], results["format_version"]) == versions
-    assert Medium.of(results) == load_config(folder.with_suffix(".yaml"), settings).medium
+def test_the_files_and_the_results_name_the_medium(setting, folder):
+    run(folder, *set_all("sizes=[3]", "samples=20", setting), "--no-report", analysis=True)
+    medium = load_config(folder.with_suffix(".yaml"), [setting]).medium
+    assert Medium.of(attributes(folder / "L3.h5")) == medium
+    assert Medium.of(json.loads((folder / "results.json").read_text())) == medium
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ def test_any_rank_count_gives_the_same_bits(ranks, folder, reference):
     assert job.log.count(f"HDF5 writer: {WRITER}") == 1
     assert all(re.match(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d \S", x) for x in job.log.splitlines())
     stored = attributes(folder / "L16.h5")
-    assert (stored["writer"], stored["ranks"], stored["format_version"]) == (WRITER, ranks, 2)
+    assert (stored["writer"], stored["ranks"], stored["format_version"]) == (WRITER, ranks, 5)
     assert sorted(path.name for path in folder.iterdir()) == ["L16.h5", "L5.h5", "run.json"]
 
 

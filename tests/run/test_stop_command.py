@@ -47,10 +47,12 @@ def test_with_no_job_nothing_is_written(finished, tmp_path, command):
     assert "name the run's folder" in command("stop", finished / "run.json", status=2)
 
 
-def test_a_job_that_does_not_listen_is_named(finished, command, monkeypatch):
-    monkeypatch.setattr(lock, "BEAT_SECONDS", 0.02)
-    with lock.FolderLock(finished):
-        assert "send it SIGUSR1" in command("stop", finished, status=1)
+def test_a_job_whose_request_file_was_deleted_still_stops(finished, command):
+    with ExitStack() as job:
+        job.enter_context(lock.FolderLock(finished))
+        with listening(finished, lambda _: job.close()):
+            (finished / STOP_NAME).unlink()
+            assert command("stop", finished).endswith("It has ended.\n")
 
 
 def test_stop_leaves_a_job_that_takes_the_folder_over_alone(finished, command, monkeypatch):
