@@ -38,9 +38,10 @@ _LAUNCHED_RANK = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    # Before NumPy loads: or each rank starts a BLAS thread for every core of its node.
+    # This must precede NumPy's import, or each rank starts a BLAS thread for every core.
     os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
-    os.environ["NUMBA_DISABLE_JIT"] = "0"  # Meant for other code: our kernels only run compiled.
+    # A user may have set this to debug other code. Our kernels only run compiled.
+    os.environ["NUMBA_DISABLE_JIT"] = "0"
     protect_streams()
     status = _status_of(list(sys.argv[1:] if argv is None else argv))
     if not (error := lost_output()):
@@ -51,10 +52,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _status_of(words: list[str]) -> int:
+    """Run the command, and turn an expected failure into one message and an exit status."""
     try:
         return _dispatch(words)
     except Failure as failure:
-        prefix = "" if failure.exit_status == 75 else "error: "
+        prefix = "" if failure.exit_status == 75 else "error: "  # An early stop is no error.
         print(f"{prefix}{failure}", file=sys.stderr, flush=True)
         return failure.exit_status
     except (OSError, MemoryError) as error:
@@ -85,6 +87,7 @@ def _dispatch(words: list[str]) -> int:
 
 
 def _topic(words: list[str]) -> list[str]:
+    """The command that `help` is asked about, if any."""
     if not words or words[0] in ("help", "-h", "--help"):
         return []
     if words[0] not in COMMANDS:
@@ -95,11 +98,15 @@ def _topic(words: list[str]) -> list[str]:
 
 
 def _is_later_rank() -> bool:
+    """Whether this is a rank other than 0. MPI has not started yet, so ask the launcher."""
     return any(os.environ.get(name, "0") != "0" for name in _LAUNCHED_RANK)
 
 
 def _run_quietly(words: list[str]) -> int:
-    """Leave usage errors to rank 0. Had this rank failed first, rank 0 would be killed unheard."""
+    """Leave it to rank 0 to report a usage error, and exit with 0 here.
+
+    If this rank failed first, the launcher would kill rank 0 before it had printed the message.
+    """
     try:
         with redirect_stdout(StringIO()), redirect_stderr(StringIO()):
             args = _parser(["run"]).parse_args(words)
@@ -122,6 +129,7 @@ def _path(word: str) -> Path:
 
 
 def _parser(names: Sequence[str]) -> argparse.ArgumentParser:
+    """For these commands. Each is a module of `commands/`, whose docstring is its line of help."""
     parser = argparse.ArgumentParser(
         prog="mpirun-mst",
         description="Measure d_s, the fractal dimension of paths on minimal spanning trees at the "

@@ -14,6 +14,7 @@ _LARGEST_SIZE, _LARGEST_WHOLE = {2: 2048, 3: 256}, {2: 1024, 3: 128}
 _FORMATS = (".png", ".pdf", ".svg")
 _VISIBLE_SHARE = 0.05
 _MOST_TRIES = 50
+"""Without `--index`, so many samples are searched for one that loses that share to the trim."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,14 +52,15 @@ def execute(args: argparse.Namespace) -> int:
     from mpirun_mst.report.style import house_style, save
     from mpirun_mst.trees.inspection import grow, whole_tree
 
-    for index in indices:
-        if is_whole:
-            draw = partial(whole_tree_figure, whole_tree(medium, size, seed, index))
-            break
-        sample = grow(dimension, size, seed, index, medium.lattice, medium.disorder)
+    if is_whole:
+        index = indices[0]
+        draw = partial(whole_tree_figure, whole_tree(medium, size, seed, index))
+    else:
+        for index in indices:
+            sample = grow(dimension, size, seed, index, medium.lattice, medium.disorder)
+            if len(sample.trimmed) >= _VISIBLE_SHARE * len(sample.prim.parents):
+                break
         draw = partial(sample_figure, sample)
-        if len(sample.trimmed) >= _VISIBLE_SHARE * len(sample.prim.parents):
-            break
     title = f"$d${str(medium)[1:]}, $L$ = {size}: sample {index} of seed {seed}"
     with house_style():
         save(draw(medium, size, title), args.output)

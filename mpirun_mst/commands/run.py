@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 class Asked(NamedTuple):
-    """As the user gave it."""
+    """What the user asked to run, on the command line or from Python, before any check."""
 
     config: PathLike | Mapping[str, Any]
     output: PathLike | None
@@ -105,6 +105,7 @@ def run(
 
 
 def read_order(asked: Asked) -> "Order":
+    """Check what was asked, and read the config or the run's folder that it names."""
     from mpirun_mst.config import load_config
     from mpirun_mst.config.values import parse_duration, parse_flag, parse_positive
     from mpirun_mst.sampling.orders import order_of_config, order_of_folder
@@ -133,7 +134,7 @@ def _given_folder(asked: Asked) -> Path | None:
 
 
 def _folder_of(asked: Asked) -> Path:
-    """With no HDF5, whose import may start MPI."""
+    """For `--print-folder`. It avoids `read_order`, since importing a parallel h5py starts MPI."""
     from mpirun_mst.config import load_config
 
     folder = _given_folder(asked)
@@ -169,6 +170,7 @@ def _run(
             results = analyze([order.config.output], report=report, verbose=verbose)
 
     with world.failing_together(), ExitStack() as held:
+        # Only now, so that bad input is refused without the wait for numba's import.
         from mpirun_mst.sampling.job import sample
 
         sample(world, order, stop, held)

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 _PATIENCE_SECONDS = 3.0
-"""For a beat of the job's heart. Only a killed job makes anyone wait this long."""
+"""How long to wait for a new heartbeat. A live job gives one within a second."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,9 +30,10 @@ def execute(args: argparse.Namespace) -> int:
         if stored := sizes.get(size):
             saved = stored.histograms.samples
             rate = saved * stored.provenance["ranks"] / max(stored.cpu_seconds, 1e-9)
+        # A live job knows better than the files, which are only as new as its last checkpoint.
         done, live_rate = job.progress.get(str(size), (0, None)) if job else (0, None)
         done, rate, target = max(done, saved), live_rate or rate, targets.get(size, saved)
-        left = 0.0 if done >= target else (target - done) / rate if rate else None
+        left = _seconds_for(target - done, rate)
         times_left.append(left)
         complete &= saved >= target
         print(
@@ -49,3 +50,9 @@ def execute(args: argparse.Namespace) -> int:
         carry_on = command("run", args.run, ranks=ranks_of(sizes.values()))
         print(f"not running, {total} left. To carry on:\n    {carry_on}")
     return 0
+
+
+def _seconds_for(samples: int, rate: float | None) -> float | None:
+    if samples <= 0:
+        return 0.0
+    return samples / rate if rate else None

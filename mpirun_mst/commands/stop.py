@@ -35,6 +35,7 @@ def execute(args: argparse.Namespace) -> int:
 
 
 def _stop(folder: Path, job: lock.Heartbeat, cause: str) -> None:
+    """Wait until that job's heartbeat ends, falls silent, or gives way to another job's."""
     print(f"Asking the job on {job.host} (process {job.pid}) to save and stop.", flush=True)
     last = job
     while True:

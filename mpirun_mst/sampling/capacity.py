@@ -1,4 +1,4 @@
-"""What a valid config may still ask too much of: the kernels, 64-bit sums, and memory."""
+"""Refusing a config that is too large for the kernels, for 64-bit sums, or for the memory."""
 
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
@@ -14,17 +14,19 @@ from mpirun_mst.trees.limits import MAX_ORIGINS, largest_size, memory_bytes
 _PROCESS_BYTES = 115 * 10**6
 """What Python, MPI, HDF5 and the compiled kernels take in every rank."""
 _USERS_CODE_BYTES = 50 * 10**6
-"""Every rank compiles the observables for itself."""
+"""What a rank takes in addition if there are observables, which it compiles for itself."""
 _ONCE_A_NODE_BYTES = 320 * 10**6
 """The libraries that a node's ranks share, and one rank's compilation and analysis."""
 _COPIES_TO_SAVE = 5
-"""Of one size's sums: two as the ranks add and write them, and three as rank 0 reads them back."""
+"""The copies of one size's sums that a checkpoint may hold: two while the ranks add and write them,
+and three while rank 0 reads the file back to check it."""
 _MOST_HISTOGRAM_BYTES = 2**31 - 1
 """Older MPI libraries count a message's bytes in 32 bits."""
 
 
 Users = Mapping[int, Sequence[Group]]
-"""The users' groups by size, once a sample has shown their lengths."""
+"""The user's observables by size. How many numbers each gives is known only after a first sample,
+so the limits are checked twice: without them, and later with them."""
 _NONE: Users = MappingProxyType({})
 
 
@@ -52,6 +54,7 @@ def check_limits(config: Config, ranks_on_node: int, users: Users = _NONE) -> No
 
 
 def _more_room(config: Config) -> str:
+    """The cure for an overflow. A run that has samples can no longer change its batches."""
     if not any(config.output.glob("L*.h5")):
         return "use more batches"
     return (
@@ -61,6 +64,7 @@ def _more_room(config: Config) -> str:
 
 
 def most_samples(model: str, dimension: int, size: int, origins: int, batches: int) -> int:
+    """Of one size, before a batch's sums could overflow."""
     return batch_capacity(model, dimension, size, origins) * batches
 
 
@@ -92,6 +96,7 @@ def bytes_for(config: Config, ranks_on_node: int, users: Users = _NONE) -> int:
 
 
 def histogram_bytes(config: Config, size: int, users: Users) -> int:
+    """The memory of one size's sums, of which every rank has its own."""
     points = len(path_lengths(config.dimension, size))
     columns = sum(group.columns for group in users.get(size, ()))
     return 8 * config.batches * (len(MODELS[config.model].trees) * points * len(SUMS) + columns)

@@ -1,4 +1,8 @@
-"""Summing one size over the ranks, and writing its file. Every function here is collective."""
+"""Adding up one size's sums over the ranks, and writing its file. All ranks call `save` together.
+
+With the serial writer, rank 0 receives all the batches and writes them. With the mpio writer, each
+rank receives a share of the batches and writes those rows of the file.
+"""
 
 from dataclasses import replace
 from pathlib import Path
@@ -13,21 +17,22 @@ from mpirun_mst.sums.histograms import SUMS, Histograms
 from mpirun_mst.sums.tallies import Integers, pieces
 
 _HEADER_BYTES = 2**16
-"""More than a file needs beside its sums."""
+"""A generous allowance for all that a file holds beside its sums."""
 
 
 def save(world: World, folder: Path, local: StoredSize) -> None:
-    """`local` describes the whole size, but holds this rank's histograms alone.
+    """`local` has the counts and provenance of the whole size, but only this rank's sums.
 
     Its tallies must have the same columns on every rank.
     """
     batches = local.physics.batches
     parallel = local.provenance["writer"] == "mpio"
+    # Rank r receives the batches from bounds[r] up to bounds[r + 1].
     owners = world.ranks if parallel else 1
     bounds = np.minimum(np.arange(world.ranks + 1), owners) * batches // owners
     rows = replace(local, histograms=_reduce(world, local.histograms, np.diff(bounds)))
     first_batch = int(bounds[world.rank])
-    _confirm_prefix(rows, first_batch)
+    _confirm_counts(rows, first_batch)
     if parallel:
         _write_together(world, folder, rows, first_batch)
     else:
@@ -35,7 +40,10 @@ def save(world: World, folder: Path, local: StoredSize) -> None:
 
 
 def _reduce(world: World, local: Histograms, owned: Integers) -> Histograms:
-    """The totals of the batches that this rank owns, up to the longest path on any rank."""
+    """The totals of this rank's batches, up to the longest path that any rank has met.
+
+    `owned` says how many batches each rank receives.
+    """
     reached = np.count_nonzero(local.sums[..., SUMS.index("trees")].any(axis=(0, 1)))
     points = max(1, world.comm.allreduce(reached, op=world.mpi.MAX))
 
@@ -52,6 +60,7 @@ def _reduce(world: World, local: Histograms, owned: Integers) -> Histograms:
             rows[part] = summed
         return rows
 
+    # An observable's sums can be added only once all ranks have them on the same scale.
     for name, shifts in local.tallies.shifts.items():
         world.comm.Allreduce(shifts, highest := np.empty_like(shifts), op=world.mpi.MAX)
         local.tallies.shift(name, highest)
@@ -60,8 +69,11 @@ def _reduce(world: World, local: Histograms, owned: Integers) -> Histograms:
     return Histograms(local.model, local.size, local.s[:points], sums, tallies)
 
 
-def _confirm_prefix(rows: StoredSize, first_batch: int) -> None:
-    """A sample lost or done twice would otherwise be saved, and never noticed."""
+def _confirm_counts(rows: StoredSize, first_batch: int) -> None:
+    """Sample i goes to batch i mod `batches`, so each batch's count is known in advance.
+
+    Without this check, a sample that was lost or done twice would be saved unnoticed.
+    """
     counts = rows.histograms.batch_samples
     each, extra = np.divmod(list(rows.streams.values()), rows.physics.batches)
     batches = first_batch + np.arange(len(counts))[:, None]

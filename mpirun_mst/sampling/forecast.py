@@ -1,4 +1,4 @@
-"""The cost of a run, from a short trial on one core. Needs no MPI."""
+"""What a run will cost, from a trial of a few seconds on one core. It needs no MPI."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,9 +20,12 @@ _RARER_PATHS = 1.5
 
 @dataclass(frozen=True)
 class Cost:
+    """Of one size."""
+
     samples: int
     """Still to do."""
     timed: int
+    """The samples of the trial."""
     seconds_each: float
     file_bytes: int
     users: Sequence[Group]
@@ -35,7 +38,7 @@ class Cost:
 def forecast(
     config: Config, saved: dict[int, int], observers: Sequence[Observer] = ()
 ) -> dict[int, Cost]:
-    """Time the first samples of the run itself, in the run's own proportions."""
+    """Time the run's own first samples, at least one of each size. `saved` counts those done."""
     worker = Worker(config, observers)
     worker.load_kernels()
     users = {size: worker.users_groups(size, 0) for size in config.sizes}
@@ -64,6 +67,7 @@ def forecast(
 
 
 def _file_bytes(trial: Histograms) -> int:
+    """A file holds the sums only up to the longest path that its samples have."""
     longest = trial.s[trial.sums[..., SUMS.index("trees")].any(axis=(0, 1))].max(initial=1)
     points = np.count_nonzero(trial.s <= _RARER_PATHS * longest)
     return trial.sums[:, :, :points].nbytes + trial.tallies.values.nbytes

@@ -1,4 +1,8 @@
-"""How much memory the processes of this node may use."""
+"""How much memory the processes of this node may use.
+
+A batch scheduler or a container usually allows less than the machine has. Linux enforces that limit
+through a control group (cgroup), of which there are two versions with different files.
+"""
 
 import math
 import os
@@ -38,6 +42,7 @@ def _cgroup_bytes() -> float:
 
 
 def _own_groups() -> dict[str, PurePosixPath]:
+    """This process's group in each version of cgroups. Version 2 lists no controllers."""
     groups = dict.fromkeys(_LIMIT_FILES, PurePosixPath("/"))
     for line in _lines("/proc/self/cgroup"):
         _, controllers, group = line.split(":", 2)
@@ -47,7 +52,7 @@ def _own_groups() -> dict[str, PurePosixPath]:
 
 
 def _mounts(kind: str) -> Iterator[tuple[str, str]]:
-    """The group at the top of each mount, and where it is mounted."""
+    """The group at the top of each mount, and its folder. A container sees only some groups."""
     yield "/", _USUAL_MOUNTS[kind]
     for line in _lines("/proc/self/mountinfo"):
         place, _, system = line.partition(" - ")

@@ -22,26 +22,29 @@ from mpirun_mst.storage.sizes import StoredSize
 from mpirun_mst.user_io.text import named_seeds, quoted
 
 _KEPT_APART = {"sizes", "samples", "analysis", "observables"}
+"""The config's keys that have fields of their own in run.json."""
 _OF_ONE_JOB = {"output", "time_limit"}
+"""Those that run.json leaves out, since the next job may differ in them."""
 
 
 class Order(NamedTuple):
     config: Config
-    """With the counts to reach."""
+    """Its counts are the ones to reach, with any `--scale` applied."""
     scaling: Scaling | None = None
     is_scaled_already: bool = False
-    """Whether an earlier job applied the factor, and this one carries that on."""
+    """Whether this job carries on an unfinished one that had the same `--scale`."""
     source: Path | None = None
-    """The folder that stood for a config, if one did."""
+    """The run's folder, if the user gave that in place of a config."""
 
     @property
     def request(self) -> Request:
+        """What to keep in run.json, so that the folder can later stand in for the config."""
         config = self.config
         return Request(
             config.targets,
             config.analysis.model_dump(mode="json"),
             config.model_dump(exclude=_KEPT_APART | _OF_ONE_JOB),
-            {name: _place_of(each) for name, each in config.observables.items()},
+            {name: _reference_text(each) for name, each in config.observables.items()},
             self.scaling,
         )
 
@@ -64,11 +67,16 @@ def order_of_config(config: Config, factor: float | None) -> Order:
 def order_of_folder(
     folder: Path, overrides: Overrides, changes: Mapping[str, Any], factor: float | None
 ) -> Order:
-    """`changes` are checked values of the config's keys, and come after the overrides."""
+    """Rebuild the config of the folder's last job.
+
+    `overrides` are those of `--set`. `changes` come from other flags, and are checked already.
+    """
     require_run(folder)
     sizes, request = read_sizes(folder), read_request(folder)
     saved = {size: stored.histograms.samples for size, stored in sizes.items()}
     counts = saved | {size: max(n, saved.get(size, 0)) for size, n in request.targets.items()}
+    # A job that was stopped or requeued is started again with the same `--scale`. It must then
+    # reach the same counts, and not multiply them once more.
     last, carries_on = request.scaling, False
     if last and last.factor == factor and _is_unfinished(last):
         counts, carries_on = last.unscaled, True
@@ -90,7 +98,7 @@ def order_of_folder(
 
 
 def _settings(folder: Path, sizes: Mapping[int, StoredSize], request: Request) -> dict[str, Any]:
-    """The files have the last word: `run.json` may be missing, or from version 0.2.0."""
+    """The config's keys. The HDF5 files overrule run.json, which may be missing or incomplete."""
     settings = {key: x for key, x in request.settings.items() if key in Config.model_fields}
     settings |= {"analysis": request.analysis, "output": folder}
     settings["observables"] = {
@@ -106,7 +114,8 @@ def _settings(folder: Path, sizes: Mapping[int, StoredSize], request: Request) -
     return settings if settings.get("seed") in seeds else settings | {"seed": seeds[0]}
 
 
-def _place_of(function: object) -> str | None:
+def _reference_text(function: object) -> str | None:
+    """`HOME:function` with an absolute path. None for a function that was given from Python."""
     if not isinstance(function, Reference):
         return None
     home = function.home
@@ -115,12 +124,15 @@ def _place_of(function: object) -> str | None:
 
 def _reference(place: str) -> Reference:
     home, _, function = place.rpartition(":")
-    return Reference(Path(home) if home.lower().endswith(".py") else home, function, True)
+    is_file = home.lower().endswith(".py")
+    return Reference(Path(home) if is_file else home, function, is_from_folder=True)
 
 
 def _check_observables(
     folder: Path, config: Config, request: Request, sizes: Mapping[int, StoredSize]
 ) -> None:
+    """Refuse an observable whose file has gone, and warn of one whose file is not known."""
+
     def cure(name: str) -> str:
         return f"Say where it is with --set {quoted(f'observables.{name}=FILE.py:function', 150)}"
 
@@ -131,8 +143,11 @@ def _check_observables(
                 f"{folder} measures the observable {quoted(name)}, but there is no {named.home}. "
                 f"{cure(name)}, or leave it out by setting that to null"
             )
-    from_python = [name for name, place in request.observables.items() if not place]
-    for name in from_python if request.settings else identities_of(sizes.values()):
+    if request.settings:
+        unplaced = [name for name, place in request.observables.items() if not place]
+    else:  # There is no run.json to say where any of them is.
+        unplaced = list(identities_of(sizes.values()))
+    for name in unplaced:
         if name not in config.observables:
             logging.getLogger(__name__).warning(
                 "warning: new samples will lack the observable %s, whose file %s does not name. %s",
@@ -152,7 +167,11 @@ def _scheduler_job() -> str | None:
 
 
 def _is_unfinished(scaling: Scaling) -> bool:
-    """A scheduler may also start a job's script anew after our part of it has ended."""
+    """Whether the job that asked for this scaling has yet to end.
+
+    A scheduler may restart a job's script even after our part of it is done. It then has the same
+    job id, and still counts as that one job.
+    """
     is_requeued = os.environ.get("SLURM_RESTART_COUNT", "0") != "0"
     may_be_rerun = is_requeued or os.environ.get("PBS_ENVIRONMENT") == "PBS_BATCH"
     return not scaling.is_done or (may_be_rerun and scaling.job == _scheduler_job())

@@ -13,8 +13,8 @@ from mpirun_mst.storage.lock import FolderLock
 
 _LAUNCHERS = ("mpirun", "mpiexec", "hydra_pmi_proxy", "orterun", "prterun")
 _REFRESH_SECONDS = 0.25
-_LINE_SECONDS = (5.0, 60.0)
-"""The wait for the first line of progress, and the longest, to which the wait doubles."""
+_FIRST_LINE_SECONDS, _LONGEST_LINE_SECONDS = 5.0, 60.0
+"""In a log, the wait between two lines of progress doubles from the first of these to the other."""
 
 
 def log(message: str) -> None:
@@ -32,12 +32,12 @@ def duration(seconds: float) -> str:
 
 
 class Progress:
-    """Shows how far the schedule has got, here and, through the heartbeat, to `status`."""
+    """Shows how far the job has got, and puts that in the lock file, where `status` reads it."""
 
     def __init__(self, schedule: Schedule, lock: FolderLock) -> None:
         self._schedule = schedule
         self._lock = lock
-        self._line_seconds = _LINE_SECONDS[0]
+        self._line_seconds = _FIRST_LINE_SECONDS
         self._refreshed = self._logged = time.monotonic()
         self._bar: tqdm | None = None
         if _is_watched():
@@ -64,7 +64,7 @@ class Progress:
         elif now - self._logged >= self._line_seconds:
             log(f"{self._share_done():.1%} done, {left}")
             self._logged = now
-            self._line_seconds = min(2 * self._line_seconds, _LINE_SECONDS[1])
+            self._line_seconds = min(2 * self._line_seconds, _LONGEST_LINE_SECONDS)
 
     def close(self) -> None:
         if self._bar is not None:
@@ -77,7 +77,11 @@ class Progress:
 
 
 def _is_watched() -> bool:
-    """Whether output ends on a terminal. A launcher gives its ranks a pipe or a pty regardless."""
+    """Whether our output ends up on a terminal.
+
+    Under mpirun, our own stdout does not tell: it always leads to the launcher. So we go up to the
+    outermost launcher process, and look at where its output goes.
+    """
     if sys.stdout is None:
         return False
     watched = sys.stdout.isatty()

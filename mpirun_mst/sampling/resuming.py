@@ -27,7 +27,7 @@ def seed_to_continue(config: Config, sizes: dict[int, StoredSize]) -> int:
 
 
 def saved_sizes(config: Config) -> dict[int, StoredSize]:
-    """The sizes in the config's folder. Refuses another run."""
+    """The sizes in the config's folder. Refuses a config that is not of the same run."""
     folder = config.output
     sizes = read_sizes(folder) if folder.is_dir() else {}
     seeds = seeds_of(sizes.values())

@@ -12,14 +12,17 @@ from mpirun_mst.sampling.worker import Worker
 from mpirun_mst.sampling.world import World, wait_until
 
 POLL_SECONDS = 0.002
-"""The longest that rank 0 leaves a request unseen."""
+"""How long rank 0 sleeps when no rank is waiting for a task."""
 _MOST_RANKS_BESIDE_PYTHON = 16
-"""While a plain Python function runs, each answer waits some 20 ms for its turn at the interpreter.
-With more ranks than this, those waits cost more than rank 0's samples are worth."""
+"""With more ranks than this and a plain Python observable, rank 0 draws no samples of its own.
+
+Such a function holds Python's interpreter lock, and the thread that hands out tasks waits for it,
+by default 5 ms at a time. That may add up to some 20 ms a task: an estimate, not a measurement.
+With many ranks, their idle time would cost more than rank 0's samples are worth."""
 
 
 def follow_round(world: World, worker: Worker, stop: Stop) -> None:
-    """Ask rank 0 for tasks until it has none. Each request reports on the task before."""
+    """Ask rank 0 for tasks until it has none. Each request brings a timing, and any signal seen."""
     timing = None
     while True:
         world.comm.send((timing, stop.signal), dest=0)
@@ -52,11 +55,14 @@ def lead_round(
             if timing:
                 schedule.record(timing)
             left = end - time.monotonic()
+            # However short the round is, it hands out one task, so that the job gets on.
             is_over = stop.reason or (begun and left <= 0)
-            task = None if is_over or (only_answers and not rank) else schedule.next_task(left)
+            rests = is_over or (only_answers and rank == 0)
+            task = None if rests else schedule.next_task(left)
             begun = begun or task is not None
-            working -= task is None
-            if rank:
+            if task is None:
+                working -= 1
+            if rank != 0:
                 world.comm.send(task, dest=rank)
             elif task:
                 thread.submit(worker.do, task).add_done_callback(own_tasks.put)
@@ -68,18 +74,18 @@ def _requests(
     own_tasks: SimpleQueue[Future[Timing]],
     show_progress: Callable[[], None],
 ) -> Iterator[tuple[int, Timing | None]]:
-    """Each rank as it falls free, with what it has just done."""
+    """Each rank as it becomes free, rank 0 included, with the timing of its last task."""
     status = world.mpi.Status()
     patience = 0.1 if world.ranks == 1 else POLL_SECONDS
     yield 0, None
     while True:
         show_progress()
-        # A probe may miss a message that it has itself just taken off the network.
+        # Twice: the first probe may only fetch a message from the network, and not yet report it.
         message = world.comm.improbe(status=status) or world.comm.improbe(status=status)
-        is_idle = not message  # Asked now, because a message that has been received is false too.
+        is_idle = not message  # Before `recv`, after which mpi4py's message counts as false.
         if message:
             timing, signal = message.recv()
             stop.signal = stop.signal or signal
             yield status.source, timing
-        with suppress(Empty):
+        with suppress(Empty):  # Waiting for rank 0's own task is also how this loop sleeps.
             yield 0, own_tasks.get(block=is_idle, timeout=patience).result()

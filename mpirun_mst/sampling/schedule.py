@@ -1,7 +1,8 @@
 """Which samples to do next. Pure bookkeeping, with no clock and no MPI.
 
 Samples are handed out in order, in short tasks, to whichever rank is free. So a slow node or a
-long sample holds nobody up, and once the tasks under way are back, the samples done are a prefix.
+long sample holds nobody up. Once the tasks under way are back, the samples done are those from 0
+up, with no gap, and a later job needs only their number to carry on.
 """
 
 import math
@@ -9,13 +10,15 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 LONGEST_TASK_SECONDS = 0.5
-"""Bounds the wait for a stop or a checkpoint, but for one long sample."""
+"""A stop or a checkpoint waits no longer than this, unless a single sample takes longer."""
 _SHORTEST_TASK_SECONDS = 0.02
 _SECONDS_BETWEEN_REQUESTS = 1e-4
 """With thousands of ranks, tasks grow so that rank 0 is asked no more often than this."""
 
 
 class Task(NamedTuple):
+    """The samples of one size with the indices `range(start, stop)`."""
+
     size: int
     start: int
     stop: int
@@ -38,19 +41,19 @@ class Account:
     done: int = 0
     cpu_seconds: float = 0.0
     merged: dict[int, int] = field(default_factory=dict)
-    """Those among `done` that have another seed than this job's, by seed."""
+    """In a merged run: how many of those done came from each seed other than this job's."""
+
+    def __post_init__(self) -> None:
+        self.assigned = self.done  # Done, or handed out and under way.
+        self.timed_samples = 0  # These two count only this job's tasks.
+        self.timed_seconds = 0.0
 
     def index_after(self, samples: int) -> int:
-        """Of the next sample of this job's seed, once the size has so many in all."""
+        """The index of this job's next sample, once the size has so many of all seeds together."""
         return samples - sum(self.merged.values())
 
     def samples_by_seed(self, own_seed: int) -> dict[int, int]:
         return dict(sorted({**self.merged, own_seed: self.index_after(self.done)}.items()))
-
-    def __post_init__(self) -> None:
-        self.assigned = self.done
-        self.timed_samples = 0
-        self.timed_seconds = 0.0
 
     @property
     def is_done(self) -> bool:
@@ -58,7 +61,7 @@ class Account:
 
     @property
     def cost(self) -> float:
-        """Seconds a sample on one rank of this job, else of earlier jobs; 0 until known."""
+        """Seconds for one sample, as timed in this job or else in earlier ones. 0 if unknown."""
         if self.timed_samples:
             return self.timed_seconds / self.timed_samples
         return self.cpu_seconds / self.done if self.done else 0.0
@@ -105,10 +108,11 @@ class Schedule:
             return 1
         seconds = min(
             LONGEST_TASK_SECONDS,
-            seconds_to_checkpoint,  # These two let the ranks end a round together.
+            # Tasks shrink towards a checkpoint and the run's end, so that ranks finish together.
+            seconds_to_checkpoint,
             self.seconds_left / 2,
-            account.cost * account.target / 50,  # Keeps the sizes in step.
+            account.cost * account.target / 50,  # All sizes advance in steps of 2% or less.
         )
         count = math.ceil(max(seconds, self._shortest) / account.cost)
-        # Sample times have a long tail, so a mean of few is trusted for few more.
+        # A few samples take far longer than most, so a cost from few timings may be much too low.
         return min(count, 2 * account.timed_samples)

@@ -13,7 +13,8 @@ def seconds_left(running_for: float) -> float:
     """Infinite outside SLURM. `running_for` is the age of this process, in seconds."""
     if (left := ask_seconds_left()) is not None:
         return left
-    # The variable is never updated, and is inherited by a job submitted from another.
+    # The variable is only a fallback: it misses a change of the limit, and a job that another job
+    # submitted may inherit it. So an end time from before this process started is ignored.
     if (end := os.environ.get("SLURM_JOB_END_TIME", "")).isdigit():
         left = int(end) - time.time()
         if left + running_for > -_ROUNDING_SECONDS:

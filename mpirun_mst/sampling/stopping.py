@@ -16,9 +16,11 @@ _WARNINGS = ("SIGUSR1", "SIGUSR2", "SIGXCPU", "SIGURG")
 """What SLURM, Grid Engine and LSF send some time before they kill a job."""
 _ENDINGS = ("SIGTERM", "SIGINT", "SIGHUP")
 _SAVING_SECONDS = 60.0
+"""The most time that is left for the last checkpoint before a limit."""
 _SHORTEST_JOB_SECONDS = 0.5
+"""A job samples this long whatever its limit, so that a chain of short jobs gets on."""
 _LEAST_EXTENSION_SECONDS = 30.0
-"""SLURM counts limits in minutes."""
+"""SLURM counts limits in minutes, so an end time that moves by less has not been extended."""
 
 
 class Stopped(Failure):
@@ -32,17 +34,24 @@ class _Interrupt(BaseException):
 
 
 def ignore_warnings() -> None:
-    """Outside a `Stop`. A late one must not turn the status of a finished run into a kill's."""
+    """Ignore the schedulers' warning signals, except while a `Stop` handles them.
+
+    By default they kill a process, so one that came just after the work would mark it as failed.
+    """
     for number in _known(*_WARNINGS):
         signal.signal(number, signal.SIG_IGN)
 
 
 def _known(*names: str) -> list[signal.Signals]:
+    """Those of the signals that this system has."""
     return [getattr(signal, name) for name in names if hasattr(signal, name)]
 
 
 class Stop:
-    """Notes signals for the length of a `with` block, and knows when time is up."""
+    """Knows whether the job should stop. It handles signals for the length of a `with` block.
+
+    A signal is only noted, and the job acts on it between tasks, so that it can save first.
+    """
 
     def __init__(self) -> None:
         self.signal: str | None = None
@@ -59,7 +68,7 @@ class Stop:
         return self
 
     def reclaim(self) -> None:
-        """Call once MPI has started: its libraries take some signals for their debugging."""
+        """Set our handlers again, after code that may have set its own, as MPI libraries do."""
         for number in self._handlers:
             signal.signal(number, self._note)
 
@@ -68,7 +77,7 @@ class Stop:
             signal.signal(number, handler or signal.SIG_DFL)
 
     def set_deadline(self, time_limit: float | None) -> None:
-        """Call as sampling starts. Leaves time to save, yet lets every job get something done."""
+        """Call as sampling starts. The job will stop early enough to save before either limit."""
         now = time.monotonic()
         if time_limit is not None:
             margin = min(_SAVING_SECONDS, time_limit / 10)
@@ -76,13 +85,14 @@ class Stop:
         self._expect_slurm_end(slurm.seconds_left(running_for=now - self._started))
 
     def request(self, cause: str) -> None:
-        """As a signal does, but from any thread."""
+        """Ask for a stop, as a signal would. Any thread may call this."""
         self.signal = self.signal or cause
         if self._interrupts and self._handlers:
             _thread.interrupt_main(signal.SIGINT)
 
     @property
     def reason(self) -> str | None:
+        """Why the job should stop now, in words. None if it should go on."""
         if not (self.signal or self._time_up):
             if time.monotonic() >= self._time_limit:
                 self._time_up = "the time limit"
@@ -98,7 +108,7 @@ class Stop:
 
     @contextmanager
     def at_once(self) -> Iterator[None]:
-        """For long work with nothing to save: a signal raises Stopped there and then."""
+        """For long work with nothing to save, like compiling: a signal raises Stopped at once."""
         try:
             self._interrupts = True
             if self.signal:

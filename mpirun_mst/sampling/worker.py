@@ -48,14 +48,14 @@ class Worker:
         return not all(observer.is_compiled for observer in self._observers)
 
     def load_kernels(self) -> None:
-        """Compile them, or fetch them from the cache."""
+        """Compile them or fetch them from the cache, by running a task of no samples."""
         for size in self._samplers:
             self.do(Task(size, 0, 0))
         if self._observers:
             load_recording()
 
     def users_groups(self, size: int, index: int) -> list[Group]:
-        """Those of the saved samples, and for each new observer what this sample calls for."""
+        """The user's observables at this size. A new one gets its length from sample `index`."""
         known, config = self.histograms[size].tallies.users, self._config
         new = [observer for observer in self._observers if observer.name not in known]
         if new:
@@ -93,6 +93,10 @@ class Worker:
 
 
 def _lazy_zeros(shape: tuple[int, ...]) -> Integers:
-    """Path lengths never reached take no memory, as they would in NumPy's huge pages."""
+    """Zeros that take memory only where they are written to.
+
+    Most of the grid of path lengths is never reached. `np.zeros` asks for huge pages, in which one
+    written number would claim megabytes.
+    """
     memory = mmap.mmap(-1, 8 * math.prod(shape), access=mmap.ACCESS_COPY)
     return np.frombuffer(memory, np.int64).reshape(shape)

@@ -14,7 +14,8 @@ from mpirun_mst.errors import Failure, InputError
 
 T = TypeVar("T")
 
-# The innermost launcher first. SLURM_NTASKS is set with no launcher at all, so it is left out.
+# Where launchers say how many ranks they started. mpirun's come first, since it may run inside a
+# SLURM step. SLURM_NTASKS is left out, because it is set even when no launcher is used.
 _LAUNCHED_RANKS = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
 _let_others_run = getattr(os, "sched_yield", lambda: time.sleep(0))
 
@@ -38,6 +39,7 @@ def library_name(mpi: Any) -> str:
 
 
 def _start_mpi() -> Any:
+    """Refuses another library's launcher, under which each process would run the job alone."""
     mpi = load_mpi()
     library = library_name(mpi)
     # MPICH would abort inside its own start-up, with a message that names no cure.
@@ -68,26 +70,28 @@ def nap(waited: float) -> float:
 
 
 def wait_until(ready: Callable[[], object]) -> None:
-    """MPI's own waits spin, and would take cores from ranks that compile or analyse."""
+    """Sleep until then. MPI's own waits spin, and take cores from ranks that compile or analyse."""
     start = time.monotonic()
     while not ready():
         time.sleep(nap(time.monotonic() - start))
 
 
 def finish(transfer: Any) -> None:
-    """Wait for a large transfer, which needs all ranks to run in turn where they share a core."""
+    """Wait for a large transfer. It moves only while ranks poll, so they yield but do not sleep."""
     while not transfer.Test():
         _let_others_run()
 
 
 class World:
+    """The ranks of this job. All of them must call each method, and in the same order."""
+
     def __init__(self) -> None:
         self.mpi = _start_mpi()
         self.comm = self.mpi.COMM_WORLD
         self.rank: int = self.comm.rank
         self.ranks: int = self.comm.size
         self.is_root = self.rank == 0
-        self._shared_failure: Failure | None = None
+        self._shared_failure: Failure | None = None  # One that every rank is raising.
         node = self.comm.Split_type(self.mpi.COMM_TYPE_SHARED)
         self.leads_node: bool = node.rank == 0
         self.ranks_on_node: int = node.size
@@ -137,6 +141,6 @@ class World:
             if not isinstance(error, Failure):
                 traceback.print_exc()
             print(f"error on rank {self.rank}: {error}", file=sys.stderr, flush=True)
-            time.sleep(0.2)  # The launcher drops what it has not yet passed on.
+            time.sleep(0.2)  # Let the launcher pass the message on, or the abort would drop it.
             self.comm.Abort(getattr(error, "exit_status", 1))
             raise

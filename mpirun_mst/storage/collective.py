@@ -27,7 +27,7 @@ def choose_writer(folder: Path) -> str:
 
 
 def _has_locks(folder: Path) -> bool:
-    """ROMIO aborts the whole job where it cannot lock a range of a file."""
+    """ROMIO, the usual MPI-IO library, aborts the whole job if it cannot lock part of a file."""
     try:
         with tempfile.TemporaryFile(dir=folder) as file:
             os.lockf(file.fileno(), os.F_TLOCK, 1)
@@ -37,7 +37,7 @@ def _has_locks(folder: Path) -> bool:
 
 
 def try_space(path: Path, draft: Path, length: int) -> None:
-    """Meet a full disk on one rank, and not inside MPI-IO, which may hang on it or ignore it."""
+    """Test for a full disk with a plain write first. MPI-IO may hang on one, or ignore it."""
     try:
         with draft.open("wb") as file:
             file.write(bytes(length))
@@ -48,7 +48,7 @@ def try_space(path: Path, draft: Path, length: int) -> None:
 
 
 def write_rows(draft: Path, comm: Any, rows: StoredSize, first_batch: int) -> None:
-    """Collective. `rows` has this rank's batches alone, which may be none."""
+    """All ranks call this together. `rows` has only this rank's batches, which may be none."""
     histograms = rows.histograms
     digests = b"".join(comm.allgather(batch_digests(histograms)))
     # No `with`: closing is collective too, so a rank that failed alone would hang in it.
@@ -77,7 +77,7 @@ def publish(path: Path, draft: Path) -> None:
 
 
 def _write_collectively(dataset: h5py.Dataset, values: Integers, first_row: int) -> None:
-    """h5py's slicing skips an empty selection, which would leave the other ranks waiting."""
+    """Not by h5py's slicing, which skips an empty write and so leaves the other ranks waiting."""
     in_file = dataset.id.get_space()
     if len(values):
         in_file.select_hyperslab((first_row, 0, 0)[: values.ndim], values.shape)

@@ -12,7 +12,7 @@ from mpirun_mst.errors import Failure, InputError
 
 
 def read_whole(path: Path) -> bytes:
-    """On NFS, a file that another node replaces goes stale under its reader."""
+    """On NFS, a read fails if another node replaces the file meanwhile. Then read the new one."""
     try:
         return path.read_bytes()
     except OSError as error:
@@ -30,7 +30,7 @@ def refuse_newer(path: Path, version: int, newest: int) -> None:
 
 
 def refresh(folder: Path) -> None:
-    """NFS remembers for up to a minute that a file was absent, unless its folder is opened."""
+    """Make NFS look again. It remembers for a minute that a file was absent, until this is done."""
     with suppress(OSError), os.scandir(folder):
         pass
 
@@ -70,7 +70,7 @@ def replacing(path: Path, draft: Path | None = None) -> Iterator[Path]:
 
 
 def write_draft(draft: Path, content: bytes) -> None:
-    """Right through to the disk, which may only then turn out to be full."""
+    """Write and sync. A full disk may show only when the data are synced."""
     draft.write_bytes(content)
     _sync(draft)
 

@@ -27,7 +27,7 @@ BEAT_SECONDS = 1.0
 SILENCE_SECONDS = 10.0
 """A job whose heartbeat stops for this long is taken for dead."""
 _DYING_SECONDS = 3.0
-"""Ranks outlive a killed launcher by a moment."""
+"""How long to wait for a held lock. The ranks of a killed launcher live on for a moment."""
 
 
 class InUse(InputError):
@@ -44,7 +44,7 @@ class Heartbeat:
 
 
 def read_heartbeat(folder: Path, name: str = LOCK_NAME) -> Heartbeat | None:
-    """The last sign of the folder's job, alive or killed. Takes no lock."""
+    """The last heartbeat in the folder, which may be that of a killed job. It takes no lock."""
     refresh(folder)
     try:
         return Heartbeat(**json.loads(read_whole(folder / name)))
@@ -98,7 +98,7 @@ class FolderLock:
             raise Failure(f"{self.folder} was moved, removed or taken over by another job")
 
     def _acquire(self) -> bool:
-        """False if the lock file has been replaced, and must be opened again."""
+        """One try. False means try again, as after a dead job's lock file has been removed."""
         try:
             self._file, created = self._path.open("x+b", 0), True
         except FileExistsError:
@@ -113,11 +113,14 @@ class FolderLock:
         return acquired
 
     def _claim(self, created: bool) -> bool:
+        """Whether the open lock file is now ours. Raises InUse if a live job has it."""
         locked = self._lock()
         last = read_heartbeat(self.folder, self._path.name)
         if not self._is_current():
             return False
-        # A file with no heartbeat yet may be that of a job just starting on another node.
+        # The system's lock is trusted only for a file that we made, or that a job on this node
+        # wrote. Otherwise wait for a heartbeat, even if the file is still empty: its job may be
+        # just starting on another node.
         same_node = last is not None and last.host == socket.gethostname()
         lock_decides = created or (same_node and locked is not None)
         alive = locked is False if lock_decides else self._still_beats(last)
@@ -127,12 +130,12 @@ class FolderLock:
                 f"{self.folder} is in use by another job{job}. "
                 "Let it finish, or give this one another output folder."
             )
-        if not lock_decides:
+        if not lock_decides:  # A crashed node may hold the lock on this file for ever.
             self._remove()
         return lock_decides
 
     def _lock(self) -> bool | None:
-        """Whether the lock was had; None on a file system without locks."""
+        """Whether we got the system's lock. None on a file system without locks."""
         if fcntl is None:
             return None
         give_up = time.monotonic() + _DYING_SECONDS
@@ -151,13 +154,14 @@ class FolderLock:
         return next_heartbeat(self.folder, last, SILENCE_SECONDS, self._path.name) is not None
 
     def _remove(self) -> None:
-        """Before the lock is let go, or another job could take it on a file about to vanish."""
+        """Call before closing the file, or another job could lock one that is about to vanish."""
         if self._is_current():
             if fcntl is None:
                 self._file.close()  # Windows removes no open file.
             self._path.unlink()
 
     def _is_current(self) -> bool:
+        """Whether the file that we have open is still the one in the folder."""
         try:
             return os.path.samestat(os.fstat(self._file.fileno()), self._path.stat())
         except OSError:
@@ -170,7 +174,7 @@ class FolderLock:
     def _beat(self) -> None:
         beat = Heartbeat(socket.gethostname(), os.getpid(), time.time(), self.progress)
         with suppress(OSError):  # A full disk is the checkpoint's to report.
-            # One write of a fixed length leaves a reader no shorter or stale tail to see.
+            # One write, padded to a fixed length, so a reader never sees part of an older beat.
             self._file.seek(0)
             self._file.write(json.dumps(asdict(beat)).ljust(4096).encode())
             os.fsync(self._file)

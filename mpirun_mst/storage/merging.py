@@ -59,6 +59,7 @@ def _refuse_occupied(output: Path) -> None:
 
 
 def _with_run(totals: dict[int, StoredSize], run: Run, first: Run) -> dict[int, StoredSize]:
+    """The totals with one more run added. Unequal batches are folded to their common divisor."""
     _refuse_other_physics(run, first)
     _refuse_other_functions(run, totals)
     before = next(iter(totals.values())).physics.batches if totals else run.batches
@@ -107,6 +108,7 @@ def _refuse_other_functions(run: Run, totals: dict[int, StoredSize]) -> None:
 
 
 def _add(total: StoredSize | None, part: StoredSize, folder: Path) -> StoredSize:
+    """One size's total so far, if there is one, plus its part from the run in `folder`."""
     physics, size = part.physics, part.histograms.size
     parts = [total, part] if total else [part]
     sources = total.provenance["merged_from"] if total else []
@@ -135,7 +137,7 @@ def _add(total: StoredSize | None, part: StoredSize, folder: Path) -> StoredSize
 
 
 def _request(folders: Sequence[Path], first: Run, totals: dict[int, StoredSize]) -> Request:
-    """That of the first run. The others may add functions."""
+    """The merged run's run.json: the first run's settings, with the observables of all."""
     requests = list(map(read_request, folders))
     batches = next(iter(totals.values())).physics.batches
     return Request(

@@ -30,7 +30,7 @@ class Request:
     targets: dict[int, int] = field(default_factory=dict)
     analysis: dict[str, Any] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
-    """The config's other keys, but for its folder and its time limit. Version 0.2.0 kept none."""
+    """The config's other keys, but for its folder and its time limit. Empty in an old run.json."""
     observables: dict[str, str | None] = field(default_factory=dict)
     """Where each function is; None if it was given from Python."""
     scaling: Scaling | None = None
@@ -70,7 +70,7 @@ def read_request(folder: Path) -> Request:
 
 
 def _require_shallow(value: object, levels: int = 8) -> None:
-    """What JSON can just read may yet be too deep for a later copy of it."""
+    """Refuse deep nesting now. The parser may manage it, and a later copy overflow the stack."""
     if not levels:
         raise RecursionError
     if isinstance(value, dict | list):

@@ -62,7 +62,7 @@ class Run:
 
     @property
     def observables(self) -> tuple[str, ...]:
-        """The names of the user's own that some sample has."""
+        """The names of the user's observables that were measured on any sample."""
         users = (stored.histograms.tallies.users for stored in self.sizes.values())
         return tuple(dict.fromkeys(name for each in users for name in each))
 
@@ -152,7 +152,8 @@ def seeds_of(sizes: Iterable[StoredSize]) -> tuple[int, ...]:
 def seed_of_merge(sizes: Iterable[StoredSize]) -> int | None:
     """The seed of a merged run's new samples; None for any other run.
 
-    With the seed of one of its parts, it would draw the very samples that this part draws next.
+    It must differ from the seeds of the parts. If a part were extended too, the two would otherwise
+    draw the same samples. So it is a hash of what was merged, far above any seed that people type.
     """
     sizes = list(sizes)
     parts = [
@@ -162,13 +163,14 @@ def seed_of_merge(sizes: Iterable[StoredSize]) -> int | None:
     ]
     if not parts:
         return None
+    # A seed that no part had is the one with which this run has been extended before.
     if own := {*seeds_of(sizes)} - {seed for _, seeds, _ in parts for seed in seeds}:
         return min(own)
     return 10**14 + int(hashlib.sha256(repr(sorted(parts)).encode()).hexdigest()[:12], 16)
 
 
 def ranks_of(sizes: Iterable[StoredSize]) -> int:
-    """Of the job that wrote last."""
+    """The number of ranks of the job that wrote last."""
     origins = (stored.provenance for stored in sizes)
     return int(max(origins, key=lambda each: each["written"], default={"ranks": 1})["ranks"])
 

@@ -1,7 +1,8 @@
 """A request to stop that travels through the run's folder, and so needs no launcher and no signal.
 
-The job creates an empty file, and whoever writes in it asks that job to stop. NFS shows a change
-to a file at the next open, whereas it may hide a new file for a minute.
+The job creates an empty file and watches it. Whoever writes in that file asks the job to stop.
+The file exists beforehand because NFS shows a change to a file at once, but may hide a new file for
+a minute.
 """
 
 import socket
@@ -34,7 +35,11 @@ def has_listener(folder: Path) -> bool:
 
 @contextmanager
 def listening(folder: Path, on_request: Callable[[str], None]) -> Iterator[None]:
-    """Hold the folder's lock first. A request stays behind, for the job script to see."""
+    """Call `on_request` with the cause, from another thread, if a request comes during the block.
+
+    Hold the folder's lock first. A request is left in place afterwards, so that the job script sees
+    it and does not requeue the job.
+    """
     path, done = folder / STOP_NAME, threading.Event()
     with suppress(OSError):  # A full disk is the checkpoint's to report.
         path.unlink(missing_ok=True)  # What is there was meant for an earlier job.

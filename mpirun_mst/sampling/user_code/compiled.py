@@ -34,32 +34,38 @@ _njit: Any = numba.njit
 
 @_njit(inline="always")
 def _cluster_at(listed: ClusterList, k: int) -> Cluster:
-    """Views into the list."""
+    """Cluster k of the list. Its arrays are views, not copies."""
     sites = slice(listed.starts[k, 0], listed.starts[k + 1, 0])
     chords = slice(listed.starts[k, 1], listed.starts[k + 1, 1])
     arrays = listed.positions[sites], listed.parents[sites], listed.chords[chords], listed.ends[k]
     labels = listed.size, listed.labels[k, 0], listed.labels[k, 1]
-    listed.store[0] = 0
+    listed.store[0] = 0  # Marks the weights as not yet computed for this cluster.
     return as_cluster(arrays + labels + (listed.origin, listed.store))
 
 
 def compile_function(function: Any, reach: Reach) -> tuple[Callable[..., Any], Loop | None]:
     """The function to call from Python, and its compiled loop, if it can have one."""
-    _leave_the_work_queue(reach)
+    _recompile_without_threads(reach)
     if not is_jitted(function) or function.targetoptions.get("forceobj"):
         return function, None
-    # Anew, with bounds checked: a write past a histogram's end must not go unnoticed.
+    # Compile it anew with its indices checked. Otherwise numba lets a write past the end of a
+    # histogram corrupt memory unnoticed.
     options = {key: x for key, x in function.targetoptions.items() if key != "inline"}
     options["boundscheck"] = options.get("boundscheck") is not False
     checked = numba.jit(function.py_func, locals=function.locals, **options)
+    # Only the types of this list matter, and they are the same for every lattice and size.
     any_origin = Origin(make_lattice(Medium(2), 3), make_streams(0, Medium(2), 3))
     listed = read_only(make_cluster_list(any_origin, 0, 0))
     _compile(checked, next(copies(listed, range(1))))
     return checked, _loop_of(checked, listed)
 
 
-def _leave_the_work_queue(reach: Reach) -> None:
-    """That layer of numba's loses exceptions even with one thread, so compile such code anew."""
+def _recompile_without_threads(reach: Reach) -> None:
+    """For `parallel=True` functions that were compiled before we were called.
+
+    numba's threading layer "workqueue" swallows their exceptions, even with a single thread.
+    Compiled anew inside the `Surroundings`, they become plain loops.
+    """
     jitted = [each for each in reach.objects.values() if is_jitted(each) and each.signatures]
     if threading_layer() == "workqueue" and any(f.targetoptions.get("parallel") for f in jitted):
         for function in sorted(jitted, key=lambda each: len(Reach(each).objects)):  # Callees first.
@@ -88,22 +94,26 @@ def _loop_of(function: Any, empty: ClusterList) -> Loop | None:
 
     try:
         loop(empty, 0, np.empty((0, 1)))
-    except NumbaError:  # It gives something odd, which is for Python to take or to refuse.
+    except NumbaError:  # `_store` cannot take its type of value. Python will convert or refuse it.
         return None
     return loop
 
 
 def _defaults(function: Any) -> list[Any]:
+    """numba's types for the arguments after the cluster, which are left at their defaults."""
     omitted = function.__code__.co_argcount - 1
     return [types.Omitted(value) for value in (function.__defaults__ or ())[-omitted:] if omitted]
 
 
 def _store(found: Any, row: Array) -> bool:
+    """Copy a function's value into `row`. False if their lengths differ."""
     raise TypeError("only compiled code calls this")
 
 
 @overload(_store, strict=False)
 def _store_by_type(found: Any, row: Any) -> Any:
+    """numba calls this with the arguments' types, and compiles the function that it returns."""
+
     def number(found: Any, row: Array) -> bool:
         row[0] = found
         return len(row) == 1

@@ -23,7 +23,7 @@ _MOST_MEBIBYTES = 16
 
 
 def load_functions(observables: Mapping[str, Any]) -> dict[str, tuple[Any, Surroundings]]:
-    """Each function, and where it is to run."""
+    """Each function by name, with the surroundings that it runs in. A file is imported once."""
     functions = {}
     surroundings_in, module_of = functools.cache(Surroundings), functools.cache(_load_module)
     for name, named in observables.items():
@@ -55,11 +55,11 @@ def _load_module(home: Path | str, surroundings: Surroundings) -> ModuleType:
 
 
 def _run_file(path: Path, source: str) -> ModuleType:
-    """Afresh, and with no cached bytecode, which can miss an edit made within a second."""
+    """Import it from its text. Python's cached bytecode can miss an edit made within a second."""
     name, file = f"observables_{hashlib.sha256(bytes(path)).hexdigest()[:12]}", str(path)
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = file
-    # What ran, whatever becomes of the file: `source.py` and tracebacks read it from there.
+    # `source.py` and tracebacks read linecache, and must see this text even if the file is edited.
     linecache.cache[file] = (len(source), None, source.splitlines(keepends=True), file)
     exec(compile(source, file, "exec", dont_inherit=True), vars(module))
     return module

@@ -43,6 +43,8 @@ def load_observers(observables: Mapping[str, Any]) -> list["Observer"]:
 
 
 class Observer:
+    """A user's function under its name, compiled if it can be."""
+
     def __init__(
         self, name: str, function: Callable[..., Any], surroundings: Surroundings | None = None
     ) -> None:
@@ -60,19 +62,19 @@ class Observer:
         return self._loop is not None
 
     def group_for(self, cluster: Cluster) -> Group:
-        """A size's first sample fixes how many numbers the function gives there."""
+        """Declare its sums at this cluster's size. Later clusters must give as many numbers."""
         with self.surroundings.entered():
             shape = self.values_of(cluster).shape
         return of_user(self.name, shape, self.identity.at(cluster.size))
 
     def values_of(self, cluster: Cluster, shape: Shape | None = None) -> Floats:
-        """Call it inside the surroundings."""
+        """Its checked values on one cluster. The caller must have entered `surroundings`."""
         values = self._call(cluster, shape)
         self._require_range(values.reshape(1, -1), cluster.size, [cluster.index])
         return values
 
     def recorder(self, group: Group, tallies: Tallies) -> Callable[[ClusterList, range], None]:
-        """What adds listed clusters, which are the samples with these indices, to the tallies."""
+        """`record(clusters, indices)`, which measures those samples and adds them to `tallies`."""
         count, add = len(group.quantities), wide_recorder(group, tallies)
 
         def record(listed: ClusterList, indices: range) -> None:
@@ -80,19 +82,21 @@ class Observer:
                 numbers = range(len(indices))[piece]
                 values = np.empty((len(numbers), count))
                 self._fill(values, listed, numbers, group.shape)
-                if not add(indices[piece], values):
-                    self._require_range(values, listed.size, indices[piece])
+                self._require_range(values, listed.size, indices[piece])
+                add(indices[piece], values)
 
         return record
 
     def _fill(
         self, values: Floats, listed: ClusterList, numbers: range, shape: Shape | None
     ) -> None:
+        """Put the values of the listed clusters with these numbers in the rows of `values`."""
         if self._loop:
             with one_thread(), suppress(*USER_ERRORS):
                 if self._loop(listed, numbers.start, values):
                     return
-        # After a fault in the compiled loop, the same calls from Python tell what it was.
+        # A plain function is called from Python. So is a compiled one whose loop has failed,
+        # since only that shows which cluster it failed on, and why.
         with self.surroundings.entered(is_hurried=True):
             for row, cluster in enumerate(copies(listed, numbers)):
                 values[row] = self._call(cluster, shape)
@@ -125,6 +129,7 @@ class Observer:
 
 
 def _as_reals(found: Any) -> Floats | None:
+    """None unless it consists of real numbers. A masked element becomes NaN."""
     with suppress(TypeError, ValueError):
         array = np.asarray(found)
         if array.dtype.kind in "biuf":
@@ -133,7 +138,8 @@ def _as_reals(found: Any) -> Floats | None:
                 if np.ma.isMA(found)
                 else array.astype(float)
             )
-        if all(isinstance(each, Real | Decimal) for each in array.flat):  # Python's own numbers.
+        # Fractions, decimals and huge integers. The clip leaves the last for the range check.
+        if all(isinstance(each, Real | Decimal) for each in array.flat):
             return np.asarray(np.clip(array, -1e300, 1e300), float)
     return None
 

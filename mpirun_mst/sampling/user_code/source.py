@@ -1,6 +1,10 @@
-"""The source that a function uses. It shows edits that no witness reaches, such as of a threshold.
+"""Recognising a function by its source, which shows edits that change no witness's value.
 
+A raised threshold is such an edit. We take a digest of the function's syntax tree, of each of the
+user's functions that it names, and of the numbers assigned to the constants that they name.
 Only syntax counts, never an object's contents, so caches and the order of a set change nothing.
+
+Runs store these digests. A change here that alters one makes those runs refuse their own functions.
 """
 
 import ast
@@ -19,7 +23,9 @@ from typing import Any
 from mpirun_mst.sampling.user_code.surroundings import is_library_file
 
 _NOT_BEHAVIOUR = {"annotation", "returns", "type_comment", "type_params", "ctx", "kind"}
+"""The fields of a syntax tree that do not affect what a function computes."""
 _WRAPPED = ("py_func", "__wrapped__", "func", "__func__", "__self__", "pyfunc", "fget")
+"""Where numba, decorators, partials, methods and properties keep the function that they wrap."""
 
 
 class Reach:
@@ -27,12 +33,17 @@ class Reach:
 
     def __init__(self, function: Any) -> None:
         self.objects: dict[int, Any] = {}
+        """All that the search has met, by id."""
         self._entry, self._waiting = function, [function]
         self._package = str(getattr(function, "__module__", "")).partition(".")[0]
         self._digests: dict[str, set[str]] = defaultdict(set)
+        """Of the functions met, by name. The first has the empty name, so it may be renamed."""
         self._assigned: dict[tuple[int, str], list[ast.expr]] = {}
+        """What the source assigns to each name met, by the id of its namespace and that name."""
         self._words = {"__init__", "__post_init__", "__call__", "__getitem__"}
+        """Every name in those functions, and the methods that Python calls without their name."""
         self._holders: list[Mapping[str, Any]] = []
+        """The namespaces of the user's modules and classes met."""
         while self._waiting:
             while self._waiting:
                 self._visit(self._waiting.pop())
@@ -42,6 +53,7 @@ class Reach:
 
     @property
     def text(self) -> dict[str, str]:
+        """A digest of each function and constant, by name: the `text` of an `Identity`."""
         parts = defaultdict(set, {name: {*each} for name, each in self._digests.items()})
         for (_, name), values in self._assigned.items():
             if numbers := [each for value in values for each in _numbers(value, self._words)]:
@@ -49,12 +61,13 @@ class Reach:
         return {name: _digest(sorted(each)) for name, each in sorted(parts.items()) if each}
 
     def _is_users(self, names: Mapping[str, Any]) -> bool:
-        """The function's own package is the user's code, even if it is installed."""
+        """Whether a module is the user's. The function's own package is, even if installed."""
         package = str(names.get("__name__")).partition(".")[0]
         is_library = is_library_file(names.get("__file__") or "") and package != self._package
         return not is_library and package not in sys.stdlib_module_names
 
     def _visit(self, item: Any) -> None:
+        """Note one object, and queue those that it leads to."""
         if id(item) in self.objects:
             return
         self.objects[id(item)] = item
@@ -73,11 +86,12 @@ class Reach:
             self._read(item)
 
     def _read(self, function: FunctionType) -> None:
+        """Take the digest of a user's function, and queue its globals and its closure."""
         digest, names, words = _facts(function.__code__, _source(function.__code__.co_filename))
         is_first = not self._digests
         self._digests["" if is_first else function.__qualname__].update(filter(None, [digest]))
         self._words |= words
-        if is_first:  # As in `f = Counter(1000)`.
+        if is_first:  # The observable may be an object, as in `f = Counter(1000)`: 1000 counts too.
             names += tuple(k for k, value in function.__globals__.items() if value is self._entry)
         for name in names:
             self._look_up(function.__globals__, name)
@@ -86,6 +100,7 @@ class Reach:
                 self._waiting.append(cell.cell_contents)
 
     def _look_up(self, names: Mapping[str, Any], name: str) -> None:
+        """Queue a name's value, and find its assignment, in this module or where it came from."""
         if name not in names or (id(names), name) in self._assigned:
             return
         _, assigned, imported = _parsed(_source(names.get("__file__") or ""))
@@ -105,7 +120,7 @@ def _source(file: str) -> str:
 
 @functools.lru_cache(maxsize=64)
 def _parsed(source: str) -> tuple[dict[Any, list[Any]], dict[str, list[ast.expr]], list[str]]:
-    """Its functions by name and line, its top-level assignments, and the modules it draws on."""
+    """A file's functions by name and line, its assignments by name, and its `from` imports."""
     tree, functions, assigned = ast.parse(""), defaultdict(list), defaultdict(list)
     with warnings.catch_warnings(), suppress(SyntaxError, ValueError):
         warnings.simplefilter("ignore")  # The import has given them once.
@@ -148,7 +163,7 @@ def _names_in(nodes: list[Any]) -> list[str]:
 
 
 def _outline(node: Any) -> Any:
-    """Without docstrings, types and messages, and without what Pythons parse differently."""
+    """A syntax tree as lists, without docstrings, types and f-strings, and alike in any Python."""
     if isinstance(node, list):
         return [_outline(each) for each in node if not _is_docstring(each)]
     if isinstance(node, ast.JoinedStr) or not isinstance(node, ast.AST):
@@ -162,7 +177,10 @@ def _is_docstring(node: Any) -> bool:
 
 
 def _numbers(node: ast.AST, words: set[str]) -> Iterator[object]:
-    """Those in an expression, but for named settings that no function mentions."""
+    """The numbers and operators in an expression.
+
+    In `Settings(cut=5, dpi=300)`, a keyword counts only if one of the functions has that word.
+    """
     parts = list(ast.iter_child_nodes(node))
     match node:
         case ast.Constant(int() | float() as number):

@@ -1,6 +1,7 @@
-"""The settings of the process that a user's code runs in, kept apart from ours.
+"""Keeping what a user's code does to the process away from the job.
 
-What that code changes, such as the working directory, holds whenever it runs and at no other time.
+That code may change the working directory, the environment, `sys.path` or the logging, and import
+modules with any name. We swap those settings in whenever it runs, and swap ours back afterwards.
 """
 
 import logging
@@ -48,25 +49,27 @@ _SETTINGS: dict[Any, tuple[Callable[[], Any], Callable[[Any], Any]]] = {
     "logs off": (lambda: logging.root.manager.disable, logging.disable),
     **{key: (partial(getattr, *key, None), partial(setattr, *key)) for key in _ATTRIBUTES},
 }
-"""How to get and to set each."""
+"""The settings that are swapped, each with a function to get it and one to set it."""
 
 
 def is_library_file(name: str) -> bool:
+    """Whether it belongs to Python, to an installed package or to us, and so is not the user's."""
     path = Path(name)
     is_installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
     return is_installed or name.startswith("<frozen") or any(map(path.is_relative_to, _LIBRARIES))
 
 
 class Surroundings:
-    """Those of the code in one folder, whose modules no other folder's code sees."""
+    """The settings and modules of the code in one folder. Two folders may each have a `utils`."""
 
     def __init__(self, folder: Path | None = None) -> None:
         now = {key: get() for key, (get, _) in _SETTINGS.items()}
         self._settings = {key: x.copy() if isinstance(x, list) else x for key, x in now.items()}
-        # Neither cache notices every edit, and numba's would name modules that only we can import.
+        # No caches: both Python's and numba's can miss an edit. And numba's would refer to the
+        # module names that we make up, which would break the user's own imports of the file.
         self._settings[sys, "dont_write_bytecode"] = True
         self._settings |= {(each, "enable_caching"): lambda _: None for each in _COMPILERS}
-        # The ranks have all cores already, and numba's threads lose exceptions.
+        # `prange` becomes a plain loop: the ranks use all cores, and threads lose exceptions.
         self._settings[parfor, "sequential_parfor_lowering"] = True
         self._has_own_environment = False
         self._folders: list[str] = []
@@ -76,13 +79,19 @@ class Surroundings:
             self._search_in(str(folder))
 
     def _search_in(self, folder: str) -> None:
-        """After the libraries, so that it hides none, but before where Python was started."""
+        """Let the code import its neighbours in `folder`.
+
+        The folder comes after the libraries on `sys.path`, so that a `random.py` there hides
+        nothing, but before the working directory and the folder of the running script.
+        """
         started = {str(Path.cwd()), *(str(Path(x).resolve().parent) for x in sys.argv[:1] if x)}
         last = [each for each in sys.path if os.path.realpath(each) in started]
         libraries = [each for each in sys.path if each not in last]
         self._folders = [folder, *map(os.path.realpath, last)]
-        first = [folder] * (folder in self._folders[1:])  # As Python itself has it then.
+        # If Python was started in that very folder, it is first, as Python itself would have it.
+        first = [folder] if folder in self._folders[1:] else []
         self._settings[sys, "path"] = path = [*first, *libraries, *self._folders]
+        # Hide a module already imported from elsewhere, if this folder has one of the same name.
         for name, module in sys.modules.copy().items():
             top, file = name.partition(".")[0], getattr(module, "__dict__", {}).get("__file__")
             is_foreign = file and not (is_library_file(file) or file.startswith(folder + os.sep))
@@ -91,7 +100,11 @@ class Surroundings:
 
     @contextmanager
     def entered(self, is_hurried: bool = False) -> Iterator[None]:
-        """In a hurry, the environment is left alone unless the code has changed it before."""
+        """Run the user's code inside this block.
+
+        Copying the environment is slow. With `is_hurried`, as in the loop over samples, that is
+        skipped unless the code has changed the environment before.
+        """
         wanted = self._settings.copy()
         if is_hurried and not self._has_own_environment:
             del wanted["environment"]
@@ -101,6 +114,7 @@ class Surroundings:
             with one_thread():
                 yield
         finally:
+            # Modules that the code has just imported from its folders leave with it.
             new = {*islice(reversed(sys.modules), max(len(sys.modules) - known, 0))}
             for name in new:
                 top = name.partition(".")[0]
@@ -111,14 +125,19 @@ class Surroundings:
             self._has_own_environment = left.get("environment") != settings.get("environment")
 
 
-def _folder_of(module: str, path: list[str]) -> str | None:
-    """Where an import would find a top-level module. It runs no code."""
+def module_location(module: str, path: list[str]) -> str | None:
+    """The file, or the package's folder, that an import would find. It runs no code."""
     spec = PathFinder.find_spec(module, path)
-    place = spec and next(iter(spec.submodule_search_locations or ()), spec.origin)
-    return str(Path(place).parent) if place else None
+    return next(iter(spec.submodule_search_locations or ()), spec.origin) if spec else None
+
+
+def _folder_of(module: str, path: list[str]) -> str | None:
+    location = module_location(module, path)
+    return location and str(Path(location).parent)
 
 
 def _swap_settings(wanted: dict[Any, Any]) -> dict[Any, Any]:
+    """Put these in force, and return the ones that they replace."""
     were = {key: _SETTINGS[key][0]() for key in wanted}
     for key, value in wanted.items():
         if value is not were[key] and (key in _ATTRIBUTES or value != were[key]):
@@ -141,7 +160,7 @@ def threading_layer() -> str | None:
 
 
 def one_thread() -> AbstractContextManager[None]:
-    """For `parallel=True` code that was compiled before we were called."""
+    """Keeps `parallel=True` code to one thread, if it was compiled before we were called."""
     return _one_of(numba.get_num_threads()) if threading_layer() else nullcontext()
 
 

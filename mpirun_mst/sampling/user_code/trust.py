@@ -1,4 +1,9 @@
-"""A run's folder is data: what its run.json names is imported only if the user named it too."""
+"""Deciding which code may be imported.
+
+A run's folder may come from a stranger, and its run.json names files to import. Carrying on such a
+run must not execute them unasked. So we keep a list, outside any run, of the files that this user
+has named in a config or a flag, and import only those.
+"""
 
 import hashlib
 import json
@@ -6,13 +11,12 @@ import logging
 import os
 import sys
 from collections.abc import Mapping
-from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
 
 from mpirun_mst.config import Reference
 from mpirun_mst.errors import InputError
-from mpirun_mst.sampling.user_code.surroundings import Surroundings
+from mpirun_mst.sampling.user_code.surroundings import Surroundings, module_location
 from mpirun_mst.user_io.shell import command
 from mpirun_mst.user_io.text import quoted
 
@@ -42,17 +46,16 @@ def admit(observables: Mapping[str, Any], folder: Path) -> None:
 
 
 def _place_of(home: Path | str) -> str:
-    """A module is known by its file too, since another working directory may hold another."""
+    """What the list knows code by. A module's name is not enough: any folder may have that name."""
     if isinstance(home, Path):
         return os.path.realpath(home)
     with Surroundings(Path.cwd()).entered():
-        spec = PathFinder.find_spec(home.partition(".")[0], sys.path)
-    found = spec and (spec.origin or next(iter(spec.submodule_search_locations or ()), None))
+        found = module_location(home.partition(".")[0], sys.path)
     return f"{home} in {found}" if found else home
 
 
 def _entry(place: str) -> Path:
-    """One file for each, so that jobs on many nodes need no lock."""
+    """The list is a folder with one file for each entry, so jobs on many nodes need no lock."""
     data = os.environ.get("XDG_DATA_HOME", "")
     data = data if os.path.isabs(data) else os.path.expanduser("~/.local/share")  # noqa: PTH111, PTH117
     return Path(data, "mpirun-mst", "named", hashlib.sha256(os.fsencode(place)).hexdigest())

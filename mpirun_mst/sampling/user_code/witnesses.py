@@ -1,4 +1,8 @@
-"""A function is known by its values on witnesses: a few clusters that are the same in every run."""
+"""Recognising a function by its values on *witnesses*: a few clusters, the same in every run.
+
+A run stores a weighted sum of those values, its *reading*. A later job whose function gives another
+reading has another function, and must not add to that run's sums.
+"""
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -16,14 +20,16 @@ from mpirun_mst.trees.measuring.cluster_type import Cluster
 from mpirun_mst.trees.measuring.weighing import weigh, wrap_weight
 from mpirun_mst.user_io.text import quoted
 
-# Stored runs depend on the samples chosen here, and on their weights.
+# Stored readings depend on which samples are chosen here, and on their weights: change neither.
 _SEED, _FIRST = 2**63, 10**15
-"""No run has that seed or reaches that index, so no cache can take a witness for a sample."""
+"""No run has that seed or reaches that index. So a function that caches its values by either cannot
+mistake a witness for a sample."""
 _REPEATED = 16
+"""So many witnesses are measured twice, to catch a function that is random or keeps state."""
 
 
 def _count(medium: Medium, size: int) -> int:
-    """Fewer of a large size, since every rank grows them at every start."""
+    """Large sizes have fewer witnesses, since every rank grows them at each start."""
     return min(max(2**16 // size ** min(medium.dimension, 4), 1), 64)
 
 
@@ -35,7 +41,7 @@ def load_cluster_kernels(medium: Medium) -> None:
 
 
 def witness(observers: Sequence[Observer], medium: Medium, sizes: Iterable[int]) -> None:
-    """Add the readings at these sizes to each one's identity. Refuses one that does not repeat."""
+    """Add readings at these sizes to each observer's identity. Refuses one that does not repeat."""
     for size in sorted({COMMON_SIZE, *sizes}) if observers else ():
         witnesses = list(
             clusters(medium, size, _SEED, range(_FIRST, _FIRST + _count(medium, size)))
@@ -48,7 +54,7 @@ def witness(observers: Sequence[Observer], medium: Medium, sizes: Iterable[int])
 
 
 def _reading(observer: Observer, witnesses: Sequence[Cluster]) -> Reading | None:
-    """Where a function fails, the witness is left out: the run's own samples report faults."""
+    """A witness on which the function fails is left out. Only a real sample reports a fault."""
     found = {k: _values(observer, cluster) for k, cluster in enumerate(witnesses)}
     good = {k: values for k, values in found.items() if values is not None}
     if not good:

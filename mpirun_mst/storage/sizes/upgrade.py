@@ -1,7 +1,7 @@
 """What files of formats 1 to 4 need in order to be read as the newest.
 
 Each format only added to the one before, so an upgrade fills in what is missing. It happens in
-memory: the file stays as it is until a job has new samples to save there.
+memory: the file stays as it is until a job saves to it.
 
 One step needs the user's own code. Formats 3 and 4 kept no witnesses of an observable, and
 `sampling/user_code/replay.py` checks the function in another way before a job records them.
