@@ -14,7 +14,7 @@ from mpirun_mst.analysis import analyze_sizes
 from mpirun_mst.analysis.curve_fits.pooling import Pooled, pool
 from mpirun_mst.config import AnalysisConfig
 from mpirun_mst.report.figures.curve_fits import OMEGA
-from mpirun_mst.report.style import house_style, legend, log_scale, panels, save, series
+from mpirun_mst.report.figures.style import house_style, legend, log_scale, panels, save, series
 from mpirun_mst.results.notation import with_error
 from mpirun_mst.storage.runs import load_run
 

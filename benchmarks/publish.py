@@ -28,9 +28,9 @@ from published_runs import (
 from published_tables import KINDS, table_named
 
 from mpirun_mst.answer.assembly import with_new_fits
+from mpirun_mst.report.figures.style import GREY, band, house_style, panels, save, series
 from mpirun_mst.report.figures.writing import write_figures
 from mpirun_mst.report.sections import figures_of
-from mpirun_mst.report.style import GREY, band, house_style, panels, save, series
 from mpirun_mst.report.summary_files import detours_csv, summary_latex
 from mpirun_mst.report.summary_json import summary_content
 from mpirun_mst.results.notation import estimate_text

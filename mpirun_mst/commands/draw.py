@@ -8,7 +8,6 @@ from mpirun_mst.commands.init import add_tree_arguments
 from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.declarations.models import WHOLE_MODEL, require_medium
 from mpirun_mst.errors import InputError
-from mpirun_mst.report.backend import load_matplotlib
 
 _LARGEST_SIZE, _LARGEST_WHOLE = {2: 2048, 3: 256}, {2: 1024, 3: 128}
 _FORMATS = (".png", ".pdf", ".svg")
@@ -47,9 +46,8 @@ def execute(args: argparse.Namespace) -> int:
         raise InputError(f"--output {args.output}: the name must end in .png, .pdf or .svg")
     refuse_own_file(prepare_file(args.output))
 
-    load_matplotlib()
-    from mpirun_mst.report.drawing import sample_figure, whole_tree_figure
-    from mpirun_mst.report.style import house_style, save
+    from mpirun_mst.report.figures.drawing import sample_figure, whole_tree_figure
+    from mpirun_mst.report.figures.style import house_style, save
     from mpirun_mst.trees.inspection import grow, whole_tree
 
     if is_whole:

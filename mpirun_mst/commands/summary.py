@@ -58,8 +58,8 @@ def _write_figures(summary: Summary, folder: Path) -> list[str]:
     # If drawing fails, an old figure must not stay beside the new tables.
     for name, kind in product(("epsilon", "ratios"), kinds):
         (folder / f"{name}.{kind}").unlink(missing_ok=True)
+    from mpirun_mst.report.figures.style import house_style, save
     from mpirun_mst.report.figures.summary import epsilon_figure, ratios_figure
-    from mpirun_mst.report.style import house_style, save
 
     with house_style():
         figures = {"epsilon": epsilon_figure(summary), "ratios": ratios_figure(summary)}

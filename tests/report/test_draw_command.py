@@ -6,8 +6,8 @@ from matplotlib.image import imread
 from mpirun_mst import grow
 from mpirun_mst.cli import main
 from mpirun_mst.declarations.medium import Medium
-from mpirun_mst.report.drawing import sample_figure
-from mpirun_mst.report.style import BLUE, ORANGE
+from mpirun_mst.report.figures.drawing import sample_figure
+from mpirun_mst.report.figures.style import BLUE, ORANGE
 
 
 def draw(output, *words):

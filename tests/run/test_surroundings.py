@@ -67,7 +67,7 @@ def test_figures_need_no_backend(words, written, shell, finished):
 
 def test_from_python_the_callers_settings_stay_theirs(shell):
     python = f"{shlex.quote(sys.executable)} -c"
-    code = "from mpirun_mst.report.backend import *; load_matplotlib(); import matplotlib as m"
+    code = "import mpirun_mst.report.figures; import matplotlib as m"
     assert shell(f"{python} '{code}; print(m.get_backend())'", MPLBACKEND="svg") == "svg\n"
     code = "import mpirun_mst as m\ntry: m.grow(2, 8)\nexcept m.InputError as error: print(error)"
     assert "NUMBA_DISABLE_JIT is set" in shell(f"{python} '{code}'", NUMBA_DISABLE_JIT="1")

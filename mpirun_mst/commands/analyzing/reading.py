@@ -12,7 +12,7 @@ from mpirun_mst.report.next_step import Place
 from mpirun_mst.storage.earlier import refuse_other_results, refuse_other_run
 from mpirun_mst.storage.outputs import prepare_folder
 from mpirun_mst.storage.runs import Run, is_run, load_run
-from mpirun_mst.user_io.compression import SUFFIXES
+from mpirun_mst.user_io.text import COMPRESSED_SUFFIXES
 
 
 def results_from(given: Given, output: Path | None, overrides: Overrides) -> Analysed:
@@ -42,5 +42,5 @@ def results_from(given: Given, output: Path | None, overrides: Overrides) -> Ana
 
 
 def _folder_beside(table: Path) -> Path:
-    unpacked = Path(table.stem) if table.suffix.lower() in SUFFIXES else table
+    unpacked = Path(table.stem) if table.suffix.lower() in COMPRESSED_SUFFIXES else table
     return table.with_name(f"{unpacked.stem}-analysis")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mpirun_mst.report.figures.curve_fits import OMEGA, few_sizes, size_look
-from mpirun_mst.report.style import GREY, Captioned, legend, panels, series, state
+from mpirun_mst.report.figures.style import GREY, Captioned, legend, panels, series, state
 from mpirun_mst.results.curve_fits import TreeResult
 from mpirun_mst.results.notation import with_error
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from mpirun_mst.analysis.curve_fits.moments import REFERENCE
 from mpirun_mst.measured.curves import Floats
-from mpirun_mst.report.style import (
+from mpirun_mst.report.figures.style import (
     BLUE,
     GREEN,
     GREY,

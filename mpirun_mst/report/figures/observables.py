@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mpirun_mst.measured.curves import Floats
-from mpirun_mst.report.style import GREY, band, legend, log_scale, panels, series
+from mpirun_mst.report.figures.style import GREY, band, legend, log_scale, panels, series
 from mpirun_mst.results.notation import with_error
 from mpirun_mst.results.series_fits import FittedSeries, ObservableFit
 from mpirun_mst.results.sizes import OwnMean

@@ -8,7 +8,16 @@ from matplotlib.axes import Axes
 from mpirun_mst.analysis.backbone import SINGLE_LOOPS
 from mpirun_mst.answer.lattices import route_of
 from mpirun_mst.measured.curves import Floats
-from mpirun_mst.report.style import BLUE, GREY, Captioned, band, legend, log_scale, panels, series
+from mpirun_mst.report.figures.style import (
+    BLUE,
+    GREY,
+    Captioned,
+    band,
+    legend,
+    log_scale,
+    panels,
+    series,
+)
 from mpirun_mst.results.estimates import Slope
 from mpirun_mst.results.notation import estimate_text
 from mpirun_mst.results.series_fits import BackboneFit, DetourFit, FittedSeries, LogPathFit

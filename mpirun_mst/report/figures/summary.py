@@ -11,7 +11,7 @@ from mpirun_mst.answer import published
 from mpirun_mst.answer.summary import Summary
 from mpirun_mst.declarations.models import MAIN_TREE
 from mpirun_mst.report.figures.series import single_loops
-from mpirun_mst.report.style import BLUE, GREEN, GREY, RED, legend, panels
+from mpirun_mst.report.figures.style import BLUE, GREEN, GREY, RED, legend, panels
 from mpirun_mst.results.estimates import Estimate
 from mpirun_mst.results.notation import estimate_text
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 
 from mpirun_mst.errors import Failure
-from mpirun_mst.report.style import Captioned, house_style, save
+from mpirun_mst.report.figures.style import Captioned, house_style, save
 
 _LONGEST_TITLE = 40
 

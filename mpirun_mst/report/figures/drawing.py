@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 
 from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.measured.curves import Floats
-from mpirun_mst.report.style import BLUE, GREY, ORANGE
+from mpirun_mst.report.figures.style import BLUE, GREY, ORANGE
 
 if TYPE_CHECKING:
     from mpirun_mst.trees.inspection import Sample, Tree
