@@ -104,6 +104,7 @@ def main() -> None:
         copy_results(runs)
     for name in (name for d in EVERY_DIMENSION for name in runs_in(d)):
         write_essentials(RESULTS / name / "results.json", with_new_fits(results(name)))
+    results.cache_clear()
     write_essentials(RESULTS / "summary.json", summary_content(summary()))
     for name, text in summary_files().items():
         (RESULTS / name).write_text(text, "utf-8")

@@ -66,6 +66,7 @@ def write_essentials(path: Path, content: object) -> None:
     path.write_text(compact(essentials(plain(content))) + "\n", "utf-8")
 
 
+@cache
 def results(name: str, folder: Path = RESULTS) -> Results:
     return read_results(folder / name / "results.json")
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from mpirun_mst.analysis.pooling import pooled_sizes
 from mpirun_mst.analysis.remarks import CURVES, Remark, note, warning
-from mpirun_mst.answer.assembly import Measured, with_new_fits
+from mpirun_mst.answer.assembly import Measured
 from mpirun_mst.answer.joining import header_of, lead_of
 from mpirun_mst.results.upgrade import understates_errors
 from mpirun_mst.results.whole import JoinedRun, Results
@@ -42,7 +42,7 @@ def as_joined_run(run: Results) -> JoinedRun:
         lattice=run.medium.lattice,
         disorder=run.medium.disorder,
         seeds=run.seeds or [],
-        answer=with_new_fits(run).answer,
+        answer=run.answer,
         sizes=sorted(run.samples),
         samples=sum(run.samples.values()),
         cpu_seconds=float(run.cpu_seconds),

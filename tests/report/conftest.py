@@ -1,8 +1,12 @@
+import functools
 import shutil
 import subprocess
 import sys
 
 import pytest
+
+from mpirun_mst import analyze
+from mpirun_mst.report import sections
 
 CONFIG = """\
 dimension: 2
@@ -13,14 +17,33 @@ analysis: {bootstrap: 100, s_min: 8}
 """
 
 
+def spare_tree_figures(patch):
+    """The twenty figures of r(s) are still built, but not saved. Saving takes most of the time."""
+
+    def unsaved(draw):
+        return functools.wraps(draw)(lambda tree: draw(tree) and None)
+
+    patch.setattr(sections, "OF_A_TREE", [unsaved(draw) for draw in sections.OF_A_TREE])
+
+
+@pytest.fixture
+def unsaved_tree_figures(monkeypatch):
+    spare_tree_figures(monkeypatch)
+
+
 @pytest.fixture(scope="session")
 def run_of(tmp_path_factory):
-    """From a config's name and text to the folder of its finished run."""
+    """From a config's name and text to the folder of its finished run, with its report."""
 
-    def finish(name, config):
+    def finish(name, config, tree_figures=False):
         folder = tmp_path_factory.mktemp(name)
         (folder / f"{name}.yaml").write_text(config)
-        subprocess.run([sys.executable, "-m", "mpirun_mst", f"{name}.yaml"], cwd=folder, check=True)
+        command = [sys.executable, "-m", "mpirun_mst", f"{name}.yaml", "--no-analysis"]
+        subprocess.run(command, cwd=folder, check=True)
+        with pytest.MonkeyPatch.context() as patch:
+            if not tree_figures:
+                spare_tree_figures(patch)
+            analyze(folder / "runs" / name)
         return folder / "runs" / name
 
     return finish
@@ -28,8 +51,8 @@ def run_of(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def finished_run(run_of):
-    """A small real run with its report. Tests that change it take `run`, a copy."""
-    return run_of("small", CONFIG)
+    """A small real run with all its figures. Tests that change it take `run`, a copy."""
+    return run_of("small", CONFIG, tree_figures=True)
 
 
 @pytest.fixture

@@ -13,6 +13,8 @@ import pytest
 from mpirun_mst import InputError, analyze
 from mpirun_mst.cli import main
 
+pytestmark = pytest.mark.usefixtures("unsaved_tree_figures")
+
 PUBLISHED = Path(__file__).parents[2] / "docs" / "results"
 OLD = Path(__file__).parents[1] / "data" / "results"
 BASE = {"dimension": 3, "sizes": [3, 4, 5, 6, 8, 12], "samples": 4000, "batches": 20}

@@ -17,6 +17,8 @@ from mpirun_mst.config import load_analysis, load_config
 from mpirun_mst.report.figures import correlations, curve_fits, series
 from mpirun_mst.storage.runs import load_run
 
+pytestmark = pytest.mark.usefixtures("unsaved_tree_figures")
+
 PUBLISHED = Path(__file__).parents[2] / "docs" / "results"
 CONFIG = """\
 dimension: 4
@@ -93,7 +95,7 @@ def test_saved_results_are_refitted_as_their_folder_is():
 
 def test_a_joint_refit_takes_each_size_from_the_runs_that_have_it():
     sizes = [*KEPT, 24, 32]
-    joint = analyze(["run", PUBLISHED / "backbone4"], "joint", {"sizes": sizes})
+    joint = analyze(["run", PUBLISHED / "backbone4"], "joint", {"sizes": sizes}, report=False)
     assert joint["detour"]["sizes"] == sizes
     with pytest.raises(InputError, match="run has none of the sizes"):
         analyze(["run", PUBLISHED / "backbone4"], "joint", {"sizes": [24, 32]})

@@ -29,7 +29,7 @@ analysis: {bootstrap: 50}
 
 @pytest.fixture(scope="module")
 def whole(run_of):
-    return run_of("whole", CONFIG)
+    return run_of("whole", CONFIG, tree_figures=True)
 
 
 def read(folder, name="results.json"):

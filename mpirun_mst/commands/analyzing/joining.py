@@ -59,14 +59,15 @@ def join(paths: Sequence[Path], overrides: Overrides = ()) -> Results:
     for path, results in sources:
         with blaming(path):
             parts = [_under(options, part, path) for part in results.parts]
-            lacking = left_out(path, results, options.sizes or ())
-            warnings.append(lacking + _warnings_of(results, parts))
-            for run in results.runs or [as_joined_run(parts[0])]:
-                _refuse_shared_samples(path, run, runs)
-                runs.append((path, run))
-            for part in parts:
-                with_new_fits(part)  # So that a fault shows here, under its file's name.
-                by_medium.setdefault(part.medium, []).append(part)
+            # Each is fitted by itself first, so that a fault shows under its file's name.
+            alone = [with_new_fits(part) for part in parts]
+            own = _still_holding(results, parts) if results.runs else alone[0].warnings
+            warnings.append(left_out(path, results, options.sizes or ()) + own)
+        for run in results.runs or [as_joined_run(alone[0])]:
+            _refuse_shared_samples(path, run, runs)
+            runs.append((path, run))
+        for part in parts:
+            by_medium.setdefault(part.medium, []).append(part)
     media = sorted(by_medium, key=lambda each: (each.disorder, each.lattice))
     joint = answer_from([pooled(by_medium[each]) for each in media], [run for _, run in runs])
     joint = replace(joint, warnings=_all_warnings(joint, sources, warnings))
@@ -147,10 +148,8 @@ def _refuse_shared_samples(
             )
 
 
-def _warnings_of(source: Results, parts: Sequence[Results]) -> list[str]:
-    """Those that still hold. `parts` are its lattices under the new settings."""
-    if not source.runs:
-        return with_new_fits(parts[0]).warnings
+def _still_holding(source: Results, parts: Sequence[Results]) -> list[str]:
+    """An earlier joint analysis's warnings. `parts` are its lattices under the new settings."""
     old, new = source.analysis, parts[0].analysis
     outdated = set()
     if (old.sizes, old.published) != (new.sizes, new.published):  # Its checks are made anew.
