@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from mpirun_mst.errors import InputError
 from mpirun_mst.user_io.text import quoted
@@ -58,18 +57,6 @@ class Medium:
                 f"dimension must be from {allowed[0]} to {allowed[-1]}, not {dimension}"
             )
         return cls(dimension, name, kind)
-
-    @classmethod
-    def of(cls, record: Mapping[str, Any]) -> "Medium":
-        """Of one run's results. Older ones name no lattice, and have the default."""
-        names = (record.get(key) or getattr(cls, key) for key in ("lattice", "disorder"))
-        medium = cls(int(record["dimension"]), *names)
-        if (
-            medium.dimension not in LATTICES[medium.lattice].dimensions
-            or medium.disorder not in DISORDERS
-        ):
-            raise ValueError(f"there is no {medium!r}")
-        return medium
 
     @property
     def steps(self) -> list[Step]:

@@ -69,8 +69,8 @@ def test_a_users_own_attribute_does_not_change_an_older_files_lattice_and_is_kep
 def test_the_files_and_the_results_name_the_medium(setting, folder):
     run(folder, *set_all("sizes=[3]", "samples=20", setting), "--no-report", analysis=True)
     medium = load_config(folder.with_suffix(".yaml"), [setting]).medium
-    assert Medium.of(attributes(folder / "L3.h5")) == medium
-    assert Medium.of(json.loads((folder / "results.json").read_text())) == medium
+    for record in (attributes(folder / "L3.h5"), json.loads((folder / "results.json").read_text())):
+        assert Medium(record["dimension"], record["lattice"], record["disorder"]) == medium
 
 
 @pytest.mark.parametrize(
