@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -13,9 +14,13 @@ from mpirun_mst.measured.curves import Floats
 from mpirun_mst.results.estimates import Estimate, Extrapolation
 
 EXPONENT_BOUNDS = (0.1, 4.0)
+"""The range in which a free lambda is sought."""
 _GOOD_FIT = 0.05
+"""Below this p-value, the smallest size is dropped."""
 _MOST_DECADES = 290
+"""L^lambda must stay within the range of a float."""
 _REPLICAS_PER_POINT = 10
+"""With fewer bootstrap replicas the correlations are too noisy to use, and are left out."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +33,7 @@ class Series:
 
     @classmethod
     def from_replicas(cls, sizes: Floats, values: Floats, replicas: Floats) -> "Series":
-        """Neighbouring pairs share a size, and the shared replicas carry that correlation."""
+        """With the covariance of bootstrap replicas: pairs that share a size are correlated."""
         covariance = np.atleast_2d(np.cov(replicas))
         if replicas.shape[1] < _REPLICAS_PER_POINT * len(sizes):
             covariance = np.diag(np.diag(covariance))
@@ -37,11 +42,13 @@ class Series:
     def without_first(self, count: int) -> "Series":
         return Series(self.sizes[count:], self.values[count:], self.covariance[count:, count:])
 
-    def whiten(self, columns: Floats) -> Floats:
+    @cached_property
+    def whitener(self) -> Floats:
+        """The matrix that turns the values' errors into independent ones of variance 1."""
         errors = np.sqrt(np.diag(self.covariance))
         # The small ridge copes with very few batches, which can leave the matrix singular.
         correlation = self.covariance / np.outer(errors, errors) + 1e-9 * np.eye(len(errors))
-        return np.asarray(np.linalg.solve(np.linalg.cholesky(correlation), (columns.T / errors).T))
+        return np.asarray(np.linalg.inv(np.linalg.cholesky(correlation)) / errors)
 
 
 def p_value(fit: Extrapolation) -> float:
@@ -49,17 +56,20 @@ def p_value(fit: Extrapolation) -> float:
 
 
 def fit_limit(series: Series, exponent: float, free: bool = False) -> Extrapolation:
-    """Generalised least squares. With `free`, the errors allow for the exponent's own."""
+    """Generalised least squares at one lambda.
+
+    With `free`, that lambda is taken to be the best fit, and the errors include its uncertainty.
+    """
     relative = series.sizes / series.sizes[0]
     if exponent * np.abs(np.log10(series.sizes)).max() > _MOST_DECADES:
         raise NoFit(f"L^-{exponent:g} is beyond the range of numbers at these sizes")
     design = np.column_stack([np.ones_like(relative), relative**-exponent])
-    white, target = series.whiten(design), series.whiten(series.values)
+    white, target = series.whitener @ design, series.whitener @ series.values
     limit, amplitude = best = np.linalg.lstsq(white, target, rcond=None)[0]
     if free:
         by_exponent = -amplitude * np.log(relative) * relative**-exponent
         design = np.column_stack([design, by_exponent])
-    errors = np.linalg.norm(np.linalg.pinv(series.whiten(design)), axis=1)
+    errors = np.linalg.norm(np.linalg.pinv(series.whitener @ design), axis=1)
     return Extrapolation(
         limit=Estimate(float(limit), float(errors[0])),
         amplitude=float(amplitude * series.sizes[0] ** exponent),
@@ -110,7 +120,7 @@ def extrapolation_systematic(series: Series, fit: Extrapolation) -> float:
 
 
 def choose_pairs(sizes: Sequence[float]) -> list[tuple[int, int]]:
-    """Rows of every (L, 2L) among the sorted sizes or, if there is none, of neighbours."""
+    """The indices of every pair (L, 2L) among the sorted sizes; if there is none, of neighbours."""
     doubled = [
         (i, j)
         for i, small in enumerate(sizes)

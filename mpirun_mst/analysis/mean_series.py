@@ -95,4 +95,4 @@ class MeanSeries:
         model, curves = SeriesModel(sizes, covariances, self.prior), self.fit.at(sizes)
         normal = np.random.default_rng(0).standard_normal((_IMAGINED_RUNS, *curves.shape, 1))
         runs = curves + (np.linalg.cholesky(covariances) @ normal)[..., 0]
-        return float(np.median([model.fit(means).slope.total for means in runs]))
+        return float(np.median([fit.slope.total for fit in model.fit_each(runs)]))

@@ -1,4 +1,8 @@
-"""The slope of y(L) against ln L at infinite size, and the input that its fit was tested on."""
+"""The series fit for users' own data, and the limits within which its errors were tested.
+
+`fit_slope` and `fit_series` refuse bad input, and warn of input outside those limits.
+`series_model.py` has the fit itself.
+"""
 
 import warnings
 from collections.abc import Iterator
@@ -16,15 +20,18 @@ from mpirun_mst.measured.curves import Floats
 from mpirun_mst.user_io.labels import require_same_labels
 
 FEWEST_SIZES, _SMALLEST_UP_TO, _LEAST_SPAN = 5, 6, 3
-"""A run's sizes are fitted only within these limits, where the coverage was measured."""
+"""A run's sizes are fitted only within these limits. It is within them that we tested, on planted
+data, that the total error covers the truth."""
 FEWEST_POINTS = 3
 FEWEST_SAMPLES = 100
-"""At one size. What is measured here is skewed, and fewer would understate their own scatter."""
+"""At one size. Our quantities have skewed distributions, so with fewer samples the estimated error
+of a mean tends to be too small."""
 _SMALLEST_TESTED = 3
 _VAST = 1e30
-"""Beyond it, the squares of the series' powers overflow."""
+"""Input beyond this would overflow once the fit raises it to its powers."""
 MOST_AT_CEILING = 0.1
-"""Planted corrections, and the real ones of masses and lengths, put 0.02 there at most."""
+"""If the prior's largest amplitude gets more of the fit's weight, the corrections to scaling may be
+larger than the prior allows. In tests on planted and real data it got at most 0.02."""
 
 
 def sizes_fault(sizes: Floats) -> str | None:
@@ -87,6 +94,7 @@ def _fit_or_warn(sizes: Floats, values: Floats, covariances: Floats, prior: Prio
 
 
 def _doubts(sizes: Floats, values: Floats, fit: SeriesFit) -> Iterator[str]:
+    """The ways in which this input is unlike that on which the fit was tested."""
     units = "Are the sizes in lattice spacings?"
     if min(sizes) < _SMALLEST_TESTED:
         yield f"the prior was tested from size {_SMALLEST_TESTED} up, not {min(sizes):g}. {units}"
@@ -107,14 +115,14 @@ def _doubts(sizes: Floats, values: Floats, fit: SeriesFit) -> Iterator[str]:
 
 
 def _checked(axes_of_values: int, **given: ArrayLike) -> list[Floats]:
-    """As plain arrays, without the rows that any of them masks."""
+    """The arguments as arrays of floats, without any size at which one of them is masked."""
     require_same_labels(given)
     columns: list[Floats] = []
     for name, column in given.items():
         axes = {"values": axes_of_values, "covariances": 3}.get(name, 1)
         try:
             with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # NumPy's, of a masked entry in a list.
+                warnings.simplefilter("ignore")  # NumPy warns of a masked entry in a list.
                 entries: Floats = np.ma.array(column)
             if np.iscomplexobj(entries):
                 raise TypeError

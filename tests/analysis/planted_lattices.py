@@ -3,7 +3,7 @@
 from itertools import product
 
 import numpy as np
-from planted_series import DESIGNS, EVERY, SLOPE, Study, planted_means, planted_pair
+from planted_series import DESIGNS, EVERY, SLOPE, Study, planted_pair, planted_sets
 
 from mpirun_mst.analysis.joint import LIKENESS, joint_slope
 
@@ -50,11 +50,9 @@ class JointStudy:
                 ahead, factor = PATTERNS[pattern][k]
                 pair = planted_pair(study.design, names[(first + ahead) % len(names)], second)
                 planted = scale * factor * study.share * pair[: study.covariances.shape[1]]
-                sets = (
-                    planted_means((k, way, first, seed), study.design, planted, study.covariances)
-                    for seed in seeds
-                )
-                found.append([study.model.fit(means).slope for means in sets])
+                own = [(k, way, first, seed) for seed in seeds]
+                sets = planted_sets(own, study.design, planted, study.covariances)
+                found.append([fit.slope for fit in study.model.fit_each(sets)])
             yield list(zip(*found, strict=True))
 
 

@@ -1,5 +1,6 @@
 """Means against L with a known slope, planted corrections, and the noise of real detours."""
 
+from functools import cache
 from itertools import product
 from typing import NamedTuple
 
@@ -152,13 +153,25 @@ def planted_pair(design, name, second):
     return SCATTER[design.dimension][0] / SCATTER[2][0] * np.array([first, others[second]])
 
 
-def planted_means(seed, design, corrections, covariances=None):
-    """Shape (sizes, quantities), from one correction for each quantity."""
-    covariances = design.covariances if covariances is None else covariances
-    noise = np.random.default_rng(seed).standard_normal((*covariances.shape[:2], 1))
-    noise = (np.linalg.cholesky(covariances) @ noise)[..., 0]
-    line = [-0.08, -0.05][: noise.shape[1]] + SLOPE * np.log(design.sizes)[:, None]
+@cache
+def _normal_numbers(seed):
+    """Enough for any design. The studies use the same seeds at every design."""
+    return np.random.default_rng(seed).standard_normal(128)
+
+
+def planted_sets(seeds, design, corrections, covariances):
+    """Shape (seeds, sizes, quantities), from one correction for each quantity."""
+    sizes, quantities = covariances.shape[:2]
+    normal = np.array([_normal_numbers(seed) for seed in seeds])[:, : sizes * quantities]
+    normal = normal.reshape(len(seeds), sizes, quantities)
+    noise = np.einsum("lij,slj->sli", np.linalg.cholesky(covariances), normal)
+    line = [-0.08, -0.05][:quantities] + SLOPE * np.log(design.sizes)[:, None]
     return line + np.transpose(corrections) + noise
+
+
+def planted_means(seed, design, corrections, covariances=None):
+    covariances = design.covariances if covariances is None else covariances
+    return planted_sets([seed], design, corrections, covariances)[0]
 
 
 ROUTES = ("D alone", "own tree", "averaged tree", "Y")
@@ -181,14 +194,14 @@ class Study:
 
         It is planted at its full size and at 0.3 of that, and with each `SECOND` of a joint fit.
         """
-        count, found = self.covariances.shape[1], []
+        count, sets = self.covariances.shape[1], []
         for k, (scale, second) in enumerate(product((1, 0.3), SECOND[: 3 if count > 1 else 1])):
             planted = self.share * scale * planted_pair(self.design, name, second)[:count]
             own = [(k, list(EVERY).index(name), seed) for seed in seeds]
-            sets = (planted_means(seed, self.design, planted, self.covariances) for seed in own)
-            slopes = [self.model.fit(means).slope for means in sets]
-            found.append([(slope.value - SLOPE, slope.total) for slope in slopes])
-        return np.moveaxis(found, -1, 0)
+            sets.append(planted_sets(own, self.design, planted, self.covariances))
+        fits = self.model.fit_each(np.concatenate(sets))
+        found = [[fit.slope.value - SLOPE for fit in fits], [fit.slope.total for fit in fits]]
+        return np.reshape(found, (2, len(sets), len(seeds)))
 
     def pulls(self, name, seeds):
         return np.divide(*self.misses(name, seeds))

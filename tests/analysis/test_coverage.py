@@ -57,7 +57,8 @@ def test_a_global_fit_that_ignores_correlations_has_the_wrong_chi_squared():
         curves = pooled(synthetic_run(seed, SIZES, d_s=TRUTH, correction="power", noise=0.002))
         fit = Setup(curves, Cuts(4, 0, 2), TRUTH).fit()
         parts = [
-            SizePoints(b.curve, b.points, np.diag(1 / b.curve.error[b.points])) for b in fit.parts
+            SizePoints(b.curve, b.points, np.diag(1 / b.curve.error[b.points]), b.shares)
+            for b in fit.parts
         ]
         for found, each in ((full, fit), (diagonal, fit_scaling(parts, fit.form, TRUTH))):
             found.append(norm.isf(each.p_value))

@@ -26,6 +26,7 @@ from scipy.special import softmax
 
 from mpirun_mst import InputError, fit_slope
 from mpirun_mst.analysis.series import Prior, fit_series, sizes_fault
+from mpirun_mst.analysis.series_model import SeriesModel
 
 DESIGN = DESIGNS["d = 3, minutes"]
 
@@ -73,6 +74,21 @@ def test_the_fitted_curves_give_the_chi_squared_and_tend_to_the_slope():
     assert rest @ np.linalg.solve(block_diag(*DESIGN.covariances), rest) == pytest.approx(fit.chi2)
     (rise,) = np.diff(fit.at(np.exp([80.0, 81.0])), axis=0)
     assert rise == pytest.approx([fit.slope.value] * 2, abs=1e-8)
+
+
+def test_sets_that_are_fitted_together_do_not_affect_each_other():
+    """Their corrections differ, and one fits so poorly that its variance is widened."""
+    names = ("none", "two powers", "kink")
+    sets = np.array([planted_means(1, DESIGN, planted_pair(DESIGN, n, "half")) for n in names])
+    sets[2, 4] += 0.01
+    model = SeriesModel(DESIGN.sizes, DESIGN.covariances)
+
+    def numbers(fit):
+        curves = fit.at(DESIGN.sizes).ravel()
+        return [*astuple(fit.slope), fit.chi2, fit.dof, fit.at_ceiling, *curves]
+
+    for fit, means in zip(model.fit_each(sets), sets, strict=True):
+        assert numbers(fit) == pytest.approx(numbers(model.fit(means)))
 
 
 @pytest.mark.parametrize("route", ROUTES)

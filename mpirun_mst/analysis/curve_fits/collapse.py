@@ -1,6 +1,12 @@
-"""The paper's correlation-weighted chi-squared for two sizes, and its minimum."""
+"""The paper's fit of one pair of sizes: the d_s at which their scaled curves collapse best.
+
+With the right d_s, rho = r / s^(1/d_s) is the same function of omega = s / L^d_s at both sizes.
+The paper's chi-squared measures the gap between the two. Neighbouring points are correlated, so it
+counts all those within one correlation length l(omega) as a single point.
+"""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,10 +22,13 @@ SEARCH_FACTOR = 2.0
 """d_s is sought within this factor of the rough slope."""
 _TRIALS = 41
 _ROWS_AT_ONCE = 1000
+"""Replicas or batches are fitted in pieces of this many, to bound the memory."""
 
 
 @dataclass(frozen=True)
 class Cuts:
+    """The part of a curve that is fitted."""
+
     s_min: float = 0.0
     omega_min: float = 0.0
     omega_max: float = np.inf
@@ -33,19 +42,20 @@ class Cuts:
 class Comparison:
     """Two sizes compared at fixed points with fixed weights.
 
-    Were either to follow the trial d_s, chi-squared would jump as points came and went, and its
-    minimum would lean towards larger variances.
+    If they changed with the trial d_s, chi-squared would jump as points entered and left the cuts,
+    and its minimum would be biased towards a d_s at which the variances are larger.
     """
 
     small: Pooled
     large: Pooled
     points: NDArray[np.intp]
-    """Columns of `small`."""
+    """Indices into `small.s`. The larger size is interpolated to the same omega."""
     weights: Floats
     """d omega / (l(omega) variance), scaled so that the expected chi-squared is 1."""
 
     @classmethod
     def near(cls, small: Pooled, large: Pooled, d_s: float, cuts: Cuts) -> "Comparison":
+        """With the points and weights that this d_s implies."""
         partner = small.log_s + d_s * np.log(large.size / small.size)
         shared = (partner >= large.log_s[0]) & (partner <= large.log_s[-1])
         points = np.flatnonzero(shared & cuts.admit(small.s, small.size, d_s))
@@ -63,22 +73,29 @@ class Comparison:
     def s(self) -> Floats:
         return self.small.s[self.points]
 
-    @property
+    @cached_property
     def log_ratio(self) -> float:
         return float(np.log(self.large.size / self.small.size))
 
-    def _large_at(self, values: Floats, d_s: float) -> Floats:
-        return interpolate(self.large.log_s, values, np.log(self.s) + d_s * self.log_ratio)
+    def _large_at(self, values: Floats, d_s: float | Floats) -> Floats:
+        """The larger size's `values` at the same omega as each point, for one d_s or several."""
+        log_s = np.add.outer(d_s * self.log_ratio, self.small.log_s[self.points])
+        return interpolate(self.large.log_s, values, log_s)
 
     def gaps(self, d_s: float, small_log_r: Floats, large_log_r: Floats) -> Floats:
         """ln(rho_2 / rho_1) at equal omega, for one curve of each size or for rows of them."""
         return self._large_at(large_log_r, d_s) - self.log_ratio - small_log_r[..., self.points]
 
     def chi2_ratio(self, d_s: float) -> float:
+        """Chi-squared over its expectation."""
         return float(self.gaps(d_s, self.small.log_r, self.large.log_r) ** 2 @ self.weights)
 
     def minimise(self, trials: Floats, small_log_r: Floats, large_log_r: Floats) -> Floats:
-        """Each row's best d_s, refined between equally spaced trials; NaN if on a bound."""
+        """The best d_s for each row of curves, such as each bootstrap replica.
+
+        It is the vertex of a parabola through the best of the equally spaced `trials` and its two
+        neighbours. It is NaN if the best trial is the first or the last.
+        """
         pieces = (slice(k, k + _ROWS_AT_ONCE) for k in range(0, len(small_log_r), _ROWS_AT_ONCE))
         return np.concatenate(
             [self._minimise(trials, small_log_r[rows], large_log_r[rows]) for rows in pieces]
@@ -86,7 +103,8 @@ class Comparison:
 
     def _minimise(self, trials: Floats, small_log_r: Floats, large_log_r: Floats) -> Floats:
         chi2 = np.empty((len(trials), len(small_log_r)))
-        # A row leaves out, for all trials alike, any point that it lacks for one of them.
+        # A row may lack its longest paths. Its chi-squared must sum the same points at every trial,
+        # so a point that is missing at one trial is left out at all.
         complete = np.ones((len(small_log_r), len(self.points)), bool)
         if np.isnan(small_log_r).any() or np.isnan(large_log_r).any():
             for trial in trials:
@@ -104,14 +122,15 @@ class Comparison:
 
     def slope(self, d_s: float, step: float) -> Floats:
         """The derivative of the gaps by d_s."""
-        above, below = (self._large_at(self.large.log_r, d_s + h) for h in (step, -step))
+        above, below = self._large_at(self.large.log_r, np.array([d_s + step, d_s - step]))
         return (above - below) / (2 * step)
 
     def error_and_p_value(self, d_s: float) -> tuple[float, float]:
         """The error of the minimum by linear propagation, and the chance of so poor a collapse.
 
-        Chi-squared is a sum over correlated points, so its distribution is taken from the
-        batches: a scaled chi-squared law with the same mean and variance (Satterthwaite).
+        The points are correlated, so their sum does not follow the usual chi-squared law. We take
+        its mean and variance from the batches, and use the scaled chi-squared law that has the
+        same two (Satterthwaite's approximation).
         """
         root = np.sqrt(self.weights)
         slope = self.slope(d_s, 0.01 * d_s) * root
@@ -119,6 +138,7 @@ class Comparison:
             raise NoFit("its chi-squared does not depend on d_s")
         large_noise = self._large_at(self.large.deviations, d_s)
         noise = np.vstack([self.small.deviations[:, self.points], large_noise]) * root
+        # Each batch shifts the best d_s. What that shift cannot absorb is left in chi-squared.
         shifts = noise @ slope / (slope @ slope)
         left = noise - np.outer(shifts, slope)
         covariance = left.T @ left
@@ -137,8 +157,8 @@ class Comparison:
             curvature = slope**2 @ self.weights
             if not curvature > 0:
                 break
-            step = np.clip(-(slope * gaps) @ self.weights / curvature, -0.1 * start, 0.1 * start)
-            d_s += float(step)
+            step = float(-(slope * gaps) @ self.weights / curvature)
+            d_s += min(max(step, -0.1 * start), 0.1 * start)
             if abs(step) < 1e-7 * start:
                 break
         return d_s
@@ -154,12 +174,13 @@ class CollapseFit:
     p_value: float
 
     def trials(self, half_width: float) -> Floats:
+        """Equally spaced values of d_s around the minimum."""
         half_width = min(half_width, self.d_s * (1 - 1 / SEARCH_FACTOR))
         return np.linspace(self.d_s - half_width, self.d_s + half_width, _TRIALS)
 
 
-def locate(small: Pooled, large: Pooled, rough: float, cuts: Cuts) -> tuple[Comparison, float]:
-    """Minimise with the points and weights frozen, then freeze them anew at the minimum."""
+def fit_collapse(small: Pooled, large: Pooled, rough: float, cuts: Cuts) -> CollapseFit:
+    """The points and weights depend on d_s, so it minimises, sets them anew there, and repeats."""
     d_s = rough
     for _ in range(3):
         comparison = Comparison.near(small, large, d_s, cuts)
@@ -169,11 +190,6 @@ def locate(small: Pooled, large: Pooled, rough: float, cuts: Cuts) -> tuple[Comp
                 f"its minimum lies on a bound of the search, d_s from "
                 f"{rough / SEARCH_FACTOR:.3g} to {rough * SEARCH_FACTOR:.3g}"
             )
-    return comparison, d_s
-
-
-def fit_collapse(small: Pooled, large: Pooled, rough: float, cuts: Cuts) -> CollapseFit:
-    comparison, d_s = locate(small, large, rough, cuts)
     error, p_value = comparison.error_and_p_value(d_s)
     if not 0 < error < d_s / 4:
         raise NoFit("its curves are too noisy to fix d_s")

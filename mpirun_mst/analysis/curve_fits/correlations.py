@@ -1,4 +1,7 @@
-"""Batch fluctuations, their correlation matrix, and the correlation length by three measures."""
+"""How far along s the fluctuations of r(s) are correlated: the paper's length l(omega).
+
+This is for the report, and for comparison with the paper. No fit uses it.
+"""
 
 from collections.abc import Sequence
 
@@ -25,10 +28,10 @@ def correlation_matrix(deviations: Floats) -> Floats:
 
 
 def correlation_lengths(s: Floats, row: Floats, centre: int) -> Floats:
-    """Half the width of one row's peak, in units of s, by each of `MEASURES`.
+    """The correlation length at s[centre] by each of `MEASURES`, from that row of c_{s,t}.
 
-    For c = exp(-|s - t| / l) they are l ln 2, l and l. A side that never falls far enough ends
-    with the data.
+    Each is half the width of the row's peak, in units of s. For c = exp(-|s - t| / l) they are
+    l ln 2, l and l. If c never falls far enough on one side, that side ends where the data do.
     """
     total = np.zeros(len(MEASURES))
     for side in (slice(centre, None), slice(centre, None, -1)):
@@ -56,7 +59,7 @@ def _lengths(curve: Pooled, d_s: float, deviations: Floats, rows: Sequence[int])
 
 
 def _constants(curve: Pooled, d_s: float) -> dict[str, Estimate | None]:
-    """The mean l over the mean omega in the fitted range, with a jackknife error over batches."""
+    """The constant A in l = A omega by each measure, with a jackknife error over batches."""
     omega = curve.s / curve.size**d_s
     rows = np.flatnonzero((omega >= _FITTED_OMEGA[0]) & (omega <= _FITTED_OMEGA[1]))
     if len(rows) < MIN_POINTS:
@@ -84,7 +87,10 @@ def _fluctuations(curve: Pooled) -> Fluctuations:
 
 
 def measure_correlations(curves: Sequence[Pooled], d_s: float) -> Correlations | None:
-    """Lengths for each size with enough batches; the rest for the largest with the most."""
+    """The correlation lengths of every size that has enough batches.
+
+    The constants and the fluctuations are of one size: the largest of those with the most batches.
+    """
     usable = [curve for curve in curves if curve.batches >= MIN_BATCHES]
     if not usable:
         return None

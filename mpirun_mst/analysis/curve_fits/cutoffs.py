@@ -1,4 +1,7 @@
-"""Scans of a pair's fit over its cuts, the rule behind `s_min: auto`, and averages over cuts."""
+"""Where to cut the curves: scans of a pair's fit, `s_min: auto`, and averages over cuts.
+
+Short paths feel the lattice, so a low cut in s biases d_s, while a high one throws data away.
+"""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -15,9 +18,12 @@ from mpirun_mst.results.curve_fits import Scan
 from mpirun_mst.results.estimates import CutFit, Slope
 
 _PAIRS_KEPT = 3
+"""The automatic cut must leave this many of the largest pairs with a fit."""
 _ROOM = 2
+"""They must still have one at this multiple of the cut, which their systematic error needs."""
 _BORDER_SIGMAS = 0.7
-"""To either side of a poor fit: from p = 0.05 to p = 0.001."""
+"""A cut goes from accepted to rejected within this many sigmas to either side of `POOR_FIT`:
+from p = 0.05 to p = 0.001."""
 _MOST_DOUBLINGS = 16
 
 
@@ -49,13 +55,14 @@ def _scan(small: Pooled, large: Pooled, rough: float, trials: dict[float, Cuts])
 
 
 def choose_s_min(scans: Sequence[Scan]) -> dict[float, float]:
-    """The lowest cut at which no pair that still has a fit collapses poorly, as weights by cut.
+    """The automatic lower cut: the lowest at which every pair that has a fit collapses well.
 
-    A cut whose worst pair is near that border is accepted in part, and hands the rest of its
-    weight to the next. So the choice moves gradually as the p-values do.
+    A sharp threshold on the p-value would make the answer jump when the data change a little. So
+    a cut whose worst pair is near the threshold gets only part of the weight, and the rest passes
+    to the next cut. The result is the weight of each cut, and these add up to 1.
 
-    The cut stops a factor 2 short of the last one that the three largest pairs can bear. Precise
-    data resolve corrections to scaling at any cut, and then get that highest one.
+    The cut never exceeds half the highest one at which the three largest pairs can all be fitted.
+    Very precise data show corrections to scaling at every cut, and so end up at that limit.
     """
     largest = [scan for scan in scans if len(scan.cut)][-_PAIRS_KEPT:]
     if not largest:
@@ -73,14 +80,21 @@ def choose_s_min(scans: Sequence[Scan]) -> dict[float, float]:
 
 
 def weigh_cuts(cuts: Sequence[CutFit]) -> list[CutFit]:
-    """By their support alone, one cut that knows nothing would swamp the error of the others."""
+    """Divide each cut's weight by its total error, and normalise.
+
+    Otherwise one cut with a huge error would dominate the mean error, even at a small weight.
+    """
     whole = sum(cut.weight / cut.d_s.total for cut in cuts)
     weighed = (replace(cut, weight=cut.weight / cut.d_s.total / whole) for cut in cuts)
     return sorted(weighed, key=lambda cut: cut.s_min)
 
 
 def average_cuts(cuts: Sequence[CutFit]) -> Slope:
-    """The cuts share their data, so averaging shrinks no error. Their spread adds to the total."""
+    """The weighted mean of the fits above several cuts.
+
+    They use nearly the same data, so their errors are averaged and do not shrink. The spread of
+    their values is added to the total.
+    """
     weights = np.array([cut.weight for cut in cuts])
     values, errors, totals = np.array([(c.d_s.value, c.d_s.error, c.d_s.total) for c in cuts]).T
     value = weights @ values
@@ -89,9 +103,10 @@ def average_cuts(cuts: Sequence[CutFit]) -> Slope:
 
 
 def slope_with_total(value: float, error: float, total: float) -> Slope:
+    """Whatever part of the total is not statistical counts as systematic."""
     return Slope(float(value), float(error), float(np.sqrt(max(total**2 - error**2, 0))))
 
 
 def fade(x: Floats | float) -> Floats:
-    """In place of a step at 0: it falls from 1 at x = -1 to 0 at x = 1."""
+    """A gradual step, which falls linearly from 1 at x = -1 to 0 at x = 1."""
     return np.asarray(np.clip((1 - x) / 2, 0, 1))

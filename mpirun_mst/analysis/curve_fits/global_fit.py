@@ -1,4 +1,8 @@
-"""The global fit: an average over lower cuts, so that no single choice decides its error."""
+"""The global fit of all sizes, averaged over lower cuts in s so that no one choice decides it.
+
+It fits above each cut, and scores how well the data support that cut. The supported cuts get a
+systematic error from `variants.py`, and the result is their weighted mean.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -29,11 +33,13 @@ from mpirun_mst.results.estimates import CutFit, Estimate, Slope
 
 MIN_BATCHES = 16
 _SCORE_SCALE = 8
-"""Four times Akaike's 2: his own weights swing between cuts as a few batches come and go."""
+"""A cut's support is exp(-score / this). Akaike's weights have 2 here, but with that the weight
+jumps from one cut to another when a few batches are added or removed."""
 _SCORE_RANGE = 4 * _SCORE_SCALE
-"""A cut's weight reaches 0 this far above the best score."""
+"""A cut's support reaches 0 this far above the best score."""
 _FAILED_FIT = 6
-"""In sigmas from a good fit. By then the total is widened sevenfold."""
+"""A cut is not used if its chi-squared is this many sigmas too high. The poor fit would by then
+have widened its total error sevenfold."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +56,7 @@ class _Judged:
 
 
 def fit_global(curves: Sequence[Pooled], d_s: float, cuts: Cuts) -> GlobalFit:
+    """`d_s` is a first estimate. The result's chi-squared and residuals are of the heaviest cut."""
     curves = [curve for curve in curves if curve.batches >= MIN_BATCHES]
     if len(curves) < MIN_SIZES:
         raise NoFit(f"it needs {MIN_SIZES} sizes with {MIN_BATCHES} batches or more")
@@ -79,12 +86,15 @@ def fit_global(curves: Sequence[Pooled], d_s: float, cuts: Cuts) -> GlobalFit:
 
 
 def _score(fit: ScalingFit) -> float:
-    """Akaike's criterion, with each point left out counted as a parameter."""
+    """Lower is better. It is Akaike's criterion, with each point cut off counted as a parameter."""
     return fit.chi2 - 2 * fit.dof
 
 
 def _fit_each_cut(setup: Setup) -> dict[float, ScalingFit]:
-    """Upwards in steps of sqrt 2, until even a perfect fit would have no weight."""
+    """The fit above each lower cut, in steps of sqrt 2.
+
+    It stops once so few points are left that even chi-squared = 0 would get no support.
+    """
     largest = setup.curves[-1]
     candidates = largest.s[nearest(largest, log_steps(largest.s[0], largest.s[-1]))]
     fits: dict[float, ScalingFit] = {}
@@ -105,9 +115,10 @@ def _fit_each_cut(setup: Setup) -> dict[float, ScalingFit]:
 def _judge_supported(
     setup: Setup, fits: dict[float, ScalingFit]
 ) -> tuple[dict[float, _Judged], dict[float, float]]:
-    """The usable cuts that the data support, and the support of each.
+    """The fits at the supported cuts with their total errors, and the support of each cut.
 
-    A cut that is not usable hands its support to the nearest that is, a higher one first.
+    If a cut gets no total error, its support goes to the next higher cut that gets one, or else to
+    the next lower.
     """
     reasons = {}
 
@@ -137,6 +148,7 @@ def _judge_supported(
 
 
 def _judge(setup: Setup, fit: ScalingFit) -> _Judged:
+    """Give a fit its total error, or raise NoFit if it is too poor or too loose to be used."""
     if fit.misfit > _FAILED_FIT:
         raise NoFit(
             f"it fits poorly (chi-squared {fit.chi2:.0f} for {fit.dof:.0f} degrees of freedom)"

@@ -1,4 +1,4 @@
-"""The pairs' exponents at infinite size, each fit with its systematic error."""
+"""The pairs' effective exponents, extrapolated to infinite size, with systematic errors."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -20,14 +20,19 @@ from mpirun_mst.results.curve_fits import Pair
 from mpirun_mst.results.estimates import CutFit, Estimate, Extrapolation, Slope
 
 _PAPERS_POINTS = 4
+"""The paper extrapolates its four largest pairs."""
 _JUDGED = 3
+"""The systematic error is estimated from this many of the largest pairs."""
 _CUT_BIAS_PER_SHIFT = 3
-"""Doubling the cut removes about a third of its bias. With lambda fixed, the doubt about lambda
-covers the rest; with lambda free, nothing else does."""
+"""Doubling the lower cut removes about a third of the bias that the cut causes, so the bias is
+three times the shift. Only the fit with lambda free needs this factor: with lambda fixed, the error
+that we add for not knowing lambda already covers the rest."""
 
 
 @dataclass(frozen=True)
 class Limits:
+    """With lambda fixed, with lambda fitted, and the paper's own from the per-batch fits."""
+
     fixed: Extrapolation | None = None
     free: Extrapolation | None = None
     per_batch: Extrapolation | None = None
@@ -66,7 +71,7 @@ def _series(fits: PairFits) -> Series:
 
 
 def _over_cuts(fits: PairFits, exponent: float) -> Extrapolation:
-    """The fit with lambda fixed, averaged over the cuts between which the automatic one falls."""
+    """The fit with lambda fixed. If `s_min: auto` gave weight to several cuts, it is their mean."""
     found, cuts = {}, []
     for each in (each for each in (fits, *fits.others) if len(each.pairs) >= 2):
         series = _series(each)
@@ -89,7 +94,7 @@ def _over_cuts(fits: PairFits, exponent: float) -> Extrapolation:
 
 
 def _per_batch(pairs: Sequence[Pair], exponent: float) -> Extrapolation | None:
-    """As the paper has it: the means of per-batch fits, taken as independent."""
+    """The paper's own estimate: it fits the pairs' per-batch means as independent points."""
     found = [(pair, pair.d_s_per_batch) for pair in pairs if pair.d_s_per_batch][-_PAPERS_POINTS:]
     if len(found) < 2:
         return None
@@ -99,10 +104,11 @@ def _per_batch(pairs: Sequence[Pair], exponent: float) -> Extrapolation | None:
 
 
 def _with_systematic(fit: Extrapolation, series: Series, pairs: Sequence[Pair]) -> Extrapolation:
-    """The doubts about the small pairs, the cut and lambda are distinct, so they add.
+    """Add a systematic error, from refits that change the cut, lambda and the pairs used.
 
-    All are judged on the largest pairs, which the fit never drops. So the total is no smaller
-    for a fit that passed its test by luck, and kept the small pairs.
+    These are separate sources of error, so their variances add. The refits use only the largest
+    pairs, which `extrapolate` never drops. Otherwise a fit that kept the small pairs, because its
+    chi-squared was good by luck, would also get a smaller total.
     """
     series, pairs = series.without_first(max(len(pairs) - _JUDGED, 0)), pairs[-_JUDGED:]
     largest = fit_limit(series, fit.exponent).limit
@@ -120,7 +126,10 @@ def _with_systematic(fit: Extrapolation, series: Series, pairs: Sequence[Pair]) 
 
 
 def _with_cut_doubled(series: Series, pairs: Sequence[Pair]) -> Series:
-    """Read from each pair's scan; a pair that cannot bear so high a cut gets its highest."""
+    """The pairs' exponents and errors at twice the lower cut, read from each pair's scan.
+
+    A pair that has no fit at so high a cut takes the highest one at which it has.
+    """
     shifts, growth = np.zeros(len(pairs)), np.ones(len(pairs))
     for k, pair in enumerate(pairs):
         scan = pair.s_min_scan

@@ -20,22 +20,25 @@ from mpirun_mst.results.curve_fits import Pair, PairPicture, Scan
 from mpirun_mst.results.estimates import Estimate
 
 _MOST_FAILURES = 0.05
+"""The share of replicas, or of batches, whose minimum may lie outside the range searched."""
 
 
 @dataclass(frozen=True)
 class PairFits:
+    """All the pairs, fitted above one lower cut."""
+
     s_min: float
     pairs: list[Pair]
     replicas: Floats
     """Each pair's d_s in each bootstrap replica; shape (pairs, replicas)."""
     weight: float = 1.0
-    """Of this cut, where the automatic choice falls between several."""
+    """Of this cut. It is below 1 if `s_min: auto` shares the weight among several."""
     others: Sequence["PairFits"] = ()
     """The fits above those other cuts, which weigh less."""
 
     @property
     def effective_d_s(self) -> float | None:
-        """That of the more precise of the two largest pairs, as a mean over the cuts."""
+        """Where the global fit starts: the d_s of the more precise of the two largest pairs."""
         if not self.pairs:
             return None
         cuts = [each for each in (self, *self.others) if each.pairs]
@@ -113,19 +116,24 @@ def _names(pairs: Sequence[tuple[float, float]]) -> str:
 
 
 def bootstrap_pair(fit: CollapseFit, replicas: int) -> Floats:
+    """The pair's d_s in each bootstrap replica."""
     both = (fit.comparison.small, fit.comparison.large)
     trials = fit.trials(8 * fit.error)[::2]
     d_s = fit.comparison.minimise(trials, *(curve.replicas(replicas) for curve in both))
     failed = np.isnan(d_s)
     if failed.mean() > _MOST_FAILURES or not np.nanstd(d_s) > 0:
         raise NoFit("the minima of its bootstrap replicas lie on a bound of the search")
-    # A replica that failed strayed far: counting it as the bound keeps the error honest.
+    # These replicas have their minimum beyond the trials. Dropping them would shrink the error,
+    # so they are put at the two ends of the range in turn.
     d_s[failed] = np.resize(trials[[0, -1]], failed.sum())
     return d_s
 
 
 def _per_batch(fit: CollapseFit) -> Estimate | None:
-    """The paper's mean of one fit per batch. The size with more batches has them merged."""
+    """The paper's estimate: one fit for each batch, and the mean of those.
+
+    If one size has more batches than the other, they are merged until both have as many.
+    """
     both = (fit.comparison.small, fit.comparison.large)
     groups = min(curve.batches for curve in both)
     small, large = (curve.folded(groups) for curve in both)

@@ -14,17 +14,23 @@ from mpirun_mst.results.curve_fits import ScaledCurve
 MIN_POINTS = 4
 _POINTS_PER_DOUBLING = 16
 _ROUNDING_NOISE = 1e-12
+"""An error of ln r below this is no scatter, but only the rounding of the sums."""
 _COUNTS_AT_ONCE = 2**22
+"""The bootstrap is drawn in pieces of this many numbers, to bound its memory."""
+_OTHER_NODES = np.array([[1, 2, 3], [0, 2, 3], [0, 1, 3], [0, 1, 2]])
 
 
 @dataclass(frozen=True)
 class Pooled:
+    """The mean curve r(s) of one size, and the batches that it is the mean of."""
+
     size: float
     s: Floats
     log_r: Floats
     """ln of the mean over all batches; shape (points,)."""
     deviations: Floats
-    """Each batch's share in the error of `log_r`, whose covariance is deviations.T @ deviations."""
+    """How far each batch pulls `log_r` from the mean; shape (batches, points). They are scaled
+    so that the covariance of `log_r` is deviations.T @ deviations."""
     batch_r: Floats
     """Shape (batches, points); 0 where `batch_weight` is."""
     batch_weight: Floats
@@ -33,11 +39,11 @@ class Pooled:
     def batches(self) -> int:
         return len(self.batch_r)
 
-    @property
+    @cached_property
     def log_s(self) -> Floats:
         return np.log(self.s)
 
-    @property
+    @cached_property
     def error(self) -> Floats:
         return np.linalg.norm(self.deviations, axis=0)
 
@@ -46,13 +52,16 @@ class Pooled:
         return bool(np.all(self.error > _ROUNDING_NOISE))
 
     def regroup(self, counts: Floats | csr_array) -> Floats:
-        """ln r for each row of `counts`, which says how often to take each batch; NaN if empty."""
+        """ln r of other selections of the batches: a row of `counts` says how often to take each.
+
+        It is NaN at an s that none of the selected batches reaches.
+        """
         weight = counts @ self.batch_weight
         total = counts @ self._batch_sums
         return np.log(np.divide(total, weight, out=np.full_like(total, np.nan), where=weight > 0))
 
     def folded(self, groups: int) -> Floats:
-        """ln r of each group, where batch b is in group b mod `groups`."""
+        """ln r of fewer, larger batches: batch b goes into group b mod `groups`."""
         batch = np.arange(self.batches)
         return self.regroup(csr_array((np.ones(self.batches), (batch % groups, batch))))
 
@@ -97,7 +106,12 @@ def pool(size: float, curves: Curves) -> Pooled | None:
 
 
 def _thin(s: Floats) -> NDArray[np.intp]:
-    """Which points to use: close neighbours repeat each other, and lattices stagger odd s."""
+    """The indices of the path lengths that are worth fitting.
+
+    On a lattice r(s) zigzags between odd and even s, so only even s are kept. Close neighbours are
+    almost fully correlated, so only `_POINTS_PER_DOUBLING` are kept in each doubling of s, or more
+    if the whole range is under two doublings.
+    """
     rows = np.arange(len(s))
     even = s % 2 == 0
     if np.all(s % 1 == 0) and even.sum() >= max(2 * MIN_POINTS, len(s) / 3):
@@ -124,26 +138,29 @@ def bootstrap_counts(size: float, batches: int, replicas: int) -> Iterator[Float
 
 
 def interpolate(nodes: Floats, values: Floats, at: Floats) -> Floats:
-    """Local cubic interpolation along the last axis, straight beyond either end.
+    """The cubic through the four nearest nodes, and a straight line beyond either end.
 
-    It is linear in `values`, so it carries their fluctuations too, and a NaN stays local.
+    The nodes run along the last axis of `values`, which the axes of `at` replace. Unlike a spline,
+    it lets a batch that lacks one point (NaN) spoil only that point's neighbourhood. It is linear
+    in `values`, so it serves for the batches' deviations too.
     """
-    inside = np.clip(at, nodes[0], nodes[-1])
-    columns = np.clip(np.searchsorted(nodes, inside) - 2, 0, len(nodes) - 4)[:, None] + np.arange(4)
+    inside = np.minimum(np.maximum(at, nodes[0]), nodes[-1])
+    columns = np.add.outer(np.arange(4), np.searchsorted(nodes[2:-2], inside))
     near = nodes[columns]
-    weights = np.ones_like(near)
-    for j in range(4):
-        for k in range(4):
-            if j != k:
-                weights[:, j] *= (inside - near[:, k]) / (near[:, j] - near[:, k])
-    beyond = (at - inside) / (near[:, 3] - near[:, 0])
-    weights[:, 0] -= beyond
-    weights[:, 3] += beyond
-    return np.asarray((values[..., columns] * weights).sum(axis=-1))
+    others = near[_OTHER_NODES]
+    weights = ((inside - others) / (near[:, None] - others)).prod(axis=1)  # Lagrange's formula.
+    beyond = (at - inside) / (near[3] - near[0])
+    weights[0] -= beyond
+    weights[3] += beyond
+    return np.asarray((values.take(columns, axis=-1) * weights).sum(axis=-1 - at.ndim))
 
 
 def rough_exponent(curve: Pooled) -> float | None:
-    """d_s from the slope of ln r between 20% and 60% of the range of ln s; None if r is flat."""
+    """A first guess of d_s, from which the fits start; None if r hardly grows with s.
+
+    It comes from the slope of ln r between 20% and 60% of the range of ln s. Below that the lattice
+    shows, and above it the finite size.
+    """
     ends = curve.log_s[0] + np.array([0.2, 0.6]) * np.ptp(curve.log_s)
     slope = float(np.diff(np.interp(ends, curve.log_s, curve.log_r))[0] / np.diff(ends)[0])
     return 1 / slope if 0.04 < slope < 25 else None

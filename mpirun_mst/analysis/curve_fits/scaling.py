@@ -1,7 +1,10 @@
 """One fit of all sizes to a scaling form, weighted with the full batch covariance.
 
-ln r = ln l + P(x) + corrections, with l = s^(1/d_s) and x = l / L. Given d_s and the correction
-exponent lambda, the form is linear in all else.
+    ln r = ln l + P(x) + Q_1(x) l^-lambda + Q_2(x) l^-(lambda+1),    l = s^(1/d_s),  x = l / L
+
+P and the Q are polynomials, and the terms in Q are the corrections to scaling. For a given d_s and
+lambda the fit is linear. So we search only for the *slope* 1/d_s, at each lambda of a grid, and
+then average over lambda. Start reading at `fit_scaling`.
 """
 
 from collections.abc import Sequence
@@ -25,16 +28,22 @@ LAMBDA_RANGE = (0.5, 2.5)
 MIN_DOF = 3
 _LAMBDAS = np.geomspace(*LAMBDA_RANGE, 11)
 _FINE_LAMBDAS = np.geomspace(*LAMBDA_RANGE, 800)
+_TO_FINE_LAMBDAS = CubicSpline(np.log(_LAMBDAS), np.eye(len(_LAMBDAS)))(np.log(_FINE_LAMBDAS))
+"""The matrix that interpolates from `_LAMBDAS`, where the fits are made, to `_FINE_LAMBDAS`."""
 _RIDGE = 1e-9
+"""Added to a diagonal, so that nearly dependent points or terms leave no matrix singular."""
 _LOOSE = 0.003
-"""Within this relative error, chi-squared is a parabola in the slope."""
+"""If the slope's relative error is below this, we take chi-squared for a parabola in the slope."""
 _REACH = 1 / 3
-"""The likelihood is followed this share of the slope to either side."""
+"""Otherwise we integrate the likelihood, over this fraction of the slope to either side."""
 _NODES, _STEPS = np.linspace(-1, 1, 11), np.linspace(-1, 1, 121)
+"""Across that range: where the fits are made, and where the integrand is summed."""
 _between_nodes = CubicSpline(_NODES, np.eye(len(_NODES)))
 """Gives the matrix that interpolates from the nodes to some places."""
 FARTHEST = 0.1
-"""A term that moves 1/d_s by much more than this share of its first estimate is no correction."""
+"""The width of a Gaussian prior that holds 1/d_s near its first estimate, as a fraction of that.
+Corrections to scaling are small: a fit that moves d_s much further is using them to imitate the
+leading power."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +66,10 @@ ANALYTIC = Power("s^-1", c=1)
 
 @dataclass(frozen=True)
 class Form:
-    """P(x), and a polynomial Q(x) times each power. A correction in L alone has Q = x^lambda."""
+    """The fitted function: P(x), plus a polynomial Q(x) times each power.
+
+    A correction in L alone needs no term of its own, since L^-lambda = x^lambda l^-lambda.
+    """
 
     shape_degree: int
     corrections: tuple[tuple[Power, int], ...]
@@ -78,16 +90,21 @@ class SizePoints:
     curve: Pooled
     points: NDArray[np.intp]
     whitener: Floats
-    """Turns the points' errors into independent ones, whose variances are the points' shares."""
-    shares: Floats | float = 1.0
+    """The matrix that makes residuals independent: chi-squared is |whitener @ residuals|^2."""
+    shares: Floats
+    """How much each point counts: 1, or less for those that fade out at the upper cut."""
 
     @property
     def count(self) -> float:
-        return float(np.broadcast_to(self.shares, len(self.points)).sum())
+        return float(self.shares.sum())
 
     @classmethod
     def of(cls, curve: Pooled, points: NDArray[np.intp], shares: Floats) -> "SizePoints":
-        """A share below 1 scales down what a point says beyond the points before it."""
+        """The whitener is triangular, so its row k holds what point k adds to those before it.
+
+        The point's share scales that row alone. So a share of 0 is the same as leaving out the
+        last point, and the fit changes smoothly on the way there.
+        """
         errors = curve.error[points]
         unit = curve.deviations[:, points] / errors
         correlation = unit.T @ unit + _RIDGE * np.eye(len(points))
@@ -103,7 +120,7 @@ class ScalingFit:
     parts: Sequence[SizePoints]
     d_s: Estimate
     exponent: Estimate | None
-    """Lambda, where its likelihood peaks inside `LAMBDA_RANGE`."""
+    """Lambda; None unless its likelihood has a clear peak inside `LAMBDA_RANGE`."""
     chi2: float
     dof: float
     p_value: float
@@ -135,16 +152,21 @@ class _Problem:
         # Constant factors go into the coefficients, so the units of s and L do not matter.
         self.log_s, self.log_size = log_s - log_s.min(), log_size - log_size.min()
         self.whitener = block_diag(*[part.whitener for part in parts])
-        self.shares = np.concatenate([np.broadcast_to(p.shares, len(p.points)) for p in parts])
+        self.shares = np.concatenate([part.shares for part in parts])
 
     def expected_chi2(self, slope: float) -> float:
-        """The points less the coefficients. One that a fading point fixes costs only its share."""
+        """The mean chi-squared of the linear fit, if the form is right.
+
+        Usually that is the number of points less the number of coefficients. But a point that
+        fades out adds only its share to chi-squared, so fitting it can remove only that share.
+        The last term gives back the rest, in proportion to how closely the fit follows the point.
+        """
         design, basis, _, _ = self.project(np.array([slope]), np.ones(1))
         leverage = np.sum(basis[0] ** 2, axis=1)
         return float(self.shares.sum() - design.shape[-1] + (1 - self.shares) @ leverage)
 
     def design(self, slopes: Floats, lambdas: Floats) -> Floats:
-        """Shape (lambdas, points, coefficients)."""
+        """Each term of the form at each point; shape (lambdas, points, coefficients)."""
         form = self.form
         log_x = np.outer(slopes, self.log_s) - self.log_size
         x = np.exp(log_x - log_x.max(axis=1, keepdims=True))
@@ -158,7 +180,8 @@ class _Problem:
     def project(self, slopes: Floats, lambdas: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """The linear fit at each slope and lambda.
 
-        Gives its design, an orthonormal basis of that once whitened, coefficients and residuals.
+        It returns the design matrix, an orthonormal basis of the whitened design, the
+        coefficients and the residuals.
         """
         design = self.design(slopes, lambdas)
         white = self.whitener @ design
@@ -176,6 +199,7 @@ class _Problem:
         for _ in range(12):
             design, q, coefficients, residual = self.project(slopes, lambdas)
             change = (self.design(slopes + nudge, lambdas) - design) @ coefficients / nudge
+            # How the fitted curve moves with the slope, less what the coefficients can make up for.
             direction = self.whitener @ (self.log_s[:, None] + change)
             direction -= q @ (_t(q) @ direction)
             variance = 1 / np.maximum(np.sum(direction**2, axis=(1, 2)), start**-2)
@@ -189,11 +213,11 @@ class _Problem:
     def integrate(
         self, slopes: Floats, variances: Floats, lambdas: Floats, temperature: float
     ) -> tuple[Floats, Floats, Floats]:
-        """As `solve`, from the whole likelihood around each of its minima.
+        """Improve on `solve` where the slope is loosely fixed: the likelihood's mean and variance.
 
-        Where the slope is loosely fixed, chi-squared is no parabola in it, and may have two
-        minima. The curvature at whichever the search found is then a matter of luck. So it only
-        says where to look closely: the steps widen from there, and always reach equally far.
+        There chi-squared is no parabola in the slope, and may have two minima. The curvature at
+        the one that `solve` found is then a poor guide to the error. We use it only to space the
+        trial slopes: closely near that minimum, and ever wider out to `_REACH` on either side.
         """
         width = np.sqrt(temperature * variances)[:, None]
         stretch = np.arcsinh(_REACH * slopes[:, None] / width)
@@ -204,6 +228,7 @@ class _Problem:
         residuals = residuals.reshape(len(lambdas), len(_NODES), -1)
         white = _between_nodes(_STEPS) @ (residuals @ self.whitener.T)
         cost = np.sum(white**2, axis=-1) / temperature
+        # The cosh is the spacing of the trials.
         weights = softmax(np.log(np.cosh(stretch * _STEPS)) - cost / 2, axis=1)
         mean = np.sum(weights * trials, axis=1, keepdims=True)
         spread = np.sum(weights * (trials - mean) ** 2, axis=1)
@@ -217,10 +242,11 @@ def _t(stack: Floats) -> Floats:
 
 
 def _noise_factor(parts: Sequence[SizePoints], dof: float) -> float:
-    """How much the noise in the estimated covariances adds to a fitted parameter's variance.
+    """The factor by which a fitted parameter's variance grows because the weights are noisy.
 
-    A size with p points and B batches leaves the fit about p dof / points directions to weigh
-    wrongly, and each adds 1 / (B - p).
+    The covariances are estimated from the batches, so the fit does not weigh its points quite as
+    it should. For p points and B batches the factor is about 1 + dof / (B - p). Here each size
+    has its own p and B, and a part of the degrees of freedom in proportion to its points.
     """
     points = np.array([part.count for part in parts])
     batches = np.array([part.curve.batches for part in parts])
@@ -233,8 +259,8 @@ def fit_scaling(
     """Fit d_s, averaging over lambda with its likelihood.
 
     Where the data fix lambda this is the usual fit. Where they do not, as when the correction is
-    small, a minimum in lambda would be noise, and the average carries that doubt into the error.
-    The likelihood is exp(-chi2 / (2 temperature)).
+    small, the best lambda would be set by noise, and the average puts that uncertainty into the
+    error of d_s. The likelihood is exp(-chi2 / (2 temperature)), and `start` is a first d_s.
     """
     problem = _Problem(parts, form)
     dof = problem.expected_chi2(1 / start) - 2
@@ -247,21 +273,17 @@ def fit_scaling(
         slopes[loose], variances[loose], residuals[loose] = problem.integrate(
             slopes[loose], variances[loose], _LAMBDAS[loose], temperature
         )
-    # Residuals vary far more gently with lambda than chi-squared does.
-    slopes, log_variances, residuals = (
-        CubicSpline(np.log(_LAMBDAS), values)(np.log(_FINE_LAMBDAS))
-        for values in (slopes, np.log(variances), residuals)
-    )
-    lambdas, variances = _FINE_LAMBDAS, np.exp(log_variances)
-    chi2 = np.sum((residuals @ problem.whitener.T) ** 2, axis=1)
-    strayed = (slopes - 1 / start) ** 2 / ((FARTHEST / start) ** 2 + variances)
-    cost = chi2 / temperature + strayed
+    # Chi-squared can have a narrow minimum in lambda. The residuals vary far more gently, so it is
+    # those that we interpolate.
+    lambdas, slopes = _FINE_LAMBDAS, _TO_FINE_LAMBDAS @ slopes
+    variances = np.exp(_TO_FINE_LAMBDAS @ np.log(variances))
+    chi2 = np.sum((_TO_FINE_LAMBDAS @ (residuals @ problem.whitener.T)) ** 2, axis=1)
+    prior = (slopes - 1 / start) ** 2 / ((FARTHEST / start) ** 2 + variances)
+    cost = chi2 / temperature + prior
     if any(power == SLOW for power, _ in form.corrections):
         # Two slow powers together can mimic any change of d_s.
         cost[lambdas < 2 * SLOW.b] = np.inf
-    best = int(cost.argmin())
-    weights = np.exp((cost[best] - cost) / 2)
-    weights /= weights.sum()
+    best, weights = int(cost.argmin()), softmax(-cost / 2)
 
     factor = _noise_factor(parts, dof)
     slope = weights @ slopes
@@ -270,9 +292,10 @@ def fit_scaling(
     error = np.sqrt(factor * weights @ (variances + (slopes - slope) ** 2))
     exponent = None
     ends = weights[np.isfinite(cost)][[0, -1]]
-    if ends.max() < np.exp(-2) * weights[best]:
+    if ends.max() < np.exp(-2) * weights[best]:  # Both ends are two sigmas from the peak.
         mean = weights @ lambdas
         exponent = Estimate(float(mean), float(np.sqrt(factor * weights @ (lambdas - mean) ** 2)))
     d_s = Estimate(float(1 / slope), float(error / slope**2))
     p_value = float(chdtrc(dof / factor, chi2[best] / factor))
-    return ScalingFit(form, parts, d_s, exponent, float(chi2[best]), dof, p_value, residuals[best])
+    residual = _TO_FINE_LAMBDAS[best] @ residuals
+    return ScalingFit(form, parts, d_s, exponent, float(chi2[best]), dof, p_value, residual)

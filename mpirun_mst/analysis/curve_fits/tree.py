@@ -1,4 +1,4 @@
-"""The whole analysis of one kind of tree."""
+"""All the fits of one kind of tree's r(s), in turn, and the choice of its headline d_s."""
 
 import math
 from collections.abc import Sequence
@@ -26,11 +26,12 @@ from mpirun_mst.results.estimates import Extrapolation, Headline
 
 _UNBIASED_BATCHES = 50
 MOST_SIGMAS_APART = 2
-"""Between the two methods. They share their data, so honest totals seldom lie further apart."""
+"""The global fit and the extrapolated pairs get a warning if they differ by more. They use the same
+data, so they seldom do unless one of their errors is too small."""
 _LEAST_D_S = 0.97
 """A path is no shorter than its span, so d_s >= 1. This leaves room for corrections to scaling."""
 _FAR_MISFIT = 4.0
-"""Chi-squared over its expectation."""
+"""A pair's chi-squared of this many times its expectation suggests a fault in the input."""
 
 
 class Options(Protocol):
@@ -128,7 +129,7 @@ def _global_fit(
 def choose_headline(
     fit: GlobalFit | None, pairs: Extrapolation | None, remarks: list[Remark]
 ) -> Headline | None:
-    """The estimate with the smaller total error: a tree's sharpest, for the checks to use."""
+    """The global fit or the extrapolated pairs, whichever has the smaller total error."""
     found = []
     if fit:
         found.append(Headline(fit.d_s.value, fit.d_s.error, fit.systematic, "global"))
@@ -176,7 +177,7 @@ def _drift_with_cut(pair: Pair) -> float:
 
 
 def doubts_of(tree: TreeResult) -> list[str]:
-    """Results which suggest that someone else's curves are not batch means of a distance."""
+    """Warnings for a user's table whose fits suggest that it is not batch means of a distance."""
     d_s = tree.collapse.d_s if tree.collapse else None
     if d_s and d_s < _LEAST_D_S and not (tree.d_s and d_s + 2 * tree.d_s.error > 1):
         return [
@@ -195,7 +196,11 @@ def doubts_of(tree: TreeResult) -> list[str]:
 
 
 def _misfit_at_every_cut(tree: TreeResult) -> float | None:
-    """Corrections to scaling fade as the cut rises, and the global fit allows for them."""
+    """The pairs' typical chi-squared over its expectation, if it is too large to explain.
+
+    Corrections to scaling would explain it if it fell as the lower cut rose, or if the global fit,
+    which allows for them, were good.
+    """
     if tree.global_fit and tree.global_fit.p_value > HOPELESS_FIT:
         return None
     scans = [pair.s_min_scan.chi2_ratio for pair in tree.pairs]

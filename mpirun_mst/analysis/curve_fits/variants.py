@@ -1,4 +1,8 @@
-"""The choices behind one global fit, and its systematic error from changing one at a time."""
+"""The choices behind one global fit, and the systematic error that they leave.
+
+A `Setup` holds the choices: which points, and which form. A *variant* is the same fit with one
+choice changed. The further the variants move d_s, the larger its systematic error.
+"""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -32,27 +36,31 @@ from mpirun_mst.results.estimates import Estimate
 
 SLOW_CHANGE = "slow correction added"
 _FEWEST_VARIANTS = 6
-"""One more than the changes of form, so that some change of the points is among them."""
+"""Five variants change the form. Asking for six ensures that one changes the points too."""
 _DOUBLE = 1.8
-"""Short of 2, since cuts lie on the grid of s."""
+"""What doubles a lower cut. Cuts lie on the grid of s, where a full 2 could skip one more point."""
 _TEMPERATURE = 2
-"""Untempered, a variant's error leaps whenever a second minimum in lambda comes or goes."""
+"""Variants divide chi-squared by this in their likelihood. Otherwise a variant's error jumps when a
+small change in the data makes a second minimum in lambda appear or vanish."""
 _HALF_COUNTED = 3
-"""A variant that fits this many sigmas worse than the fit has half its weight."""
+"""A variant that fits this many sigmas worse than the main fit gets half the weight."""
 _POOR = 4
-"""A fit that is this many sigmas from a good one has its total variance doubled."""
+"""A fit whose chi-squared is this many sigmas too high has its total variance doubled."""
 MIN_SIZES = 3
 _BATCHES_PER_POINT = 3
+"""A size's covariance can be estimated and inverted only with several batches for each point."""
 _MIN_SPAN = 3.8
-"""A factor 4 in s, allowing for the grid."""
+"""A small size is fitted only if a factor 4 in s lies between its cuts, allowing for the grid."""
 _TAIL_GROWTH = 2.2
+"""The tail of a curve begins where its error grows by this factor as s doubles."""
 _POINTS_PER_DOUBLING = 3
-"""Closer points add little but noise in the covariance."""
+"""Closer points are so correlated that they add little, and make the covariance noisier."""
 _FADING = np.log(2) / _POINTS_PER_DOUBLING
-"""Points fade out over this much of ln s to either side of the tail."""
+"""Points fade out over this much of ln s to either side of where the tail begins."""
 _POINTS_PER_DEGREE = 5
 _DEGREES = (3, 16)
-"""The range of P's degree. One too low shows as a false correction; a high one costs little."""
+"""The range of P's degree. If it is too low, the fit mistakes what P misses for a correction to
+scaling. A high degree costs little."""
 
 
 @dataclass(frozen=True)
@@ -66,15 +74,15 @@ class Setup:
     powers: tuple[Power, ...] = (LEADING, NEXT)
     square_root: bool = True
     tail: float = np.inf
-    """The omega around which points fade out. It is estimated, so a sharp cut there would let
-    chance decide about the last point of every size."""
+    """The omega around which points fade out. It is estimated from the data. With a sharp cut,
+    noise in that estimate would decide whether each size's last point is fitted."""
 
     @property
     def omega_max(self) -> float:
         return min(self.cuts.omega_max, self.tail)
 
     def above(self, s_min: float) -> "Setup":
-        """With this lower cut, and without small sizes of which it leaves only the tail."""
+        """With this lower cut, and without the small sizes that then have too little range."""
         cuts = replace(self.cuts, s_min=s_min)
         first = sum(
             self.omega_max * curve.size**self.d_s < _MIN_SPAN * s_min
@@ -110,7 +118,7 @@ def nearest(curve: Pooled, s: Floats) -> NDArray[np.intp]:
 
 
 def tail(curves: Sequence[Pooled], d_s: float) -> float:
-    """The omega at which trees run out: the error of ln r more than doubles as s does."""
+    """The upper cut: the omega beyond which so few trees have paths that the errors shoot up."""
     starts = []
     for curve in curves:
         error = curve.error
@@ -121,6 +129,7 @@ def tail(curves: Sequence[Pooled], d_s: float) -> float:
 
 
 def fit_variants(setup: Setup, fit: ScalingFit) -> list[Variant]:
+    """The fit with each choice changed in turn. A variant that fits much worse weighs less."""
     variants = []
     for change, other in _changes(setup, fit).items():
         with suppress(NoFit):
@@ -149,11 +158,13 @@ def _changes(setup: Setup, fit: ScalingFit) -> dict[str, Setup]:
 
 
 def added_variance(d_s: Estimate, other: Estimate) -> float:
-    """What another estimate from the same data says that our error lacks.
+    """The variance to add to `d_s`, given another estimate from the same data.
 
-    Were it right, the truth would lie its shift away from our value, give or take its own error.
-    So one that agrees only because it is too noisy to disagree still counts. Where that noise
-    explains the shift, adding in quadrature keeps a chance shift from mattering much.
+    If the other estimate is the right one, the truth lies about their difference away from ours,
+    give or take the other's error. So there are two terms: the squared difference, and the amount
+    by which the other's variance exceeds ours. The second makes an estimate count that agrees only
+    because it is too noisy to disagree. They are combined in quadrature, so that a difference which
+    that noise explains adds little.
     """
     return float(
         np.hypot((other.value - d_s.value) ** 2, 2 * max(other.error**2 - d_s.error**2, 0))
@@ -161,15 +172,16 @@ def added_variance(d_s: Estimate, other: Estimate) -> float:
 
 
 def excess_variance(error: float, chi2: float, dof: float) -> float:
-    """From scatter that a form cannot explain: the excess of the Birge ratio."""
+    """What scaling the variance by chi-squared / dof would add to it, if that exceeds 1."""
     return error**2 * max(chi2 / dof - 1, 0) if dof else 0.0
 
 
 def total_error(fit: ScalingFit, variants: Sequence[Variant]) -> float:
+    """The statistical and systematic errors together. docs/analysis.md has the formula."""
     added = np.array([added_variance(fit.d_s, variant.d_s) for variant in variants])
-    # A doubt levels off at the range that the fit itself searches.
+    # A wild variant can add no more than the width of the prior on d_s.
     added /= 1 + added / (FARTHEST * fit.d_s.value) ** 2
-    # Only one variant can see a slow correction, where several see a fast one.
+    # Several variants test for fast corrections and only one for a slow one, so it counts twice.
     weights = [variant.weight * (1 + (variant.change == SLOW_CHANGE)) for variant in variants]
     variance = fit.d_s.error**2 + np.average(added, weights=np.add(weights, 1e-300))
     variance += excess_variance(fit.d_s.error, fit.chi2, fit.dof)
