@@ -123,6 +123,7 @@ def _aim(args: argparse.Namespace) -> tuple[float, float | None]:
 
 
 def _default_ranks(budget: float) -> int:
+    """The least power of 2 that finishes within `_HOURS_A_RANK`, up to `_MOST_RANKS`."""
     ranks = 1
     while budget / ranks > _HOURS_A_RANK and ranks < _MOST_RANKS:
         ranks *= 2
@@ -138,20 +139,21 @@ def _refuse_to_overwrite(folder: Path, paths: list[Path]) -> None:
 
 
 def _unused_output(config: Path) -> Path:
-    """An old run's folder would refuse the new seed."""
+    """runs/d3, or runs/d3-2 and so on if that exists: a saved run cannot take a new seed."""
     names = (Path("runs", config.stem + f"-{k}" * (k > 1)) for k in count(1))
     return next(name for name in names if not (config.parent / name).exists())
 
 
 def _write_all(texts: dict[Path, str]) -> None:
-    """All or none, so that the command can be given again."""
+    """Write every file or none: one left behind would make `init` refuse a second try."""
     written = []
     try:
         for path, text in texts.items():
             path.parent.mkdir(parents=True, exist_ok=True)
             with path.open("xb") as file:
                 written.append(path)
-                file.write(os.fsencode(text))  # A path in a script must keep its very bytes.
+                # The script holds paths, which must be encoded as the file system has them.
+                file.write(os.fsencode(text))
             if path.suffix == ".sh":
                 path.chmod(path.stat().st_mode | 0o100)
     except OSError as error:

@@ -23,22 +23,29 @@ _SAMPLING_SHARE = 0.9
 _BYTES_A_CORE = 2e9
 """What most clusters have for a core."""
 _AS_GOOD = 1.03
-"""The best largest size is a flat optimum, and a smaller one needs less memory."""
+"""The error depends only weakly on the largest size, and a smaller one needs less memory. So we
+take the smallest whose error is within this factor of the best."""
 _SAMPLES_FOR_CURVES = 20_000
-"""At the largest size. With these, 400 batches are worth their memory."""
+"""With this many samples at every size, the fits of r(s) are precise enough to gain from 400
+batches instead of 100."""
 _BATCHES = (100, 400, 1600, 6400)
 """Each divides the next, so that any two runs merge."""
 _ROOM = 100
-"""The sums can hold so many times the samples, since a run cannot change its batches."""
+"""A run may later be extended by this factor before its 64-bit sums overflow. More batches would
+hold more samples, but a run cannot change its batches once it has begun."""
 _CLOSE_BUDGETS = 1.02
+"""The search for the cheapest budget ends once it is known to within this factor."""
 
 
 class Designer(NamedTuple):
+    """Makes configs for the model and the lattice of a survey."""
+
     trial: Survey
     seed: int
     output: Path
 
     def for_budget(self, core_hours: float) -> Config:
+        """The config with the smallest forecast error, or nearly."""
         seconds = 3600 * core_hours * _SAMPLING_SHARE
         designs = [
             self._config(sizes, seconds) for sizes, least in self._ladders() if least <= seconds
@@ -50,31 +57,35 @@ class Designer(NamedTuple):
                 f"On this machine it takes about {1.3 * least:.1g}."
             )
         if is_from_curves(self.trial.model, self.trial.medium.dimension):
+            # The curves have no forecast: go to the largest size that still gets enough samples.
             precise = [e for e in designs if min(e.samples.values()) >= _SAMPLES_FOR_CURVES]
             return precise[-1] if precise else designs[0]
         errors = [outlook(each, self.trial).delta_error or math.inf for each in designs]
         return next(d for d, e in zip(designs, errors, strict=True) if e <= _AS_GOOD * min(errors))
 
     def for_error(self, error: float) -> Config:
-        """The cheapest whose forecast total is no larger."""
-        best, most = None, 3600 * MOST_CORE_HOURS
+        """The cheapest config whose forecast total is at most `error`.
+
+        For each choice of sizes it bisects the time, below that of the best config so far.
+        """
+        best, enough = None, 3600 * MOST_CORE_HOURS
         for sizes, low in self._ladders():
-            if low > most or self._total(config := self._config(sizes, most)) > error:
+            if low > enough or self._total(config := self._config(sizes, enough)) > error:
                 continue
-            while most > _CLOSE_BUDGETS * low:
-                if (
-                    self._total(cheaper := self._config(sizes, middle := (low * most) ** 0.5))
-                    > error
-                ):
+            best = config
+            while enough > _CLOSE_BUDGETS * low:
+                middle = (low * enough) ** 0.5
+                cheaper = self._config(sizes, middle)
+                if self._total(cheaper) > error:
                     low = middle
                 else:
-                    config, most = cheaper, middle
-            best = config
+                    best, enough = cheaper, middle
         if not best:
             raise InputError(f"--error: {error:g} is out of reach: {self._obstacle(error)}.")
         return best
 
     def why_unspent(self, config: Config, core_hours: float) -> str | None:
+        """What to tell the user if the config costs much less than the budget."""
         if core_hours_of(config, self.trial) > 0.9 * _SAMPLING_SHARE * core_hours:
             return None
         return (
@@ -84,7 +95,10 @@ class Designer(NamedTuple):
         )
 
     def _ladders(self) -> Iterator[tuple[list[int], float]]:
-        """Each choice of sizes that fits in memory, with the fewest seconds that it takes."""
+        """Each choice of sizes that fits in memory, from the shortest up.
+
+        It comes with the least seconds that give every size its `FEWEST_SAMPLES`.
+        """
         sizes = ladder(self.trial.medium.dimension, self.trial.model)
         first = sizes.index(least_top(self.trial.model)) + 1
         for end in range(first, len(sizes) + 1):
@@ -94,7 +108,11 @@ class Designer(NamedTuple):
             yield sizes[:end], FEWEST_SAMPLES / min(a_second.values())
 
     def _config(self, sizes: Sequence[int], seconds: float) -> Config:
-        """With the fewest batches that hold what these seconds buy, as far as memory allows."""
+        """The config that spends so many seconds on these sizes.
+
+        It starts from 100 batches, or 400 if there are `_SAMPLES_FOR_CURVES`. It takes more while
+        the sums of every size are full, as far as memory allows.
+        """
         model, dimension = self.trial.model, self.trial.medium.dimension
         costs = {size: self.trial.seconds_each(size) for size in sizes}
         is_precise = min(share(seconds, costs).values()) >= _SAMPLES_FOR_CURVES
@@ -105,7 +123,8 @@ class Designer(NamedTuple):
             if batches > _BATCHES[0] and not _fits(config):
                 break
             best = config
-            if samples != most and (batches > _BATCHES[0] or not is_precise):
+            is_full, is_too_coarse = samples == most, is_precise and batches == _BATCHES[0]
+            if not (is_full or is_too_coarse):
                 break
         return best
 
@@ -126,6 +145,7 @@ class Designer(NamedTuple):
         return outlook(config, self.trial).total_error or math.inf
 
     def _obstacle(self, error: float) -> str:
+        """Why no budget reaches this error."""
         designs = (self._config(sizes, 3600 * MOST_CORE_HOURS) for sizes, _ in self._ladders())
         best = min(designs, key=self._total)
         ahead, known = outlook(best, self.trial), known_in(best.dimension, {})
@@ -156,6 +176,7 @@ def origins_for(model: str, dimension: int) -> int:
 
 
 def is_from_curves(model: str, dimension: int) -> bool:
+    """Whether the answer must come from r(s), since the series fit cannot handle logarithms."""
     return model == MAIN_MODEL and MODELS[model].has_logarithms(dimension)
 
 
@@ -164,6 +185,7 @@ def core_hours_of(config: Config, trial: Survey) -> float:
 
 
 def _roomy_count(model: str, dimension: int, size: int, batches: int) -> float:
+    """The most samples that leave a size's sums their `_ROOM`."""
     most = most_samples(model, dimension, size, origins_for(model, dimension), batches)
     return 0.9 * most / _ROOM  # Rounding may add 5%.
 

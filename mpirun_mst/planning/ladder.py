@@ -1,5 +1,6 @@
 """The sizes that runs are built from, and how time is shared among them."""
 
+import math
 from collections.abc import Mapping
 
 from mpirun_mst.analysis.detours import LADDER
@@ -7,11 +8,14 @@ from mpirun_mst.declarations.models import MAIN_MODEL
 from mpirun_mst.trees.limits import largest_size
 
 _SIZES = (*LADDER, 20, *(step << k for k in range(11) for step in (24, 32)))
-"""About 1.3 apart for the series fit, and in pairs L and 2L for the curves."""
+"""Neighbours are about a factor 1.3 apart, which suits the series fit. Most sizes also have their
+double here, which the fits of r(s) need."""
 _TIME_EXPONENT = 0.75
-"""A size's time goes as L to this power. The optimum is flat: 1.25 and 2 are about as good."""
+"""The time spent on a size is proportional to L to this power. The choice matters little: 1.25 and
+2 give about the same error."""
 FEWEST_SAMPLES = 1000
-"""At the largest size: ten in each of a hundred batches, so that the curves remain a check."""
+"""At the largest size. That is ten in each of a hundred batches, so that the fits of r(s) can still
+check the answer."""
 
 
 def ladder(dimension: int, model: str = MAIN_MODEL) -> list[int]:
@@ -19,7 +23,11 @@ def ladder(dimension: int, model: str = MAIN_MODEL) -> list[int]:
 
 
 def least_top(model: str) -> int:
-    """The size that every run reaches. 10 will do for the fit, where 16 costs a whole lattice."""
+    """The size that even the cheapest run goes up to.
+
+    The main model samples one critical cluster, which is cheap up to L = 16. The other models fill
+    all L^d sites, so they may stop at 10, which is still enough for the series fit.
+    """
     return LADDER[-1] if model == MAIN_MODEL else 10
 
 
@@ -28,23 +36,24 @@ def share(
 ) -> dict[int, float]:
     """The samples that a budget buys at each size, given the cost of one.
 
-    What a size cannot spend within its `most` goes to the others.
+    No size gets more samples than its entry in `most`. The time that this saves goes to the others.
     """
-    whole = sum(size**_TIME_EXPONENT for size in costs)
+    most, whole = most or {}, sum(size**_TIME_EXPONENT for size in costs)
     counts = {size: budget * size**_TIME_EXPONENT / whole / cost for size, cost in costs.items()}
-    if not (full := {size: limit for size, limit in (most or {}).items() if counts[size] > limit}):
+    full = {size: most[size] for size in costs if counts[size] > most.get(size, math.inf)}
+    if not full:
         return counts
     left = budget - sum(count * costs[size] for size, count in full.items())
-    costs, most = ({s: x for s, x in each.items() if s not in full} for each in (costs, most or {}))
-    return counts | full | share(left, costs, most)
+    others = {size: cost for size, cost in costs.items() if size not in full}
+    return counts | full | share(left, others, most)
 
 
 def rounded(count: float) -> int:
-    """To two digits."""
+    """To two significant digits."""
     return max(int(float(f"{count:.1e}")), 1)
 
 
 def count_text(count: int) -> str:
-    """4.3e5, as in a config."""
+    """As one would type it in a config: 430000 becomes 4.3e5."""
     short = f"{count:.1e}".replace("e+0", "e").replace("e+", "e").replace(".0e", "e")
     return short if count >= 10_000 and float(short) == count else str(count)

@@ -15,16 +15,19 @@ from mpirun_mst.declarations.observables import BACKBONE, DETOURS
 from mpirun_mst.planning.survey import Survey, survey
 
 _SCARCE_SHARE, _SCARCE_COUNT = 1 / 10, 100_000
-"""With fewer detours than both, the curves may well beat them, and those have no forecast."""
+"""If fewer samples than both this share and this count have detours, the curves r(s) may give the
+better answer. We cannot forecast the error of that."""
 
 
 @dataclass(frozen=True)
 class Outlook:
+    """The forecast. Its fields are keys of `plan --json`."""
+
     total_error: float | None = None
     delta_error: float | None = None
-    """Of the measured slope: delta, that of Y, or d_s itself."""
+    """The part from the slope that the run measures: delta, the slope of Y, or d_s itself."""
     d_min_error: float | None = None
-    """Of the published values."""
+    """The part from the published values: d_min, and on the backbone's route d_B too."""
     limited_by: str | None = None
     """`budget` or `d_min`."""
     method: str | None = None
@@ -48,7 +51,7 @@ class Outlook:
 
 
 def counts_after(config: Config, new: int, saved: Counts | None = None) -> Counts:
-    """Of one size, once this config has added so many samples."""
+    """One size's counts, once this config has added `new` samples to the saved ones."""
     samples, detours, backbones = saved or (0, 0, 0)
     with_detours, with_backbone = (new * (group in config.groups) for group in (DETOURS, BACKBONE))
     return Counts(samples + new, detours + with_detours, backbones + with_backbone)
@@ -57,7 +60,10 @@ def counts_after(config: Config, new: int, saved: Counts | None = None) -> Count
 def outlook(
     config: Config, trial: Survey | None = None, counts: Mapping[int, Counts] | None = None
 ) -> Outlook:
-    """`counts` are those of the finished run, by size. By default it starts from nothing."""
+    """The forecast for a config. Without a `trial`, it makes a survey if it needs one.
+
+    `counts` are what each size will have when the run is done. By default nothing is saved yet.
+    """
     counts = counts or {size: counts_after(config, new) for size, new in config.targets.items()}
     counts = {size: counts[size] for size in counts if size in (config.analysis.sizes or counts)}
     if config.model == WHOLE_MODEL:
@@ -70,7 +76,8 @@ def outlook(
         reason = "too few of the samples will have detours"
         return Outlook(no_forecast=f"the answer may come from the curves r(s): {reason}")
     series = (trial or survey(config.medium)).series
-    # Without a backbone, the loop's detour is that of the sample's own tree, and noisier.
+    # A sample with a backbone averages the loop's detour over many trees. One without has only its
+    # own tree, which is noisier.
     of_delta = series["own tree" if 2 * backbones < detours else "detour"]
     slopes = {"detour": of_delta.total_with({s: e.detours for s, e in usable.items()})}
     with_y = {s: e.backbones for s, e in usable.items() if e.backbones >= FEWEST_SAMPLES}
@@ -97,6 +104,7 @@ def _of_whole_lattice(
 
 
 def _why_not(config: Config, usable: Mapping[int, Counts]) -> str | None:
+    """Why the detours will not give the answer, if they will not."""
     model = MODELS[config.model]
     if not model.has_clusters:
         return f"model {config.model} has no detours"

@@ -21,10 +21,14 @@ from mpirun_mst.sampling.worker import Worker
 from mpirun_mst.trees.limits import mean_sites
 
 _SITES_A_SIZE = 4e6
-"""The work is fixed, not the time, so every machine makes the same forecast of an error."""
+"""How much is sampled at each size. We fix the work and not the time, so that every machine makes
+the same forecast of an error."""
 _LARGEST_TREE, _LEAST_TOP, _FEWEST_SAMPLES = 3e4, 12, 200
+"""The means are measured on trees of up to so many sites, but at least up to this L, and with at
+least so many samples."""
 _LARGEST_TIMED, _FEWEST_TIMED = 2e6, 8
-"""Larger trees are only timed. A site costs more once a tree outgrows the processor's caches."""
+"""Larger trees, up to so many sites, are only timed, with at least so many samples. A site costs
+more once a tree outgrows the processor's caches."""
 _SEED = 2**62
 """Far from any seed that a user would type."""
 
@@ -33,13 +37,13 @@ _SEED = 2**62
 class Survey:
     medium: Medium
     series: dict[str, MeanSeries]
-    """Behind each method's answer, and behind the detours with no backbone: `own tree`."""
+    """The means that each method fits. `own tree` has the detours of a run without backbones."""
     seconds_a_site: dict[int, float]
-    """By size, for each site that `mean_sites` expects."""
+    """By size: the CPU time of a sample, over the mean number of sites in its tree."""
     model: str = MAIN_MODEL
 
     def seconds_each(self, size: int) -> float:
-        """Of one sample. Beyond the survey a site costs what it does at its two largest sizes."""
+        """The CPU time of one sample. If not timed, a site costs as at the two largest sizes."""
         beyond = float(np.mean(list(self.seconds_a_site.values())[-2:]))
         return self.seconds_a_site.get(size, beyond) * mean_sites(self.model, self.medium, size)
 
@@ -47,7 +51,7 @@ class Survey:
 def survey(
     medium: Medium, origins: int = 1, core_hours: float = 0, model: str = MAIN_MODEL
 ) -> Survey:
-    """Large lattices are timed as far as a run of `core_hours` could reach them."""
+    """Sample the small sizes, and time those larger ones that a run of `core_hours` could reach."""
     settings = {**asdict(medium), "model": model, "origins": origins, "seed": _SEED}
     sites = {size: mean_sites(model, medium, size) for size in ladder(medium.dimension, model)}
     top = min(_LEAST_TOP, least_top(model))
@@ -69,12 +73,11 @@ def _sample(settings: dict[str, Any], size: int, count: int) -> tuple[float, Siz
     """The seconds for each site of a mean tree, and the samples' means."""
     config = load_config({**settings, "sizes": size, "samples": count, "batches": _FEWEST_SAMPLES})
     worker = Worker(config)
-    worker.do(Task(size, count, count + 2))  # The first ones pay for the kernel and its memory.
-    histograms, sites = (
-        worker.histograms[size],
-        count * mean_sites(config.model, config.medium, size),
-    )
-    # A few trees are far from the mean in size. On small lattices, the formula for the mean is.
+    worker.do(Task(size, count, count + 2))  # Not timed: these load the kernel and warm it up.
+    histograms = worker.histograms[size]
+    # The time is divided by the sites grown. For many trees, the formula for the mean tree gives
+    # that. A few clusters can be far from the mean, so there we count their sites.
+    sites = count * mean_sites(config.model, config.medium, size)
     counts_sites = count < _FEWEST_SAMPLES and config.model == MAIN_MODEL
     before = histograms.tallies["tallies/prim_sites"].sum() if counts_sites else 0
     seconds = worker.do(Task(size, 0, count)).cpu_seconds  # Not wall time: a login node is shared.

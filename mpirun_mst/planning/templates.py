@@ -20,6 +20,7 @@ from mpirun_mst.sampling.progress import duration
 _MOST_MINUTES = 24 * 60
 """A common limit of queues. A longer run resubmits itself."""
 _SPARE_MINUTES, _SLOWER_NODES = 20, 1.5
+"""A job asks for more time than the forecast, since its nodes may be slower than this machine."""
 _CORES_A_NODE = 32
 _SOURCES = {
     "detour": "from detours",
@@ -80,7 +81,8 @@ def job_script(scheduler: str, config: Config, path: Path, hours: float, ranks: 
         python += f"\nPATH={shlex.quote(get_path('scripts'))}:$PATH  # has this Python's mpirun"
     settings = {
         "#SBATCH --ntasks=": f"#SBATCH --ntasks={ranks}",
-        # SLURM may leave rank 0 alone on its node.
+        # Rank 0 needs the most memory, and SLURM may put it alone on a node. So each rank asks
+        # for enough to be that one.
         "#SBATCH --mem-per-cpu=": f"#SBATCH --mem-per-cpu={_mebibytes(config, 1)}M",
         "#SBATCH --time=": f"#SBATCH --time={duration(60 * minutes)}",
         "#PBS -l select=": f"#PBS -l select={nodes}:{chunk}",
@@ -91,7 +93,7 @@ def job_script(scheduler: str, config: Config, path: Path, hours: float, ranks: 
     text = _shipped_script(f"{scheduler}.sh")
     text = re.sub(r"nodes=\d+:ppn=.*", f"nodes={nodes}:ppn={cores},mem={nodes * mebibytes}mb", text)
     text = re.sub(r"(?m)^#     (sbatch|qsub) .*", rf"#     \1 {path.stem}-{scheduler}.sh", text)
-    # In one pass, so that nothing in a path is ever taken for a setting.
+    # All in one pass: a second could mistake part of an inserted path for a setting.
     return re.sub(f"(?m)^({'|'.join(settings)}).*", lambda line: settings[line[1]], text)
 
 
