@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -190,7 +191,9 @@ def _roomy_count(model: str, dimension: int, size: int, batches: int) -> float:
     return 0.9 * most / _ROOM  # Rounding may add 5%.
 
 
+@cache
 def _most_bytes() -> float:
+    """What one rank may use."""
     return min(_BYTES_A_CORE, node_bytes() / 2)
 
 

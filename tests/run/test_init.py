@@ -5,9 +5,11 @@ import os
 import re
 import subprocess
 import sys
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -17,8 +19,8 @@ from launching import ENVIRONMENT, PATIENCE, ROOT, Job, script
 from mpirun_mst.config import load_config, parse_count
 from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.planning import survey as surveying
-from mpirun_mst.planning.budget import Designer, core_hours_of
-from mpirun_mst.planning.ladder import count_text, rounded
+from mpirun_mst.planning.budget import Designer, core_hours_of, origins_for
+from mpirun_mst.planning.ladder import count_text, ladder, rounded
 from mpirun_mst.planning.outlook import outlook
 from mpirun_mst.sampling import forecast
 from mpirun_mst.sampling.capacity import bytes_for, check_limits
@@ -30,10 +32,20 @@ AWKWARD = 'my "runs" it\'s $(touch hacked) `touch hacked` \\1 é\npython=x'
 real_survey = surveying.survey
 
 
-@cache
 def trial(medium, origins=1, core_hours=0, model="mtisc"):
-    """A real survey's detours, on a machine of known speed."""
-    found = real_survey(medium, origins, model=model)
+    """A real survey's means, on a machine of known speed. No budget changes those means."""
+    return _trial(medium, model)
+
+
+@cache
+def _trial(medium, model):
+    """Only where a test checks the size of a forecast does the survey need its full length."""
+    if model == "mtisc" and medium.is_default and medium.dimension <= 5:
+        length = nullcontext()
+    else:
+        length = patch.multiple(surveying, _SITES_A_SIZE=2e5, _LARGEST_TREE=1e3, _LEAST_TOP=10)
+    with length:
+        found = real_survey(medium, origins_for(model, medium.dimension), model=model)
     return replace(found, seconds_a_site=dict.fromkeys(found.seconds_a_site, SECONDS_A_SITE))
 
 
@@ -236,6 +248,9 @@ def test_large_lattices_are_timed_only_for_a_budget_that_reaches_them(monkeypatc
         return timing._replace(cpu_seconds=rate * (sites.sum() - before))
 
     monkeypatch.setattr(Worker, "do", timed)
+    # The small sizes and their fits have no part in this.
+    monkeypatch.setattr(surveying, "ladder", lambda *kind: [n for n in ladder(*kind) if n >= 16])
+    monkeypatch.setattr(surveying, "_series", lambda data, medium: {})
     for budget, rate in ((1e-4, 1), (10, 3)):
         each = real_survey(Medium(4), 1, budget).seconds_each(128)
         assert each == pytest.approx(

@@ -104,7 +104,7 @@ class Comparison:
     def _minimise(self, trials: Floats, small_log_r: Floats, large_log_r: Floats) -> Floats:
         chi2 = np.empty((len(trials), len(small_log_r)))
         # A row may lack its longest paths. Its chi-squared must sum the same points at every trial,
-        # so a point that is missing at one trial is left out at all.
+        # so a point that is missing at one trial is left out of them all.
         complete = np.ones((len(small_log_r), len(self.points)), bool)
         if np.isnan(small_log_r).any() or np.isnan(large_log_r).any():
             for trial in trials:

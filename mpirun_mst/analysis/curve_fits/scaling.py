@@ -292,7 +292,7 @@ def fit_scaling(
     error = np.sqrt(factor * weights @ (variances + (slopes - slope) ** 2))
     exponent = None
     ends = weights[np.isfinite(cost)][[0, -1]]
-    if ends.max() < np.exp(-2) * weights[best]:  # Both ends are two sigmas from the peak.
+    if ends.max() < np.exp(-2) * weights[best]:  # Both ends are over two sigmas from the peak.
         mean = weights @ lambdas
         exponent = Estimate(float(mean), float(np.sqrt(factor * weights @ (lambdas - mean) ** 2)))
     d_s = Estimate(float(1 / slope), float(error / slope**2))
