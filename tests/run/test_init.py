@@ -30,6 +30,8 @@ from mpirun_mst.trees.percolation import mean_tree_sites
 SECONDS_A_SITE = 1e-7
 AWKWARD = 'my "runs" it\'s $(touch hacked) `touch hacked` \\1 é\npython=x'
 real_survey = surveying.survey
+IN_TWO_DIMENSIONS = pytest.mark.slow
+"""Its survey has the most sizes, and takes as long as those of d = 3, 4 and 5 together."""
 
 
 def trial(medium, origins=1, core_hours=0, model="mtisc"):
@@ -118,7 +120,10 @@ def test_the_budget_is_shared_better_than_by_equal_counts_or_small_sizes():
     assert 1.05 * ours < min(map(with_equal_counts, (config.sizes, config.sizes[:7])))
 
 
-@pytest.mark.parametrize(("dimension", "error"), [(3, 0.001), (3, 0.003), (2, 0.002), (4, 0.001)])
+@pytest.mark.parametrize(
+    ("dimension", "error"),
+    [(3, 0.001), (3, 0.003), pytest.param(2, 0.002, marks=IN_TWO_DIMENSIONS), (4, 0.001)],
+)
 def test_plan_forecasts_the_error_aimed_at_and_half_the_samples_miss_it(dimension, error, command):
     command("init", "--dimension", dimension, "--error", error)
     config = load_config(f"d{dimension}.yaml")
@@ -130,6 +135,7 @@ def test_plan_forecasts_the_error_aimed_at_and_half_the_samples_miss_it(dimensio
     )
 
 
+@IN_TWO_DIMENSIONS
 def test_a_budget_that_cannot_be_spent_is_explained(command):
     assert "offered" not in command("init", "a", "--dimension=2", "--core-hours=500")
     assert "no room for 100 times" in command("init", "b", "--dimension=2", "--core-hours=1e7")
@@ -224,12 +230,13 @@ def test_the_run_has_nothing_to_warn_of_and_about_the_planned_total(command, tmp
     assert (done["core_hours"], done["total_error"]) == (0, plan["total_error"])
 
 
-@pytest.mark.parametrize("name", [f"{kind}{d}" for kind in ("d", "backbone") for d in (2, 3, 4, 5)])
-def test_the_forecast_from_seconds_matches_the_published_runs(name):
+@pytest.mark.parametrize("kind", ["d", "backbone"])
+@pytest.mark.parametrize("dimension", [pytest.param(2, marks=IN_TWO_DIMENSIONS), 3, 4, 5])
+def test_the_forecast_from_seconds_matches_the_published_runs(kind, dimension):
     """The control has a thousandth of the samples."""
-    folder = "backbone" if name.startswith("backbone") else "workstation"
-    config = load_config(ROOT / "configs/published" / folder / f"d{name[-1]}.yaml")
-    results = json.loads((ROOT / "docs/results" / name / "results.json").read_text())
+    folder = "backbone" if kind == "backbone" else "workstation"
+    config = load_config(ROOT / "configs/published" / folder / f"d{dimension}.yaml")
+    results = json.loads((ROOT / f"docs/results/{kind}{dimension}/results.json").read_text())
     ahead, found = outlook(config), results["answer"]["total"]
     assert ahead.method == results["answer"]["method"]
     assert 0.7 < found / ahead.total_error < 1.4
