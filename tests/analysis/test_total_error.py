@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from mpirun_mst.analysis.curve_fits.cutoffs import average_cuts
-from mpirun_mst.analysis.curve_fits.global_fit import average_cuts
 from mpirun_mst.analysis.curve_fits.tree import choose_headline
 from mpirun_mst.analysis.curve_fits.variants import SLOW_CHANGE, total_error
 from mpirun_mst.results.curve_fits import Variant
