@@ -3,8 +3,8 @@
 #
 #     qsub -v MST_CONFIG=configs/d5.yaml jobs/pbs.sh
 #
-# CONFIG serves as well, and so does a first argument, where qsub can pass one. A run's folder may
-# stand for the config, and MST_SCALE is the --scale of `run`.
+# A first argument names the config as well, where qsub can pass one. A run's folder may stand for
+# the config, and MST_SCALE is the --scale of `run`.
 
 # ---- Site settings. Options given to qsub override the #PBS lines. The next jobs keep the ----
 # ---- variables of -v, and the options that keep_options names below, but no others.      ----
@@ -125,15 +125,19 @@ wall=$(seconds "$wall")
 # ---- The run ----
 
 # What was meant for this job comes before the script's own config, and the environment after it.
-config=${1:-${MST_CHAIN_CONFIG:-$(given_to_qsub MST_CONFIG || given_to_qsub CONFIG)}}
-config=${config:-${default_config:-${MST_CONFIG:-${CONFIG:-}}}}
+config=${1:-${MST_CHAIN_CONFIG:-$(given_to_qsub MST_CONFIG)}}
+if [[ -z $config ]] && is_named_by_v CONFIG; then  # Or a config that was not meant would run.
+    echo "error: this script does not read CONFIG. Submit it with qsub -v MST_CONFIG=FILE." >&2
+    exit 2
+fi
+config=${config:-${default_config:-${MST_CONFIG:-}}}
 if [[ -z $config || -z ${PBS_NODEFILE:-} ]]; then
     echo "usage: qsub -v MST_CONFIG=FILE pbs.sh" >&2
     exit 2
 fi
 if [[ $config == "$default_config" ]]; then cd -- "${config%/*}/" || exit 1; fi
 echo "config: $config"
-for name in MST_CONFIG CONFIG; do
+for name in MST_CONFIG CONFIG; do  # Without qstat, one given with -v looks like an exported one.
     [[ ${!name:-$config} == "$config" ]] || echo "note: the environment's $name is not used"
 done
 [[ -n $job ]] || echo "note: qstat gave no answer, so options given to qsub are not known here"
@@ -227,7 +231,7 @@ elif ((!warned)) && [[ -s $folder/.stop ]]; then
     last_job "the job was stopped by hand"
 fi
 
-export CONFIG=$config MST_CONFIG=$config MST_CHAIN_CONFIG=$config MST_PYTHON=$python
+export MST_CONFIG=$config MST_CHAIN_CONFIG=$config MST_PYTHON=$python
 export MST_CHAIN_NAMES=${MST_CHAIN_NAMES:-:}  # Of the user's own: the next job may lack qstat.
 for name in $(compgen -e); do
     [[ $name == *PATH && ${!name} == *:* ]] && drop_repeats "$name"

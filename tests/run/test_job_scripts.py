@@ -25,7 +25,7 @@ from launching import (
 
 PBS, SLURM, ARRAY = (ROOT / f"jobs/{name}.sh" for name in ("pbs", "slurm", "slurm-array"))
 CONFIG = "my $(config), 1.yaml"
-RECORDS = 'printf "%s\\n" "$CONFIG" "$@" >>submitted'
+RECORDS = 'printf "%s\\n" "$MST_CONFIG" "$@" >>submitted'
 
 
 def test_the_scripts_pass_shellcheck():
@@ -82,9 +82,9 @@ def test_the_pbs_script_resubmits_itself_until_done(tmp_path, start, reference):
     submitted.unlink()
 
     (tmp_path / CONFIG).write_text(SMALL + "output: small\nanalysis: {bootstrap: 10}\n")
-    assert start(PBS, CONFIG=CONFIG).wait(PATIENCE) == 0
+    assert start(PBS, MST_CONFIG=CONFIG).wait(PATIENCE) == 0
     assert_same_bits(tmp_path / "small", reference)
-    assert start(PBS, CONFIG="absent.yaml").wait(PATIENCE) == 2
+    assert start(PBS, MST_CONFIG="absent.yaml").wait(PATIENCE) == 2
     assert not submitted.exists()
 
 

@@ -93,7 +93,7 @@ def test_a_chain_of_15_jobs_ends_with_the_bits_of_an_unbroken_run(
     server.profile = profile
     if profile == RESETS_PATH:
         server.ignore_capital_v()
-    submit(*TWO_RANKS, "-v", f"CONFIG=run.yaml,MST_TIME_LIMIT=0.1,{for_mpi(server)}", PBS)
+    submit(*TWO_RANKS, "-v", f"MST_CONFIG=run.yaml,MST_TIME_LIMIT=0.1,{for_mpi(server)}", PBS)
     for _ in range(14):
         server.start()
         assert server.finish(PATIENCE) == 75, server.log
@@ -111,12 +111,12 @@ def test_a_chain_of_15_jobs_ends_with_the_bits_of_an_unbroken_run(
 
 
 def test_the_submitters_python_is_found_after_the_profile_has_reset_the_path(submit, launched):
-    submit("-v", "CONFIG=run.yaml", PBS)
+    submit("-v", "MST_CONFIG=run.yaml", PBS)
     assert Path(launched()[2]).parent == Path(sys.executable).parent
 
 
 def test_a_missing_python_is_named(server, submit):
-    submit("-v", "CONFIG=run.yaml,MST_PYTHON=python99", PBS)
+    submit("-v", "MST_CONFIG=run.yaml,MST_PYTHON=python99", PBS)
     server.start()
     assert server.finish(PATIENCE) == 2
     assert "there is no python99" in server.log
@@ -125,16 +125,14 @@ def test_a_missing_python_is_named(server, submit):
 @pytest.mark.parametrize(
     ("has_own", "given", "exported", "chosen"),
     [
-        (False, "CONFIG=run.yaml", "CONFIG", "run"),
-        (False, "CONFIG=run.yaml", "MST_CONFIG", "run"),
         (False, "A=1,MST_CONFIG=run.yaml,B=2", "MST_CONFIG", "run"),
         (False, "MST_CONFIG=run.yaml", "CONFIG", "run"),
-        (False, "A=1", "CONFIG", "other"),
+        (False, "MST_CONFIG=run.yaml,CONFIG", "CONFIG", "run"),
         (False, "A=1", "MST_CONFIG", "other"),
         (True, "A=1", "CONFIG", "my own, 1"),
         (True, "MY_CONFIG=run.yaml", "MST_CONFIG", "my own, 1"),
-        (True, "CONFIG=run.yaml", "CONFIG", "run"),
-        (True, "CONFIG", "CONFIG", "other"),
+        (True, "MST_CONFIG=run.yaml", "MST_CONFIG", "run"),
+        (True, "MST_CONFIG", "MST_CONFIG", "other"),
     ],
 )
 def test_what_is_exported_beats_nothing_that_was_meant_for_the_job(
@@ -148,6 +146,27 @@ def test_what_is_exported_beats_nothing_that_was_meant_for_the_job(
     assert (f"{exported} is not used" in server.log) == (chosen != "other")
     (server.home / "bin/qstat").unlink()
     assert config_of(launched()) == chosen
+
+
+@pytest.mark.parametrize(
+    ("own", "given", "exported"),
+    [
+        ("", "CONFIG=run.yaml", {}),
+        ("", "A=1,CONFIG=run.yaml", {"MST_CONFIG": "other.yaml"}),
+        ("other.yaml", "CONFIG=run.yaml", {}),
+        ("other.yaml", "CONFIG", {"CONFIG": "run.yaml"}),
+        ("", "A=1", {"CONFIG": "run.yaml"}),
+    ],
+)
+def test_the_variable_config_runs_neither_its_file_nor_another(
+    own, given, exported, server, submit, launched, tmp_path
+):
+    default = f"default_config={own and tmp_path / own}"
+    (tmp_path / "edited.sh").write_text(PBS.read_text().replace("default_config=", default))
+    submit("-v", given, "edited.sh", **exported)
+    server.start()
+    assert server.finish(PATIENCE) == 2
+    assert "qsub -v MST_CONFIG=FILE" in server.log and not (tmp_path / "launched").exists()
 
 
 def test_the_next_jobs_keep_every_variable_of_the_run(
@@ -199,7 +218,7 @@ def test_the_next_jobs_keep_the_options_given_to_qsub(server, submit, launched, 
     options = ("-l", f"{select},place=scatter", "-lwalltime=00:50:00", "-A", "my grant")
     options += ("-j", "n", "-o", "my logs", "-eerrors", "-S", "/bin/bash", "-r", "n", "-K", "30")
     options += ("-k", "oe", "-p", "-5")
-    submit(*options, "-N", "d5", "-q", "long", "-P", "trees", "-v", "CONFIG=run.yaml", PBS)
+    submit(*options, "-N", "d5", "-q", "long", "-P", "trees", "-v", "MST_CONFIG=run.yaml", PBS)
     launched(), launched()
     first, *later = (job["attributes"] for job in server.jobs)
     assert len(later) == 2
@@ -210,7 +229,7 @@ def test_the_next_jobs_keep_the_options_given_to_qsub(server, submit, launched, 
 
 
 def test_jobs_that_depend_on_a_link_of_the_chain_get_a_warning(server, submit, launched):
-    submit("-v", "CONFIG=run.yaml", PBS)
+    submit("-v", "MST_CONFIG=run.yaml", PBS)
     for depend, warns in [("afterok:7.head@head", False), ("beforeok:9.head@head", True)]:
         (server.home / "depend").write_text(depend)
         launched()
@@ -219,21 +238,21 @@ def test_jobs_that_depend_on_a_link_of_the_chain_get_a_warning(server, submit, l
 
 @pytest.mark.parametrize(("walltime", "limit"), [("00:10:00", 537), ("100:00:00", 359_700)])
 def test_the_time_limit_follows_the_real_walltime(walltime, limit, submit, launched):
-    submit("-l", f"walltime={walltime}", "-v", "CONFIG=run.yaml", PBS)
+    submit("-l", f"walltime={walltime}", "-v", "MST_CONFIG=run.yaml", PBS)
     assert limit - PATIENCE < int(launched()[-1]) <= limit
 
 
 def test_without_qstat_it_follows_the_scripts_own(server, submit, launched, tmp_path):
     (server.home / "bin/qstat").unlink()
     (tmp_path / "edited.sh").write_text(PBS.read_text().replace("=24:00:00", "=02:00:00"))
-    submit("-v", "CONFIG=run.yaml", "edited.sh")
+    submit("-v", "MST_CONFIG=run.yaml", "edited.sh")
     assert 6900 - PATIENCE < int(launched()[-1]) <= 6900
     assert "qstat gave no answer" in server.log
 
 
 @pytest.mark.parametrize(("chunk", "ranks"), [("ncpus=2", "1"), ("ncpus=2:mpiprocs=2", "2")])
 def test_idle_cores_get_a_warning(chunk, ranks, server, submit, launched):
-    submit("-l", f"select=1:{chunk}", "-v", "CONFIG=run.yaml", PBS)
+    submit("-l", f"select=1:{chunk}", "-v", "MST_CONFIG=run.yaml", PBS)
     assert launched()[:2] == ["-n", ranks]
     assert ("warning: the job has 2 cores but 1 rank" in server.log) == (ranks == "1")
 
@@ -242,7 +261,7 @@ def test_the_rescue_command_needs_nothing_of_the_job(
     either_release, server, submit, launched, tmp_path
 ):
     (tmp_path / "runs/my own, 1").mkdir(parents=True)
-    given = {"CONFIG": "my own, 1.yaml", "MST_TIME_LIMIT": "2h", "SCRATCH": "/big"}
+    given = {"MST_CONFIG": "my own, 1.yaml", "MST_TIME_LIMIT": "2h", "SCRATCH": "/big"}
     submit("-A", "grant", "-v", ",".join([*given, "MST_LAUNCHER"]), PBS, **given)
     (server.home / "refuses").touch()
     first = launched(status=1)
@@ -267,7 +286,7 @@ def test_the_rescue_command_needs_nothing_of_the_job(
 @pytest.mark.slow
 def test_each_ending_saves_and_is_named(ending, phrase, jobs, server, submit, tmp_path):
     python = faulty_python(tmp_path, "says_when_sampling")
-    options = (*TWO_RANKS, "-l", f"walltime={3600 if ending else 20}", "-v", "CONFIG=run.yaml")
+    options = (*TWO_RANKS, "-l", f"walltime={3600 if ending else 20}", "-v", "MST_CONFIG=run.yaml")
     submit(*options, PBS, MST_PYTHON=python, MST_TIME_LIMIT="10h")
     server.start()
     wait_until(lambda: "rank 1 samples" in server.log)
@@ -282,7 +301,7 @@ def test_each_ending_saves_and_is_named(ending, phrase, jobs, server, submit, tm
 @pytest.mark.slow
 def test_a_job_whose_walltime_gets_it_nowhere_ends_the_chain(server, submit, tmp_path):
     python = faulty_python(tmp_path, "compilation_waits")
-    submit(*TWO_RANKS, "-l", "walltime=10", "-v", "CONFIG=run.yaml", PBS, MST_PYTHON=python)
+    submit(*TWO_RANKS, "-l", "walltime=10", "-v", "MST_CONFIG=run.yaml", PBS, MST_PYTHON=python)
     server.start()
     assert server.finish(PATIENCE) == 75
     assert "needs more walltime" in server.log and len(server.jobs) == 1
