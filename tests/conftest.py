@@ -1,7 +1,9 @@
 """Settings for all tests."""
 
 import atexit
+import gc
 import os
+import sys
 import tempfile
 
 from hypothesis import settings
@@ -10,10 +12,19 @@ from hypothesis import settings
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(name, "1")
 
+# Or every process that a test starts would translate our sources anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+
 # The list of the files that a user has named must not be the real user's.
 _DATA = tempfile.TemporaryDirectory()
 os.environ["XDG_DATA_HOME"] = _DATA.name
 atexit.register(_DATA.cleanup)
+# Two jobs of Open MPI that start at once would race for one folder.
+os.environ.update(OMPI_MCA_orte_tmpdir_base=_DATA.name)
+
+# numba leaves so many objects that searching them for garbage at the usual rate is slow.
+gc.set_threshold(50_000)
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")

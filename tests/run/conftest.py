@@ -10,7 +10,10 @@ from mpirun_mst.cli import main
 
 @pytest.fixture(scope="session")
 def reference(tmp_path_factory):
-    """The small config, unbroken, with no launcher and the serial writer. Not to be changed."""
+    """The small config, unbroken, in a fresh process with no launcher and the serial writer.
+
+    Not to be changed.
+    """
     folder = tmp_path_factory.mktemp("reference") / "run"
     run(folder, env={"MPIRUN_MST_WRITER": "serial"})
     return folder

@@ -1,4 +1,4 @@
-"""The program with one fault or probe planted: `python faulty.py NAME ARGUMENTS...`."""
+"""The program with faults or probes planted: `python faulty.py NAME[+NAME] ARGUMENTS...`."""
 
 import os
 import resource
@@ -65,6 +65,12 @@ def slow():
 
 def says_when_sampling():
     before_sampling(lambda _: say(f"rank {RANK} samples as process {os.getpid()}"))
+
+
+def dozes():
+    """For a job that waits on a scheduler's clock: it samples, but leaves the cores to others."""
+    before_sampling(lambda indices: time.sleep(0.005 * len(indices)))
+    says_when_sampling()
 
 
 def long_samples():
@@ -152,6 +158,14 @@ def on_windows():
     del os.pwrite, os.getuid, os.sysconf, os.sched_yield
 
 
+def knows_a_tiny_model():
+    from mpirun_mst.declarations.models import MODELS, Model
+    from mpirun_mst.declarations.observables import WHOLE, by_products
+
+    tallies = by_products(scale=WHOLE)
+    MODELS["tiny"] = Model("tiny_model", trees={"none": "no tree"}, by_products=tallies)
+
+
 def numba_drops_its_cache_class():
     from numba.core import caching, registry
 
@@ -169,7 +183,7 @@ def reports_on_itself():
     def audit(event, arguments):
         if event == "open" and str(arguments[0]).endswith(".yaml"):
             seen["read_config"] = True
-        if event == "import" and arguments[0] == "mpirun_mst.sampling.rounds":
+        if event == "import" and arguments[0] == "mpirun_mst.trees.sampler":
             from numba.core.dispatcher import _FunctionCompiler
 
             before(_FunctionCompiler, "compile", lambda *_: seen.update(compiled=True))
@@ -188,5 +202,6 @@ def reports_on_itself():
 
 
 if __name__ == "__main__":
-    globals()[sys.argv[1]]()
+    for name in sys.argv[1].split("+"):
+        globals()[name]()
     sys.exit(main(sys.argv[2:]))

@@ -15,6 +15,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import psutil
+from warm_python import warm_python
 
 import mpirun_mst
 
@@ -27,6 +28,9 @@ ENVIRONMENT = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_MCA_hwloc_base_binding_policy": "none",  # Or jobs side by side share the first core.
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+    "OMPI_MCA_pml": "ob1",
     "OMPI_MCA_btl": "self,vader",
     "OMPI_MCA_oob_tcp_if_include": "lo",
     "PATH": SEARCH_PATH,
@@ -40,18 +44,36 @@ UNPRIVILEGED = ("setpriv", "--bounding-set=-dac_override") if os.geteuid() == 0 
 """Put before a command, it makes even root obey file modes."""
 
 
-def program(ranks=None, fault=None):
-    """The words that start it. With `ranks=None` it has no launcher; see faulty.py for `fault`."""
+def program(ranks=None, fault=None, fresh=False):
+    """The words that start it. With `ranks=None` it has no launcher; see faulty.py for `fault`.
+
+    Unless `fresh`, each rank is a fork of the warm Python, and hears no signal.
+    """
     launcher = [MPIRUN, "-n", str(ranks)] if ranks else []
-    return [*launcher, sys.executable, *([FAULTY, fault] if fault else ["-m", "mpirun_mst"])]
+    python = sys.executable if fresh else warm_python()
+    return [*launcher, python, *([FAULTY, fault] if fault else ["-m", "mpirun_mst"])]
 
 
 class Job:
-    """A run in the background."""
+    """A run in the background.
+
+    With a `fault`, variables in `env` or a command to run `under`, the process itself is taken to
+    be under test, and is a `fresh` one. Any other job starts in the warm Python.
+    """
 
     def __init__(
-        self, folder, *options, ranks=None, fault=None, env=None, analysis=False, under=()
+        self,
+        folder,
+        *options,
+        ranks=None,
+        fault=None,
+        env=None,
+        analysis=False,
+        under=(),
+        fresh=None,
     ):
+        if fresh is None:
+            fresh = bool(fault or env or under)
         config = folder.with_suffix(".yaml")
         if not config.exists():
             config.write_text(SMALL)
@@ -59,7 +81,7 @@ class Job:
         self._log = folder.with_suffix(f".{time.monotonic_ns()}.log")
         with self._log.open("w") as log:
             self.process = subprocess.Popen(
-                [str(word) for word in (*under, *program(ranks, fault), *options)],
+                [str(word) for word in (*under, *program(ranks, fault, fresh), *options)],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
@@ -106,6 +128,9 @@ class Job:
 
 
 def run(folder, *options, **settings):
+    """A run to its end. It gets no signal, so to be slow it needs no fresh process."""
+    if settings.get("fault") == "slow" and not settings.keys() & {"env", "under"}:
+        settings.setdefault("fresh", False)
     return Job(folder, *options, **settings).ends_with(0)
 
 

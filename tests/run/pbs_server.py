@@ -87,7 +87,7 @@ class Server:
         self._running = None
         (home / "bin").mkdir(parents=True)
         for name in ("qsub", "qstat"):
-            words = shlex.join([sys.executable, __file__, str(home), name])
+            words = shlex.join([sys.executable, "-S", __file__, str(home), name])
             (home / "bin" / name).write_text(f'#!/bin/sh\nexec {words} "$@"\n')
             (home / "bin" / name).chmod(0o755)
         self.environment["PATH"] += f":{home / 'bin'}"

@@ -36,18 +36,22 @@ def test_slurms_answer_counts_before_the_variable(answer, stated, seconds, tmp_p
 
 
 def test_the_end_time_stops_the_job(folder, tmp_path):
-    job = Job(folder, *ENDLESS, env=in_job(tmp_path, "echo 7 0:01"))
+    job = Job(folder, *ENDLESS, env=in_job(tmp_path, "echo 7 0:01"), fresh=False)
     job.ends_with(75, "stopped by the SLURM job's end time")
     assert saved_samples(folder)
+
+
+def run_slowly(folder, environment):
+    run(folder, "--set", "samples=4000", fault="slow", env=environment, fresh=False)
 
 
 @pytest.mark.parametrize("answer", ["echo 7 5:00:00", "exit 1"])
 def test_an_end_time_long_past_stops_nothing(answer, folder, tmp_path):
     stale = {"SLURM_JOB_END_TIME": str(int(time.time()) - 3600)}
-    run(folder, "--set", "samples=4000", fault="slow", env=in_job(tmp_path, answer) | stale)
+    run_slowly(folder, in_job(tmp_path, answer) | stale)
 
 
 def test_a_job_that_is_given_more_time_uses_it(folder, tmp_path):
     extended = "[[ -e asked ]] && echo 7 5:00:00 && touch again || echo 7 0:01; touch asked"
-    run(folder, "--set", "samples=4000", fault="slow", env=in_job(tmp_path, extended))
+    run_slowly(folder, in_job(tmp_path, extended))
     assert (tmp_path / "again").exists()

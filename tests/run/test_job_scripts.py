@@ -22,6 +22,7 @@ from launching import (
     script,
     wait_until,
 )
+from warm_python import warm_python
 
 PBS, SLURM, ARRAY = (ROOT / f"jobs/{name}.sh" for name in ("pbs", "slurm", "slurm-array"))
 CONFIG = "my $(config), 1.yaml"
@@ -46,7 +47,7 @@ def start(tmp_path):
         "PBS_O_WORKDIR": str(tmp_path),
         "PBS_NODEFILE": str(tmp_path / "nodes"),
         "PBS_CONF_FILE": str(tmp_path / "pbs.conf"),
-        "MST_PYTHON": sys.executable,
+        "MST_PYTHON": warm_python(),
         "MST_LAUNCHER": MPIRUN,
     }
     jobs = []
@@ -126,7 +127,7 @@ def sampling(tmp_path, start, path, fault, **variables):
 @pytest.mark.parametrize("ending", ["the shell's SIGTERM", "everyone's SIGTERM", "stop"])
 @pytest.mark.slow
 def test_a_job_that_is_ended_saves_and_does_not_come_back(path, ending, tmp_path, start, command):
-    fault = "long_samples" if ending == "everyone's SIGTERM" else "says_when_sampling"
+    fault = "long_samples" if ending == "everyone's SIGTERM" else "dozes"
     job = sampling(tmp_path, start, path, fault)
     if ending == "stop":
         command("stop", tmp_path / "my 'run'")
@@ -143,9 +144,7 @@ def test_a_job_that_is_ended_saves_and_does_not_come_back(path, ending, tmp_path
 @pytest.mark.parametrize(("state", "requeued"), [("RUNNING", True), ("COMPLETING", False)])
 def test_a_warned_job_is_requeued_unless_slurm_is_ending_it(state, requeued, tmp_path, start):
     (tmp_path / "state").write_text(state)
-    job = sampling(
-        tmp_path, start, SLURM, "says_when_sampling", MST_LAUNCHER=deaf_launcher(tmp_path)
-    )
+    job = sampling(tmp_path, start, SLURM, "dozes", MST_LAUNCHER=deaf_launcher(tmp_path))
     job.send_signal(signal.SIGUSR1)
     assert job.wait(PATIENCE) == 75
     assert saved_samples(tmp_path / "my 'run'")
@@ -156,7 +155,7 @@ def test_a_warned_job_is_requeued_unless_slurm_is_ending_it(state, requeued, tmp
 def test_a_warning_that_comes_before_the_job_listens_is_not_lost(tmp_path, start):
     script(tmp_path / "bin/scontrol", RECORDS)
     late = script(tmp_path / "late", f'kill -USR1 $PPID; sleep 2; exec "{MPIRUN}" "$@"')
-    assert start(SLURM, CONFIG, MST_LAUNCHER=late).wait(PATIENCE) == 75
+    assert start(SLURM, CONFIG, MST_LAUNCHER=late, MST_PYTHON=sys.executable).wait(PATIENCE) == 75
     assert (tmp_path / "submitted").read_text().split() == ["requeue", "7"]
 
 

@@ -24,6 +24,7 @@ from launching import (
     contents,
     datasets,
     documented_names,
+    program,
     run,
     saved_samples,
 )
@@ -101,7 +102,7 @@ def test_the_means_are_numpys(size, unbroken):
 
 
 def test_three_ranks_give_the_same_bits_and_leave_the_others_alone(folder, unbroken, reference):
-    run(prepare(folder), ranks=3)
+    run(prepare(folder), ranks=3, fresh=True)  # Forks would all hash strings alike.
     assert_same_bits(folder, unbroken)
     ours = datasets(folder)
     assert ours["L5/observables/Chords/sums"].shape == (7, 12, 4)
@@ -122,7 +123,7 @@ def test_a_nan_ends_the_job_and_keeps_the_checkpoint(ranks, folder, unbroken):
     before = contents(folder)
     (cluster,) = mpirun_mst.samples(2, 16, 1, start=3456)
     trap = {"BREAK_AT": str(hash(tuple(cluster.positions.ravel().tolist())))}
-    job = Job(folder, ranks=ranks, env=trap)
+    job = Job(folder, ranks=ranks, env=trap, fresh=False)
     job.ends_with(1, "'Chords' failed on sample 3456 of size 16: it gave NaN")
     assert "Traceback" not in job.log
     assert all(contents(folder)[name] == before[name] for name in ("L5.h5", "L16.h5"))
@@ -213,7 +214,7 @@ def test_a_folder_runs_no_code_that_its_user_has_not_named(named, tmp_path, comm
     mark.unlink()
 
     def carry_on(**env):
-        words = [sys.executable, "-m", "mpirun_mst", "run", folder, "--scale=2", "--no-analysis"]
+        words = [*program(), "run", folder, "--scale=2", "--no-analysis"]
         return subprocess.run(words, env=os.environ | env, capture_output=True).returncode
 
     monkeypatch.chdir(tmp_path)

@@ -4,7 +4,6 @@ import os
 import shlex
 import signal
 import subprocess
-import sys
 from pathlib import Path
 from unittest.mock import ANY
 
@@ -23,6 +22,7 @@ from launching import (
     wait_until,
 )
 from pbs_server import ADDS_TO_PATHS, RESETS_PATH, Server
+from warm_python import warm_python
 
 from mpirun_mst.config import load_config
 from mpirun_mst.planning.templates import job_script
@@ -37,6 +37,7 @@ ENDLESS = SMALL.replace("{5: 20003, 16: 4001}", "1e9") + "checkpoint: 10h\n"
 def server(tmp_path, reference):
     """The submitter's environment is active. After `reference`, so the kernel is compiled."""
     environment = os.environ | ENVIRONMENT
+    environment["PATH"] = f"{Path(warm_python()).parent}:{environment['PATH']}"
     if Path(MPIRUN).name != "mpirun":
         environment["MST_LAUNCHER"] = MPIRUN
     for name in ("run", "other", "my own, 1"):
@@ -112,7 +113,7 @@ def test_a_chain_of_15_jobs_ends_with_the_bits_of_an_unbroken_run(
 
 def test_the_submitters_python_is_found_after_the_profile_has_reset_the_path(submit, launched):
     submit("-v", "MST_CONFIG=run.yaml", PBS)
-    assert Path(launched()[2]).parent == Path(sys.executable).parent
+    assert Path(launched()[2]).parent == Path(warm_python()).parent
 
 
 def test_a_missing_python_is_named(server, submit):
@@ -189,7 +190,7 @@ def test_awkward_paths_reach_the_next_jobs_as_text(
 ):
     (folder := tmp_path / 'Ann\'s "own", \\ $(touch hacked)').mkdir()
     (own := folder / "run.yaml").write_text(ENDLESS)
-    python = script(folder / "python", f'exec "{sys.executable}" "$@"')
+    python = script(folder / "python", f'exec "{warm_python()}" "$@"')
     (tmp_path / "own.sh").write_text(job_script("pbs", load_config(own), own, 1, 2))
     server.profile += f"; [[ $PBS_JOBID != 1.* ]] || export MST_PYTHON={shlex.quote(str(python))}"
     submit("-v", "MST_LAUNCHER", "own.sh")
@@ -285,7 +286,7 @@ def test_the_rescue_command_needs_nothing_of_the_job(
 )
 @pytest.mark.slow
 def test_each_ending_saves_and_is_named(ending, phrase, jobs, server, submit, tmp_path):
-    python = faulty_python(tmp_path, "says_when_sampling")
+    python = faulty_python(tmp_path, "dozes")
     options = (*TWO_RANKS, "-l", f"walltime={3600 if ending else 20}", "-v", "MST_CONFIG=run.yaml")
     submit(*options, PBS, MST_PYTHON=python, MST_TIME_LIMIT="10h")
     server.start()

@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 from launching import (
     ENVIRONMENT,
+    FAULTY,
     ROOT,
     SMALL,
     assert_same_bits,
@@ -102,7 +103,7 @@ def cluster(loopback, reference):
 class Endless:
     """A job of slurm.sh that has begun to sample, and would not save for hours."""
 
-    def __init__(self, place, *options, fault="says_when_sampling", **variables):
+    def __init__(self, place, *options, fault="dozes", **variables):
         self.config, self.folder, self._log = place / "c.yaml", place / "my run", place / "log"
         self.config.write_text("dimension: 2\nsizes: [64]\nsamples: 1e9\ncheckpoint: 10h\n")
         self.id = ask(
@@ -149,9 +150,8 @@ def test_a_preempted_job_saves_and_carries_on_later(tmp_path):
 def test_a_requeued_job_does_not_scale_its_folder_again(tmp_path):
     run(folder := tmp_path / "my run")
     log, words = tmp_path / "log", (folder, "--scale", "10000", "--no-analysis")
-    job = ask(
-        "sbatch", "--parsable", "--ntasks=2", f"--output={log}", ROOT / "jobs/slurm.sh", *words
-    )
+    words = ("--parsable", "--ntasks=2", f"--output={log}", ROOT / "jobs/slurm.sh", *words)
+    job = ask("sbatch", *words, MST_PYTHON=str(faulty_python(tmp_path, "dozes")))
     wait_until(lambda: log.exists() and "resuming" in log.read_text())
     ask("srun", "--partition=urgent", "--ntasks=1", "--cpus-per-task=16", "true")
     wait_until(lambda: "not scaled again" in log.read_text() or state(job) in ENDS)
@@ -186,7 +186,8 @@ def test_the_script_is_warned_requeues_itself_and_completes(tmp_path):
     template = "dimension: 2\nsizes: [64]\nsamples: {}\nbatches: 10\noutput: run\n"
     config.write_text(template.format("1e9"))
     options = ("--parsable", "--ntasks=2", "--time=3", f"--output={log}")
-    job = ask("sbatch", *options, ROOT / "jobs/slurm.sh", config, "--no-report", cwd=tmp_path)
+    words = (*options, ROOT / "jobs/slurm.sh", config, "--no-report")
+    job = ask("sbatch", *words, cwd=tmp_path, MST_PYTHON=str(faulty_python(tmp_path, "dozes")))
     wait_until(lambda: log.exists() and ("requeueing" in log.read_text() or state(job) == "FAILED"))
     assert "stopped by the scheduler's warning" in log.read_text()
 
@@ -223,15 +224,7 @@ def test_the_array_of_seeds_is_merged_though_a_task_requeues(tmp_path, command):
 
 def srun(tmp_path, *options):
     (tmp_path / "small.yaml").write_text(SMALL)
-    words = [
-        "srun",
-        *options,
-        sys.executable,
-        "-m",
-        "mpirun_mst",
-        "small.yaml",
-        "--set=samples=1e9",
-    ]
+    words = ["srun", *options, sys.executable, FAULTY, "dozes", "small.yaml", "--set=samples=1e9"]
     return subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, timeout=240)
 
 

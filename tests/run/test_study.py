@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 from launching import ENVIRONMENT, PATIENCE, assert_same_bits, saved_samples
+from warm_python import warm_python
 
 import mpirun_mst
 from mpirun_mst.planning import advice
@@ -22,9 +23,10 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def shell(line, environment=ENVIRONMENT):
+    """The name `mpirun-mst` starts the program in the warm Python. Its path starts the real one."""
+    name = f'mpirun-mst() {{ {shlex.quote(warm_python())} -m mpirun_mst "$@"; }}\n'
     done = subprocess.run(
-        line,
-        shell=True,
+        ["bash", "-c", name * bool(environment) + line],
         env=os.environ | environment,
         text=True,
         capture_output=True,

@@ -1,6 +1,7 @@
 """Two hosts made of namespaces, between which MPICH talks TCP. Run by `make test-hosts`."""
 
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -12,6 +13,7 @@ import pytest
 from launching import MPIRUN, Job, assert_same_bits, attributes, run, saved_samples, script
 
 from mpirun_mst.storage.lock import read_heartbeat
+from mpirun_mst.trees.plumbing.cache import cache_folder
 
 pytestmark = pytest.mark.hosts
 
@@ -28,7 +30,9 @@ TCP = {"MPIR_CVAR_CH4_NETMOD": "ofi", "FI_PROVIDER": "tcp"}
 
 
 @pytest.fixture
-def launcher(loopback, tmp_path, monkeypatch):
+def launcher(loopback, reference, tmp_path, monkeypatch):
+    """The first host starts with the kernel that `reference` has used. The second must compile."""
+    shutil.copytree(cache_folder(), tmp_path / "cache-node1" / cache_folder().name)
     monkeypatch.delenv("MPIRUN_MST_CACHE", raising=False)  # mpirun would pass it to both hosts.
     own, first = (Path(f"/proc/{pid}/ns/mnt").readlink() for pid in ("self", os.getppid()))
     assert own != first, "the hosts file must be mounted in a namespace of this test's own"
