@@ -48,6 +48,11 @@ def same(first, second):
     )
 
 
+def are_distinct(values):
+    """By sorting: on millions of integers, `np.unique` takes many times as long."""
+    return np.diff(np.sort(values, axis=None)).all()
+
+
 def mean_and_error(batch_means):
     return np.mean(batch_means), np.std(batch_means, ddof=1) / np.sqrt(len(batch_means))
 

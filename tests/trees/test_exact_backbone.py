@@ -138,6 +138,7 @@ def test_that_sum_is_the_one_over_permutations():
 
 
 @pytest.mark.parametrize(("dimension", "size"), [(2, 3), (2, 5), (3, 3), (4, 3)])
+@pytest.mark.slow
 def test_the_averaged_tree_is_the_mean_of_16_independent_orders(dimension, size):
     """The controls take the shortest path for the mean, and the draws for one and the same."""
     drawer, rows = Drawer(dimension, size, backbone=True), []
@@ -161,6 +162,7 @@ def test_the_averaged_tree_is_the_mean_of_16_independent_orders(dimension, size)
 
 
 @pytest.mark.parametrize(("dimension", "size"), [(2, 12), (3, 6), (5, 4)])
+@pytest.mark.slow
 def test_fresh_weights_give_the_mean_of_the_samples_own(dimension, size):
     """The control leaves out a twentieth of the detour."""
     drawer = Drawer(dimension, size, batches=200, backbone=True)
@@ -180,6 +182,7 @@ def test_fresh_weights_give_the_mean_of_the_samples_own(dimension, size):
         (3, [2.8643, 3.1357, 3.1987, 3.6075], [6e-4, 4e-4, 4e-4, 6e-4]),
     ],
 )
+@pytest.mark.slow
 def test_the_means_at_size_8_are_those_of_an_independent_program(dimension, known, errors):
     def pulls(size):
         means = Drawer(dimension, size, backbone=True).add(range(100_000)).means()

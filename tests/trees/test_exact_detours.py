@@ -94,6 +94,7 @@ def test_the_comparison_sees_one_wrong_site():
         compare(sample, mpirun_mst.edge_weights(2, 16))
 
 
+@pytest.mark.slow
 def test_one_origin_estimates_the_mean_over_all_pairs():
     """The control takes the origin with the least detour."""
     drawer, differences = Drawer(2, 5, detours=True), []
@@ -110,6 +111,7 @@ def test_one_origin_estimates_the_mean_over_all_pairs():
     assert abs(pulls[0]) < SIGMAS < abs(pulls[1])
 
 
+@pytest.mark.slow
 def test_every_site_is_equally_likely_to_be_the_origin():
     drawer, jitter, ranks = Drawer(3, 4, detours=True), np.random.default_rng(1), []
     for index in range(20_000):

@@ -3,7 +3,7 @@
 import literal_trees as literal
 import numpy as np
 import pytest
-from drawing_samples import Drawer, same, shown
+from drawing_samples import Drawer, are_distinct, same, shown
 from test_exact_curves import assert_same, origin_rows, walked_sums
 
 import mpirun_mst
@@ -57,6 +57,7 @@ def cramp(monkeypatch, side):
 
 @pytest.mark.parametrize(("side", "origins"), [("first", 1), ("last", 3), ("last", 20)])
 @pytest.mark.parametrize(("dimension", "size", "kind"), [*MEDIA, *WHOLE, (2, 70, {})])
+@pytest.mark.slow
 def test_both_ways_give_the_same_sums(dimension, size, kind, side, origins, slow, monkeypatch):
     kind = kind | {"origins": origins, "batches": 7, "backbone": "model" not in kind}
     usual = Drawer(dimension, size, **kind).add(range(200))
@@ -107,19 +108,23 @@ def test_a_tree_wider_than_all_images_is_the_textbooks(dimension, size, kind, sl
     assert max(widths) > 2
 
 
+def places_of(positions):
+    return np.ravel_multi_index(positions.T, [SIZE] * DIMENSION, mode="wrap")
+
+
+@pytest.mark.slow
 def test_a_far_tree_is_a_tree_of_the_lattice(slow):
     sample = mpirun_mst.grow(DIMENSION, SIZE, SEED, INDEX)
     positions, parents = sample.prim.positions, sample.prim.parents
     assert slow == [INDEX]
     assert not positions[0].any()
     assert (np.abs(positions[1:] - positions[parents[1:]]).sum(axis=1) == 1).all()
-    places = np.ravel_multi_index(positions.T, [SIZE] * DIMENSION, mode="wrap")
-    assert len(np.unique(places)) == len(places)
+    assert are_distinct(places_of(positions))
     gap = np.abs(np.subtract(*positions[list(sample.wrapping_edge)]))
     assert gap.sum() > 1 == np.minimum(gap % SIZE, -gap % SIZE).sum()
     (cluster,) = mpirun_mst.samples(DIMENSION, SIZE, 1, SEED, INDEX)
-    kept = sample.two_step.positions
-    assert np.array_equal(*(each[np.lexsort(each.T)] for each in (cluster.positions, kept)))
+    both = cluster.positions, sample.two_step.positions
+    assert np.array_equal(*(each[np.argsort(places_of(each))] for each in both))
 
 
 def test_a_far_tree_and_its_neighbours_keep_their_released_sums(slow):

@@ -9,7 +9,7 @@ import test_exact_backbone as backbones
 import test_exact_curves as curves
 import test_exact_detours as detours
 import test_exact_trees as trees
-from drawing_samples import Drawer
+from drawing_samples import Drawer, are_distinct
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import chisquare
@@ -119,6 +119,7 @@ def window(level, cut):
 
 
 @each_new
+@pytest.mark.slow
 def test_neither_window_nor_buffers_change_a_sum(medium):
     for size in (3, 4, MIDDLE[medium.dimension] + 1):
         count = 30 if size**medium.dimension < 1000 else 6
@@ -165,6 +166,7 @@ def pulls_from_table(medium, size, row, count):
 
 
 @pytest.mark.parametrize(("size", "medium"), TABLE, ids=str)
+@pytest.mark.slow
 def test_the_means_are_those_of_independent_programs(size, medium):
     """The control is the next size down."""
     count, row = int(4e7 / mean_tree_sites(medium, size)), TABLE[size, medium]
@@ -218,7 +220,7 @@ def incident(weights):
 def test_an_edge_weighs_as_its_heavier_end_and_those_that_share_it_are_in_random_order(medium):
     size = round(3e5 ** (1 / medium.dimension))
     weights = mpirun_mst.edge_weights(medium.dimension, size, **kind(medium))
-    assert len(np.unique(weights)) == weights.size
+    assert are_distinct(weights)
     around, axes = incident(weights), tuple(range(medium.dimension))
     # A site's lightest edge has the site's weight, unless all its neighbours are heavier.
     sites = around.min(axis=-1) >> np.uint64(4)
@@ -245,7 +247,7 @@ def test_bond_weights_are_distinct_and_look_independent(medium):
     size = round(3e5 ** (1 / medium.dimension))
     weights = mpirun_mst.edge_weights(medium.dimension, size, **kind(medium))
     assert weights.shape == (*[size] * medium.dimension, len(medium.steps))
-    assert len(np.unique(weights)) == weights.size
+    assert are_distinct(weights)
     for other in np.moveaxis(incident(weights), -1, 0)[: len(medium.steps) - 1]:
         assert independence(weights[..., -1], other) > FALSE_ALARM
 

@@ -90,6 +90,7 @@ def test_the_curves_and_the_mean_logarithm_are_those_of_a_walk(dimension, size, 
     ("dimension", "known", "error", "count"),
     [(2, 2.1051, 5e-4, 100_000), (3, 3.1038, 5e-4, 40_000), (4, 3.9446, 13e-4, 6000)],
 )
+@pytest.mark.slow
 def test_the_mean_logarithm_at_size_8_is_that_of_an_independent_program(
     dimension, known, error, count
 ):
