@@ -4,25 +4,34 @@ BIN := $(CURDIR)/.venv/bin
 PARALLEL_BIN := $(CURDIR)/.venv-parallel/bin
 AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
 
-# Installs those Debian packages that are missing.
+# Or each of the tests' many processes would translate the sources anew.
+unexport PYTHONDONTWRITEBYTECODE
+
+# Installs those Debian packages that are missing. Targets that run side by side take turns.
 define debian
 dpkg-query -W -f '$${Status}\n' $(1) 2>&1 | grep -qv '^install ok installed' || exit 0; \
-$(AS_ROOT) apt-get update -q && \
-$(AS_ROOT) env DEBIAN_FRONTEND=noninteractive apt-get install -qy --no-install-recommends $(1)
+flock Makefile $(AS_ROOT) env DEBIAN_FRONTEND=noninteractive sh -c \
+	'apt-get update -q && apt-get install -qy --no-install-recommends $(1)'
 endef
 
-.PHONY: demo test test-slow lint bench refit reproduce reproduce-curves
+.PHONY: demo kernels test test-slow lint bench refit reproduce reproduce-curves
 .PHONY: test-install test-parallel test-slurm test-hosts test-versions test-oldest test-newest
 
 demo: .venv/installed
 	"$(BIN)/mpirun" -n 2 "$(BIN)/python" -m mpirun_mst configs/quick.yaml
 
-test: .venv/installed-tools
-	"$(BIN)/python" -m pytest -n 2 --dist worksteal
+# Compiles what is not in the cache, on two cores. Else both of pytest's workers would compile it.
+kernels: .venv/installed-tools
+	printf '%s\n' mtisc 'kruskal mst ust' | \
+		xargs -L 1 -P 2 "$(BIN)/python" tests/compile_kernels.py >/dev/null
 
-# Long studies, and tests that start many jobs or compile the kernel anew.
-test-slow: .venv/installed-tools
-	"$(BIN)/python" -m pytest -n 2 --dist loadfile -m slow
+PYTEST := -m pytest -n 2 --dist worksteal
+test: kernels
+	"$(BIN)/python" $(PYTEST)
+
+# Statistical studies, and tests that start many jobs or compile the kernel anew.
+test-slow: kernels
+	"$(BIN)/python" $(PYTEST) -m slow
 
 lint: .venv/installed-tools
 	"$(BIN)/ruff" check
@@ -80,17 +89,18 @@ test-versions: .venv-oldest/installed
 
 # With a bare "error", pyparsing would turn on its own diagnostics.
 test-oldest test-newest: test-%: .venv-%/installed
-	PYTHONWARNINGS=error::Warning .venv-$*/bin/python -m pytest -q -W error -p no:cacheprovider \
+	FRESH_PYTHON=1 PYTHONWARNINGS=error::Warning \
+		.venv-$*/bin/python -m pytest -q -W error -p no:cacheprovider \
 		tests/trees/test_released_bits.py tests/trees/test_opaque_pointers.py \
 		tests/report/test_from_python.py tests/observables/test_surroundings_of_code.py \
 		tests/run/test_old_runs.py::test_format_5_opens_and_its_functions_are_still_known
 
 # Debian's Open MPI and parallel HDF5. Needs root or sudo if they are missing.
-# It leaves out the long tests of what neither the writer nor the launcher affects.
-ALIKE_ANYWHERE := init kernel_cache recipe study tutorial without_posix
+# These files start ranks too, but test nothing that the writer or the launcher affects.
+ALIKE_ANYWHERE := init kernel_cache recipe tutorial
 test-parallel: .venv-parallel/installed
-	EXPECTED_WRITER=mpio "$(PARALLEL_BIN)/python" -m pytest tests/run \
-		-m 'not install and not slurm and not hosts' $(ALIKE_ANYWHERE:%=--ignore tests/run/test_%.py)
+	EXPECTED_WRITER=mpio "$(PARALLEL_BIN)/python" $(PYTEST) tests/run \
+		-m 'mpi and not slurm and not hosts' $(ALIKE_ANYWHERE:%=--ignore tests/run/test_%.py)
 
 # A throw-away SLURM, in a network namespace that has only loopback. Needs root or sudo.
 test-slurm: .venv/installed-tools
@@ -122,7 +132,7 @@ test-hosts: .venv/installed-tools
 .venv-parallel/installed: pyproject.toml
 	$(call debian,openmpi-bin libopenmpi-dev libhdf5-openmpi-dev pkg-config gcc libc6-dev)
 	$(PYTHON) -m venv .venv-parallel
-	"$(PARALLEL_BIN)/python" -m pip install -q -e '.[test]' 'setuptools>=77' cython pkgconfig
+	"$(PARALLEL_BIN)/python" -m pip install -q --no-compile -e '.[test]' 'setuptools>=77' cython pkgconfig
 	"$(PARALLEL_BIN)/python" -c 'import h5py; exit(not h5py.get_config().mpi)' || \
 	CC=mpicc.openmpi HDF5_MPI=ON CFLAGS='-O0 -g0' "$(PARALLEL_BIN)/python" -m pip install -q \
 		--force-reinstall --no-deps --no-cache-dir --no-build-isolation --no-binary h5py h5py

@@ -1,3 +1,5 @@
+import inspect
+import re
 import shutil
 import socket
 import subprocess
@@ -6,6 +8,12 @@ import pytest
 from launching import run
 
 from mpirun_mst.cli import main
+
+
+def pytest_itemcollected(item):
+    """`make test-parallel` repeats the tests marked `mpi`. One that names ranks needs no mark."""
+    if re.search(r"\branks=|MPIRUN|WRITER", inspect.getsource(item.function)):
+        item.add_marker("mpi")
 
 
 @pytest.fixture(scope="session")

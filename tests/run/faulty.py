@@ -1,5 +1,7 @@
 """The program with faults or probes planted: `python faulty.py NAME[+NAME] ARGUMENTS...`."""
 
+import atexit
+import gc
 import os
 import resource
 import signal
@@ -175,7 +177,6 @@ def numba_drops_its_cache_class():
 
 def reports_on_itself():
     """At exit: what this rank compiled, imported and read, and the threads of its BLAS."""
-    import atexit
     import json
 
     seen = {"rank": RANK, "read_config": False, "compiled": False}
@@ -202,6 +203,8 @@ def reports_on_itself():
 
 
 if __name__ == "__main__":
+    gc.set_threshold(50_000)  # As in conftest.py.
+    atexit.register(gc.freeze)  # Or Python would search all of numba for garbage as it ends.
     for name in sys.argv[1].split("+"):
         globals()[name]()
     sys.exit(main(sys.argv[2:]))

@@ -134,11 +134,11 @@ def run(folder, *options, **settings):
     return Job(folder, *options, **settings).ends_with(0)
 
 
-def wait_until(condition):
+def wait_until(condition, pause=0.01):
     give_up = time.monotonic() + PATIENCE
     while not condition():
         assert time.monotonic() < give_up, "gave up waiting"
-        time.sleep(0.01)
+        time.sleep(pause)
 
 
 def datasets(folder):

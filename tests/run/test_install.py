@@ -25,7 +25,7 @@ def test_a_wheel_and_a_git_url_run_a_config(tmp_path, reference):
     (wheel,) = (tmp_path / "dist").glob("*.whl")
     sources = {"wheel": f"{wheel}[mpich]", "git": f"git+{ROOT.as_uri()}"}
     for name, source in sources.items():
-        call(scripts / "pip", "install", "--quiet", source)
+        call(scripts / "pip", "install", "--quiet", "--no-compile", source)
         call(scripts / "mpirun", "-n", 2, scripts / "mpirun-mst", "small.yaml", "--output", name)
         assert_same_bits(tmp_path / name, reference)
         assert json.loads((tmp_path / name / "results.json").read_text())["dimension"] == 2

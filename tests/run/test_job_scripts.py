@@ -126,6 +126,7 @@ def sampling(tmp_path, start, path, fault, **variables):
 @pytest.mark.parametrize("path", [PBS, SLURM], ids=["pbs", "slurm"])
 @pytest.mark.parametrize("ending", ["the shell's SIGTERM", "everyone's SIGTERM", "stop"])
 @pytest.mark.slow
+@pytest.mark.mpi
 def test_a_job_that_is_ended_saves_and_does_not_come_back(path, ending, tmp_path, start, command):
     fault = "long_samples" if ending == "everyone's SIGTERM" else "dozes"
     job = sampling(tmp_path, start, path, fault)
@@ -142,6 +143,8 @@ def test_a_job_that_is_ended_saves_and_does_not_come_back(path, ending, tmp_path
 
 
 @pytest.mark.parametrize(("state", "requeued"), [("RUNNING", True), ("COMPLETING", False)])
+@pytest.mark.mpi
+@pytest.mark.slow
 def test_a_warned_job_is_requeued_unless_slurm_is_ending_it(state, requeued, tmp_path, start):
     (tmp_path / "state").write_text(state)
     job = sampling(tmp_path, start, SLURM, "dozes", MST_LAUNCHER=deaf_launcher(tmp_path))
@@ -152,6 +155,7 @@ def test_a_warned_job_is_requeued_unless_slurm_is_ending_it(state, requeued, tmp
     assert "stopped by the scheduler's warning" in (tmp_path / "log").read_text()
 
 
+@pytest.mark.slow
 def test_a_warning_that_comes_before_the_job_listens_is_not_lost(tmp_path, start):
     script(tmp_path / "bin/scontrol", RECORDS)
     late = script(tmp_path / "late", f'kill -USR1 $PPID; sleep 2; exec "{MPIRUN}" "$@"')

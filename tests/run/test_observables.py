@@ -109,6 +109,7 @@ def test_three_ranks_give_the_same_bits_and_leave_the_others_alone(folder, unbro
     assert all(np.array_equal(ours[name], values) for name, values in datasets(reference).items())
 
 
+@pytest.mark.slow
 def test_a_kill_changes_no_bit(folder, unbroken):
     with Job(prepare(folder), "--set", "checkpoint=0.2", ranks=3, fault="slow") as job:
         job.wait_for(r"(?s)saved.*saved")
@@ -118,8 +119,10 @@ def test_a_kill_changes_no_bit(folder, unbroken):
 
 
 @pytest.mark.parametrize("ranks", [None, 3])
-def test_a_nan_ends_the_job_and_keeps_the_checkpoint(ranks, folder, unbroken):
-    run(prepare(folder), "--set", "samples=100")
+def test_a_nan_ends_the_job_and_keeps_the_checkpoint(ranks, folder, tmp_path):
+    plain = "observables: {Chords: mine.py:chords}"
+    run(unbroken := prepare(tmp_path / "unbroken", plain))
+    run(prepare(folder, plain), "--set", "samples=100")
     before = contents(folder)
     (cluster,) = mpirun_mst.samples(2, 16, 1, start=3456)
     trap = {"BREAK_AT": str(hash(tuple(cluster.positions.ravel().tolist())))}
@@ -188,6 +191,7 @@ def test_a_setting_in_a_file_counts_in_a_job_and_in_a_merge(folder, tmp_path, co
     assert "another function" in refusal and "of size 8" in refusal
 
 
+@pytest.mark.slow
 def test_what_the_code_does_to_the_process_does_not_reach_the_job(folder, tmp_path):
     (elsewhere := tmp_path / "elsewhere").mkdir()
     (elsewhere / "scale.txt").write_text("2")
@@ -204,6 +208,7 @@ def test_what_the_code_does_to_the_process_does_not_reach_the_job(folder, tmp_pa
 
 
 @pytest.mark.parametrize("named", ["my 'own': file.py:mass", "mine:mass"])
+@pytest.mark.slow
 def test_a_folder_runs_no_code_that_its_user_has_not_named(named, tmp_path, command, monkeypatch):
     folder, mark = prepare(tmp_path / "run", ""), tmp_path / "imported"
     shutil.copy(tmp_path / "mine.py", tmp_path / "my 'own': file.py")
@@ -281,6 +286,7 @@ def test_only_run_and_plan_import_the_code(folder, unbroken, command):
     assert plan["disk_bytes"] > json.loads(bare)["disk_bytes"]
 
 
+@pytest.mark.slow
 def test_functions_from_python_work_on_any_rank_count(tmp_path):
     script = (
         "import sys, numba, mpirun_mst\nshift = 3\n"
@@ -312,6 +318,8 @@ class Page(HTMLParser):
         self.texts.append(text)
 
 
+@pytest.mark.mpi
+@pytest.mark.slow
 def test_names_stay_text(folder, command):
     names = [
         "<script>x</script>",

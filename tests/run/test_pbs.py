@@ -285,6 +285,7 @@ def test_the_rescue_command_needs_nothing_of_the_job(
     ids=["walltime", "qdel", "USR2", "XCPU"],
 )
 @pytest.mark.slow
+@pytest.mark.mpi
 def test_each_ending_saves_and_is_named(ending, phrase, jobs, server, submit, tmp_path):
     python = faulty_python(tmp_path, "dozes")
     options = (*TWO_RANKS, "-l", f"walltime={3600 if ending else 20}", "-v", "MST_CONFIG=run.yaml")
@@ -300,6 +301,7 @@ def test_each_ending_saves_and_is_named(ending, phrase, jobs, server, submit, tm
 
 
 @pytest.mark.slow
+@pytest.mark.mpi
 def test_a_job_whose_walltime_gets_it_nowhere_ends_the_chain(server, submit, tmp_path):
     python = faulty_python(tmp_path, "compilation_waits")
     submit(*TWO_RANKS, "-l", "walltime=10", "-v", "MST_CONFIG=run.yaml", PBS, MST_PYTHON=python)
@@ -308,6 +310,7 @@ def test_a_job_whose_walltime_gets_it_nowhere_ends_the_chain(server, submit, tmp
     assert "needs more walltime" in server.log and len(server.jobs) == 1
 
 
+@pytest.mark.mpi
 def test_a_folder_is_scaled_once_over_a_chain_of_jobs(server, submit, tmp_path):
     (tmp_path / "my run.yaml").write_text(SMALL)
     run(folder := tmp_path / "my run")

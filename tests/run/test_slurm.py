@@ -10,6 +10,7 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
+import launching
 import pytest
 from launching import (
     ENVIRONMENT,
@@ -23,7 +24,6 @@ from launching import (
     run,
     saved_samples,
     script,
-    wait_until,
 )
 
 from mpirun_mst.storage.request import read_request
@@ -62,6 +62,10 @@ def ask(*words, cwd=None, **variables):
     env = os.environ | ENVIRONMENT | {"MST_PYTHON": sys.executable} | variables
     words = [str(word) for word in words]
     return subprocess.check_output(words, cwd=cwd, env=env, text=True).strip()
+
+
+def wait_until(condition):
+    launching.wait_until(condition, pause=0.5)  # Each look at the queue starts a program.
 
 
 def state(job):

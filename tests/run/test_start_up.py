@@ -22,6 +22,7 @@ def python(*words, env=None):
     ).stdout
 
 
+@pytest.mark.slow
 def test_only_rank_0_reads_the_config_plots_and_prints(finished):
     """And every rank has one BLAS thread, whatever the environment asks for."""
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "8")
@@ -65,6 +66,7 @@ def test_the_innermost_launcher_counts(folder):
     assert "2 ranks" in run(folder, "--set", "samples=10", ranks=2, env=slurm).log
 
 
+@pytest.mark.mpi
 def test_no_mpi_library_gets_the_cure_and_stops_run_alone(finished):
     job = Job(finished, env=NO_MPI)
     job.ends_with(1, "no MPI library could be loaded", "module load", "pip install mpich")

@@ -39,6 +39,7 @@ def test_sigusr1_to_the_launcher_saves_a_prefix(tmp_path, folder):
         ("SIGHUP", 2),
     ],
 )
+@pytest.mark.slow
 def test_a_signal_to_one_rank_stops_all(name, ranks, folder):
     hearing = ["env", "--default-signal=HUP"]  # The tests themselves may run under nohup.
     with Job(folder, *ENDLESS, ranks=ranks, fault="says_when_sampling", under=hearing) as job:
@@ -59,6 +60,7 @@ def test_under_nohup_a_hangup_stops_nothing(folder):
 
 @pytest.mark.skipif(WRITER == "mpio", reason="Open MPI kills its ranks a second after these")
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGINT"])
+@pytest.mark.slow
 def test_mpich_passes_a_request_to_end_on_to_the_ranks(name, folder):
     with Job(folder, *ENDLESS, ranks=2, fault="says_when_sampling") as job:
         job.wait_for("rank 1 samples")
@@ -78,6 +80,7 @@ def test_the_time_limit_stops_all_sizes_in_step(folder):
 @pytest.mark.parametrize(
     ("fault", "begun"), [("analysis_waits", "analysing"), ("compilation_waits", "rank 0 compiles")]
 )
+@pytest.mark.slow
 def test_other_ranks_sleep_while_rank_0_works_alone_until_it_is_stopped(
     fault, begun, cause, finished, command
 ):

@@ -44,6 +44,7 @@ def results_in(folder):
     return json.loads(Path(folder, "results.json").read_text())
 
 
+@pytest.mark.slow
 def test_from_an_error_to_a_referees_refit():
     begin = last_line(shell("mpirun-mst init --dimension 3 --error 0.008 --seed 1"))
     shell(f"{begin} {QUICK}")
@@ -127,6 +128,7 @@ def runs(sampled, tmp_path):
         ("run1 run2", "add a run of 0.1 core-hours", "d3-3/d3.yaml"),
     ],
 )
+@pytest.mark.slow
 def test_advice_on_a_refit_or_a_joint_answer(words, advised, written, runs, command):
     printed = command("analyze", *words.split(), "--no-report", "--output", "out")
     assert advised in printed

@@ -46,6 +46,7 @@ def shell(tmp_path, reference):
     ids=["variables", "closed", "broken pipe", "full log"],
 )
 @pytest.mark.slow
+@pytest.mark.mpi
 def test_the_run_and_its_report_are_whole(line, status, shell, tmp_path, reference):
     assert ("No space left" in shell(line, status)) == line.endswith("full")
     assert_same_bits(tmp_path / "new", reference)
@@ -60,6 +61,7 @@ def test_the_run_and_its_report_are_whole(line, status, shell, tmp_path, referen
         ("draw --dimension 2 --size 8 --output tree.png", "tree.png"),
     ],
 )
+@pytest.mark.slow
 def test_figures_need_no_backend(words, written, shell, finished):
     shell(f"{MST} {words}", MPLBACKEND=NOTEBOOK)
     assert (finished.parent / written).exists()

@@ -5,9 +5,11 @@ import re
 import subprocess
 import sys
 
+import pytest
 from launching import ENVIRONMENT, MPIRUN, PATIENCE, ROOT
 
 
+@pytest.mark.slow
 def test_ten_lines_give_the_exponent_that_the_page_quotes(tmp_path):
     page = (ROOT / "docs/observables.md").read_text("utf-8")
     function, trial, config, command, reading = re.findall(r"(?s)```\w+\n(.*?)```", page)

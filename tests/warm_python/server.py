@@ -73,6 +73,8 @@ def take_over_files(received, numbers):
     for file, number in zip(moved, numbers, strict=True):
         os.dup2(file, number)
         os.close(file)
+    # The old object remembers what kind of file it had.
+    sys.stdout = sys.__stdout__ = os.fdopen(1, "w", buffering=1, closefd=False)
 
 
 def run_as_python(arguments):
@@ -82,6 +84,16 @@ def run_as_python(arguments):
     else:
         sys.argv, sys.path[0] = arguments, str(Path(arguments[0]).resolve().parent)
         runpy.run_path(arguments[0], run_name="__main__")
+
+
+def end_at_once(status):
+    """Python's own way of ending unloads every library, and that takes as long as a small job."""
+    sys.stdout.flush()
+    sys.stderr.flush()
+    mpi = sys.modules.get("mpi4py.MPI")
+    if mpi and mpi.Is_initialized():
+        mpi.Finalize()
+    os._exit(status)
 
 
 def main():
@@ -102,7 +114,12 @@ def main():
     os.environ.update(variables)
     os.chdir(folder)
     np.random.seed()  # As in a new process.
-    run_as_python(arguments)
+    try:
+        run_as_python(arguments)
+    except SystemExit as end:
+        if isinstance(end.code, int):
+            end_at_once(end.code)
+        raise
 
 
 if __name__ == "__main__":
