@@ -3,6 +3,7 @@
 import atexit
 import gc
 import os
+import re
 import sys
 import tempfile
 
@@ -28,3 +29,11 @@ gc.set_threshold(50_000)
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")
+
+SLOW = ("test_scaling_up.py::", "test_functions.py::.*compiled")
+"""Patterns for more tests to leave to `make test-slow`: these start many jobs, or compile often."""
+
+
+def pytest_itemcollected(item):
+    if any(re.search(pattern, item.nodeid) for pattern in SLOW):
+        item.add_marker("slow")

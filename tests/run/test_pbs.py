@@ -28,6 +28,8 @@ from mpirun_mst.config import load_config
 from mpirun_mst.planning.templates import job_script
 from mpirun_mst.storage.request import read_request
 
+pytestmark = pytest.mark.slow
+
 PBS = ROOT / "jobs/pbs.sh"
 TWO_RANKS = ("-l", "select=1:ncpus=2:mpiprocs=2")
 ENDLESS = SMALL.replace("{5: 20003, 16: 4001}", "1e9") + "checkpoint: 10h\n"
@@ -87,7 +89,6 @@ def config_of(arguments):
 
 
 @pytest.mark.parametrize("profile", [RESETS_PATH, ADDS_TO_PATHS], ids=["resets", "keeps"])
-@pytest.mark.slow
 def test_a_chain_of_15_jobs_ends_with_the_bits_of_an_unbroken_run(
     profile, server, submit, tmp_path
 ):
@@ -284,7 +285,6 @@ def test_the_rescue_command_needs_nothing_of_the_job(
     ],
     ids=["walltime", "qdel", "USR2", "XCPU"],
 )
-@pytest.mark.slow
 @pytest.mark.mpi
 def test_each_ending_saves_and_is_named(ending, phrase, jobs, server, submit, tmp_path):
     python = faulty_python(tmp_path, "dozes")
@@ -300,7 +300,6 @@ def test_each_ending_saves_and_is_named(ending, phrase, jobs, server, submit, tm
     assert len(server.jobs) == jobs and saved_samples(tmp_path / "runs/run")
 
 
-@pytest.mark.slow
 @pytest.mark.mpi
 def test_a_job_whose_walltime_gets_it_nowhere_ends_the_chain(server, submit, tmp_path):
     python = faulty_python(tmp_path, "compilation_waits")

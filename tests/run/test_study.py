@@ -14,6 +14,8 @@ from warm_python import warm_python
 import mpirun_mst
 from mpirun_mst.planning import advice
 
+pytestmark = pytest.mark.slow
+
 QUICK = "--no-report --set analysis.bootstrap=10"
 
 
@@ -44,7 +46,6 @@ def results_in(folder):
     return json.loads(Path(folder, "results.json").read_text())
 
 
-@pytest.mark.slow
 def test_from_an_error_to_a_referees_refit():
     begin = last_line(shell("mpirun-mst init --dimension 3 --error 0.008 --seed 1"))
     shell(f"{begin} {QUICK}")
@@ -87,7 +88,6 @@ CASES = {
 }
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_the_advised_command_adds_samples_that_are_analysed(case):
     config, advised = CASES[case]
@@ -128,7 +128,6 @@ def runs(sampled, tmp_path):
         ("run1 run2", "add a run of 0.1 core-hours", "d3-3/d3.yaml"),
     ],
 )
-@pytest.mark.slow
 def test_advice_on_a_refit_or_a_joint_answer(words, advised, written, runs, command):
     printed = command("analyze", *words.split(), "--no-report", "--output", "out")
     assert advised in printed

@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 from drawing_samples import Drawer, mean_and_error
 
+pytestmark = pytest.mark.slow
+
 SOURCE = Path(__file__).parents[2] / "benchmarks" / "textbook.cpp"
 RECORDED = Path(__file__).with_name("textbook_means.jsonl")
 """One line for each `textbook DIMENSION SIZE SAMPLES`, so that the tests need no compiler."""
@@ -44,7 +46,6 @@ def test_weighting_by_paths_disagrees():
 
 
 @pytest.mark.skipif(not shutil.which("g++"), reason="needs g++")
-@pytest.mark.slow
 def test_means_agree_with_a_fresh_build(tmp_path):
     program = tmp_path / "textbook"
     subprocess.run(["g++", "-O2", "-std=c++17", SOURCE, "-o", program], check=True)

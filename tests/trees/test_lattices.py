@@ -56,6 +56,7 @@ def drawer_of(medium, size, **settings):
 
 
 @each_new
+@pytest.mark.slow
 def test_trees_detours_and_backbones_equal_the_literal_ones(medium):
     with_cycles = 0
     for size, count in SAMPLES[medium.dimension].items():
