@@ -301,6 +301,7 @@ def test_what_cannot_be_joined_is_refused(words, cause, capsys):
         lambda results: results.update(runs=[{"seeds": [5]}]),
         lambda results: results["sizes"]["4"].update(detour_samples=-5),
         lambda results: results["sizes"]["4"].update(samples="many"),
+        lambda results: results["sizes"]["4"].pop("detour"),
         lambda results: results["sizes"]["4"]["detour"].update(value=math.nan),
         lambda results: results["sizes"]["4"].update(detour_covariance=[[1]]),
     ],

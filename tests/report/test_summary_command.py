@@ -137,6 +137,14 @@ def test_faults(tmp_path, capsys, changes, message):
     assert not (tmp_path / "out").exists()
 
 
+def test_a_fit_that_lacks_a_slope_is_refused_by_name(tmp_path, capsys):
+    results = json.loads((STORED / "0.3.0-joint-d5.json").read_text())
+    del results["backbone"]["slopes"]["rest"]
+    (tmp_path / "mine.json").write_text(json.dumps(results))
+    assert main(["summary", str(tmp_path / "mine.json"), "--output", str(tmp_path / "out")]) == 2
+    assert "mine.json: its results are damaged" in capsys.readouterr().err
+
+
 def test_the_errors_of_the_first_version_are_not_quoted_in_silence(tmp_path):
     warnings = summarize(tmp_path, STORED / "0.1.0-d3.json")["warnings"]
     assert any("version 0.1.0" in warning and "too small" in warning for warning in warnings)

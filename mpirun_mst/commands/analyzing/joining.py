@@ -59,7 +59,7 @@ def join(paths: Sequence[Path], overrides: Overrides = ()) -> Results:
     for path, results in sources:
         with blaming(path):
             parts = [_under(options, part, path) for part in results.parts]
-            # Each is fitted by itself first, so that a fault shows under its file's name.
+            # Each is first fitted by itself, so that a fault shows under its file's name.
             alone = [with_new_fits(part) for part in parts]
             own = _still_holding(results, parts) if results.runs else alone[0].warnings
             warnings.append(left_out(path, results, options.sizes or ()) + own)

@@ -10,6 +10,7 @@ from mpirun_mst.answer.summary import Summary, summary_of
 from mpirun_mst.commands.analyzing.saved import blaming, current_results, left_out
 from mpirun_mst.declarations.models import MAIN_MODEL, WHOLE_MODEL
 from mpirun_mst.errors import InputError
+from mpirun_mst.report.summary_files import summary_text
 from mpirun_mst.results.upgrade import lacks_slow_terms
 from mpirun_mst.results.whole import Results
 
@@ -35,7 +36,10 @@ def summarize(sources: Iterable[Path]) -> Summary:
             )
         source_of[model, dimension] = source
         with blaming(source):
-            by_model[model][dimension], lines = _fit_to_quote(results, fault)
+            results, lines = _fit_to_quote(results, fault)
+            # Each is first tabled by itself, so that a fault shows under its file's name.
+            summary_text(summary_of({dimension: results}, {}, []))
+        by_model[model][dimension] = results
         warnings += [f"d = {dimension}: {line}" for line in [*lines, *left_out(source, results)]]
     return summary_of(by_model[MAIN_MODEL], by_model[WHOLE_MODEL], warnings)
 
