@@ -36,9 +36,9 @@ def means_of(data: SizeData) -> SizeMeans:
 def as_data(size: float, means: SizeMeans) -> SizeData:
     """With no curves and no batches. Each by-product is a group of its own, and has its error."""
     groups = {}
-    if means.detour_covariance:
-        if not (means.detour and means.loop_detour):
-            raise ValueError("the detours have a covariance, but lack a mean")
+    if means.detour or means.detour_covariance:
+        if not (means.detour and means.loop_detour and means.detour_covariance):
+            raise ValueError("the detours lack a mean, or their covariance")
         values = {"detour": means.detour.value, "loop_detour": means.loop_detour.value}
         covariance = np.reshape(means.detour_covariance, (len(NAMES), len(NAMES)))
         groups["detours"] = _as_group(means.detour_samples, values, covariance)
