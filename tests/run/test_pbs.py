@@ -88,7 +88,11 @@ def config_of(arguments):
     return Path(arguments[arguments.index("run") + 1]).stem
 
 
-@pytest.mark.parametrize("profile", [RESETS_PATH, ADDS_TO_PATHS], ids=["resets", "keeps"])
+@pytest.mark.parametrize(
+    "profile",
+    [RESETS_PATH, pytest.param(ADDS_TO_PATHS, marks=pytest.mark.mpi)],
+    ids=["resets", "keeps"],
+)
 def test_a_chain_of_15_jobs_ends_with_the_bits_of_an_unbroken_run(
     profile, server, submit, tmp_path
 ):
@@ -108,7 +112,7 @@ def test_a_chain_of_15_jobs_ends_with_the_bits_of_an_unbroken_run(
     assert server.jobs[2]["variables"].keys() == server.jobs[-1]["variables"].keys()
     for name, value in server.jobs[2]["variables"].items():
         assert "PATH" not in name or server.jobs[-1]["variables"][name] == value
-    run(tmp_path / "unbroken", "--set", f"samples={samples}", ranks=2)
+    run(tmp_path / "unbroken", "--set", f"samples={samples}")
     assert_same_bits(tmp_path / "runs/run", tmp_path / "unbroken")
 
 

@@ -73,6 +73,10 @@ def take_over_files(received, numbers):
     for file, number in zip(moved, numbers, strict=True):
         os.dup2(file, number)
         os.close(file)
+    # Open MPI gives each rank a terminal. A real rank sees from its parent, the launcher, that this
+    # leads to a log. The fork has another parent, and would draw a progress bar there.
+    if os.isatty(1):
+        os.dup2(2, 1)
     # The old object remembers what kind of file it had.
     sys.stdout = sys.__stdout__ = os.fdopen(1, "w", buffering=1, closefd=False)
 
