@@ -90,16 +90,6 @@ def run_as_python(arguments):
         runpy.run_path(arguments[0], run_name="__main__")
 
 
-def end_at_once(status):
-    """Python's own way of ending unloads every library, and that takes as long as a small job."""
-    sys.stdout.flush()
-    sys.stderr.flush()
-    mpi = sys.modules.get("mpi4py.MPI")
-    if mpi and mpi.Is_initialized():
-        mpi.Finalize()
-    os._exit(status)
-
-
 def main():
     load_libraries()
     signal.signal(signal.SIGCHLD, lambda *_: os.waitpid(-1, os.WNOHANG))  # Or zombies pile up.
@@ -118,12 +108,7 @@ def main():
     os.environ.update(variables)
     os.chdir(folder)
     np.random.seed()  # As in a new process.
-    try:
-        run_as_python(arguments)
-    except SystemExit as end:
-        if isinstance(end.code, int):
-            end_at_once(end.code)
-        raise
+    run_as_python(arguments)
 
 
 if __name__ == "__main__":
