@@ -3,7 +3,6 @@
 import heapq
 from collections import defaultdict, deque
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -25,12 +24,10 @@ def steps(weights):
     return [*axes, (1,) * dimension][: weights.shape[-1]]
 
 
-@lru_cache(100_000)  # Most of the time goes into these two.
 def moved(point, step, sign=1):
     return tuple(x + sign * dx for x, dx in zip(point, step, strict=True))
 
 
-@lru_cache(100_000)
 def _place(point, size):
     return tuple(x % size for x in point)
 
