@@ -135,5 +135,6 @@ def test_every_library_that_is_imported_is_declared():
     sources = "".join(path.read_text("utf-8") for path in (ROOT / "mpirun_mst").rglob("*.py"))
     imported = set(re.findall(r"^ *(?:from (\w+)[\w.]* import|import (\w+))", sources, re.M))
     libraries = {"".join(name) for name in imported} - sys.stdlib_module_names - {"mpirun_mst"}
-    declared = re.findall(r'^    "(\w+)>=', (ROOT / "pyproject.toml").read_text(), re.M)
-    assert libraries == {name.replace("pyyaml", "yaml") for name in declared}
+    libraries.discard("pydantic_core")  # It is a part of pydantic, which pins its version.
+    declared = re.findall(r'^    "([\w-]+)>=', (ROOT / "pyproject.toml").read_text(), re.M)
+    assert libraries == {name.replace("pyyaml", "yaml").replace("-", "_") for name in declared}
