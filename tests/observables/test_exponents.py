@@ -10,6 +10,7 @@ from mpirun_mst.analysis import analyze_sizes
 from mpirun_mst.config import AnalysisConfig
 from mpirun_mst.measured.means import Means
 from mpirun_mst.measured.size_data import SizeData
+from mpirun_mst.results.writing import plain
 
 SIZES = np.array([3, 4, 5, 6, 8, 12, 16, 24, 32])
 
@@ -25,21 +26,26 @@ def analyzed(means, relative=1e-3, sizes=SIZES, samples=1000, is_coarse=False):
     return analysis.observables["x"], " ".join(f"{'!' * r.is_warning}{r.text}" for r in remarks)
 
 
+def as_json(data):
+    found = analyze_sizes(data, AnalysisConfig(bootstrap=10))
+    return plain({"sizes": found.sizes, "observables": found.observables})
+
+
 def test_planted_exponents_are_covered_and_a_plain_line_is_not():
-    noise, pulls, plain = np.random.default_rng(1), [], []
+    noise, pulls, naive = np.random.default_rng(1), [], []
     for _ in range(30):
         means = 1e-7 * SIZES**-0.7 * (1 + 0.5 / SIZES) * (1 + 1e-3 * noise.normal(size=len(SIZES)))
         exponent = analyzed(means)[0].exponent
         pulls.append((exponent.value + 0.7) / exponent.total)
-        plain.append((np.polyfit(np.log(SIZES), np.log(means), 1)[0] + 0.7) / exponent.total)
+        naive.append((np.polyfit(np.log(SIZES), np.log(means), 1)[0] + 0.7) / exponent.total)
     limit = 1 + 3 / np.sqrt(2 * len(pulls))
-    assert np.sqrt(np.mean(np.square(pulls))) < limit < np.sqrt(np.mean(np.square(plain)))
+    assert np.sqrt(np.mean(np.square(pulls))) < limit < np.sqrt(np.mean(np.square(naive)))
 
 
 def test_a_real_mass_grows_with_d_f_and_a_constant_has_no_error():
     observables = {"mass": lambda c: len(c.parents), "exact": lambda c: c.size**1.5}
     data = [each.means() for each in measured(observables, SIZES, samples=3000)]
-    found = analyze_sizes(data, AnalysisConfig(bootstrap=10)).as_json()
+    found = as_json(data)
     mass, exact = (found["observables"][name]["exponent"] for name in observables)
     assert abs(mass["value"] - 91 / 48) < 3 * mass["total"] < abs(mass["value"] - 2)
     assert exact["value"] == pytest.approx(1.5, abs=1e-9)
@@ -71,7 +77,7 @@ def test_sound_data_get_no_remark():
 
 def test_one_sample_gives_a_value_and_no_error():
     (one,) = measured({"x": lambda _: 2, "pair": lambda _: (1, 2)}, samples=1)
-    found = analyze_sizes([one.means()], AnalysisConfig()).as_json()
+    found = as_json([one.means()])
     assert json.loads(json.dumps(found["sizes"]["6"]["observables"], allow_nan=False)) == {
         "x": {"value": 2, "error": None, "samples": 1},
         "pair": {"value": [1, 2], "error": [None, None], "samples": 1, "covariance": None},
