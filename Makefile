@@ -112,13 +112,15 @@ test-hosts: .venv/installed-tools
 	$(call debian,iproute2)
 	$(AS_ROOT) unshare --net --mount "$(BIN)/python" -m pytest -m hosts tests/run
 
+# Python translates only the modules that it imports, which is far fewer than pip would.
+PIP := -m pip install -q --no-compile
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	"$(BIN)/python" -m pip install -q -e '.[mpich]'
+	"$(BIN)/python" $(PIP) -e '.[mpich]'
 	touch $@
 
 .venv/installed-tools: .venv/installed
-	"$(BIN)/python" -m pip install -q -e '.[mpich,test,lint]'
+	"$(BIN)/python" $(PIP) -e '.[mpich,test,lint]'
 	touch $@
 
 .venv-oldest/installed .venv-newest/installed: .venv-%/installed: pyproject.toml
@@ -126,13 +128,13 @@ test-hosts: .venv/installed-tools
 	PYENV_VERSION=$(PYTHON_$*) python$(PYTHON_$*) -m venv $(@D) || { rm -rf $(@D) && \
 		micromamba create -qy -p "$(CURDIR)/$(@D)" --override-channels -c conda-forge \
 		python=$(PYTHON_$*) pip; } || { echo "This needs python$(PYTHON_$*) or micromamba."; exit 1; }
-	$(@D)/bin/python -m pip install -q -e '.[mpich]' pytest hypothesis psutil $(PINS_$*)
+	$(@D)/bin/python $(PIP) -e '.[mpich]' pytest hypothesis psutil $(PINS_$*)
 	touch $@
 
 .venv-parallel/installed: pyproject.toml
 	$(call debian,openmpi-bin libopenmpi-dev libhdf5-openmpi-dev pkg-config gcc libc6-dev)
 	$(PYTHON) -m venv .venv-parallel
-	"$(PARALLEL_BIN)/python" -m pip install -q --no-compile -e '.[test]' 'setuptools>=77' cython pkgconfig
+	"$(PARALLEL_BIN)/python" $(PIP) -e '.[test]' 'setuptools>=77' cython pkgconfig
 	"$(PARALLEL_BIN)/python" -c 'import h5py; exit(not h5py.get_config().mpi)' || \
 	CC=mpicc.openmpi HDF5_MPI=ON CFLAGS='-O0 -g0' "$(PARALLEL_BIN)/python" -m pip install -q \
 		--force-reinstall --no-deps --no-cache-dir --no-build-isolation --no-binary h5py h5py

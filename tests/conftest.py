@@ -37,3 +37,8 @@ SLOW = ("test_scaling_up.py::", "test_functions.py::.*compiled")
 def pytest_itemcollected(item):
     if any(re.search(pattern, item.nodeid) for pattern in SLOW):
         item.add_marker("slow")
+
+
+def pytest_collection_modifyitems(items):
+    """These compile the kernel for a minute each. If they came last, one core would sit idle."""
+    items.sort(key=lambda item: "test_portable_bits.py::" not in item.nodeid)
