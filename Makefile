@@ -128,7 +128,7 @@ PIP := -m pip install -q --no-compile
 	PYENV_VERSION=$(PYTHON_$*) python$(PYTHON_$*) -m venv $(@D) || { rm -rf $(@D) && \
 		micromamba create -qy -p "$(CURDIR)/$(@D)" --override-channels -c conda-forge \
 		python=$(PYTHON_$*) pip; } || { echo "This needs python$(PYTHON_$*) or micromamba."; exit 1; }
-	$(@D)/bin/python $(PIP) -e '.[mpich]' pytest hypothesis psutil $(PINS_$*)
+	$(@D)/bin/python -m pip install -q -e '.[mpich]' pytest hypothesis psutil $(PINS_$*)
 	touch $@
 
 .venv-parallel/installed: pyproject.toml

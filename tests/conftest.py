@@ -30,8 +30,15 @@ gc.set_threshold(50_000)
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")
 
-SLOW = ("test_scaling_up.py::", "test_functions.py::.*compiled")
-"""Patterns for more tests to leave to `make test-slow`: these start many jobs, or compile often."""
+SLOW = (
+    r"run/test_(checksums|end_time|folding|init|observables|other_lattices)\.py",
+    r"run/test_(scaling_up|start_up|stop_command|stopping)\.py",
+    r"report/test_(joint_analysis|refitting|whole_lattice_answer)\.py",
+    r"observables/test_(identity\.py|functions\.py::.*compiled)",
+    r"tables/test_suspect_tables\.py",
+    r"test_trees_equal_the_literal_ones\[[56]-3\]",
+)
+"""More tests to leave to `make test-slow`: they start many jobs, fit many runs or compile often."""
 
 
 def pytest_itemcollected(item):
