@@ -58,9 +58,7 @@ def _sections(results: Results) -> Iterator[Table | Figures]:
         yield means.of_observable(results, name)
     for name, prefix in file_prefixes(results.trees_in_order).items():
         tree = results.trees[name]
-        has_arrays = (
-            tree.collapse or tree.distributions
-        )  # A tree that was read from a file has none.
+        has_arrays = tree.collapse or tree.distributions  # Saved results have none.
         yield Figures(name, _TITLES.get(name, name), prefix, OF_A_TREE, has_arrays and tree)
 
 
