@@ -45,10 +45,8 @@ def as_data(size: float, means: SizeMeans) -> SizeData:
     if (lengths := means.backbone) and lengths.covariance:
         groups["backbone"] = _as_backbone(lengths)
     singles = [(name, each, means.samples or 0) for name, each in means.by_products.items()]
-    for name, each, samples in [
-        *singles,
-        ("shortest_loop", means.shortest_loop, means.detour_samples),
-    ]:
+    singles.append(("shortest_loop", means.shortest_loop, means.detour_samples))
+    for name, each, samples in singles:
         if each:
             groups[name] = _as_group(samples, {name: each.value}, np.array([[each.error**2]]))
     return SizeData(size, {}, groups=groups)

@@ -38,10 +38,8 @@ def with_answer(results: Results, remarks: Iterable[Remark] = ()) -> Results:
 
 def beside_critical(whole: Results, critical: Slope | None = None) -> Critical | None:
     """The whole lattice's answer against the critical tree's d_s, by default our published one."""
-    answer, critical = (
-        whole.answer,
-        critical or published.estimate("critical", whole.dimension or 0),
-    )
+    answer = whole.answer
+    critical = critical or published.estimate("critical", whole.medium.dimension)
     if not (answer and critical):
         return None
     systematic = math.hypot(answer.systematic, critical.total)

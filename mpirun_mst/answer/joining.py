@@ -53,7 +53,7 @@ def with_members(joint: Results, lattices: Sequence[Results], runs: Sequence[Joi
     if not runs:
         return joint
     # The arrays behind the figures stay with the lattices, so that each is drawn once.
-    joint = replace(as_saved(joint), lattices=list(lattices))
+    joint = replace(as_saved(replace(joint, lattices=[])), lattices=list(lattices))
     slopes = measured_slopes(joint)
     shares = joint_slope(list(slopes.values())).weights if slopes else []
     weights = dict(zip(slopes, shares, strict=True))
