@@ -11,7 +11,8 @@ The *slow terms* allow for weak corrections that die out more slowly than the se
 crossover (b/4) ln(1 + x^4 / L^4), which shifts the slope by -b at sizes below x and not above.
 There are two for each doubling of x, so together they can take any gentle shape. A crossover
 beyond the largest size looks like a straight line, so the data cannot tell how large it may be.
-The width of each b is therefore an assumption, and is the same all over the grid.
+But all their widths are proportional to one B, which may be a fourth axis of the grid. The
+crossovers that the data do see then speak for those that they do not.
 
 Several quantities may share the slope and the slow terms, each with its own c and a_k.
 """
@@ -20,7 +21,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag, solve_triangular
+from numpy.typing import ArrayLike
+from scipy.linalg import block_diag
 from scipy.special import chdtrc, chdtri, softmax
 
 from mpirun_mst.analysis.remarks import POOR_FIT
@@ -49,7 +51,11 @@ class Prior(NamedTuple):
     crossovers: Floats = np.geomspace(4, 2**20, 37)
     """The sizes x."""
     slow_amplitude: float = 1 / 300
-    """The prior width of the crossover at size x is this times x^(-1/3). It is an assumption."""
+    """B. The prior width of the crossover at size x is this times x^(-1/3)."""
+    slow_factors: Floats = np.ones(1)
+    """The grid has B times each of these."""
+    slow_odds: Floats = np.ones(1)
+    """Their prior weights."""
 
     def slow_terms(self, sizes: Floats) -> Floats:
         """Each crossover with b equal to its prior width; shape (sizes, crossovers)."""
@@ -95,6 +101,15 @@ class SeriesFit:
         return self.constants + shared[:, None] + series
 
 
+class Members(NamedTuple):
+    """The fit at each point of the grid. The axes are B, mu, L0, A and the set of values."""
+
+    log_evidence: Floats
+    slope: Floats
+    variance: Floats
+    """Of the slope. It is the same for every set, so its last axis has length 1."""
+
+
 class SeriesModel:
     """The fit, prepared for given sizes and errors. Fitting values to it then costs little.
 
@@ -110,26 +125,15 @@ class SeriesModel:
     Inverting the covariance of noise and series would be shorter, but its eigenvalues can span
     thirty decades, and rounding would ruin the result.
 
-    The axes of arrays are: m, a member (mu, L0) of the grid; a, an amplitude; k, a mode; n, a
+    The axes of arrays are: b, a value of B; m, a pair (mu, L0); a, an amplitude; k, a mode; n, a
     point; t, a term of the series; and s, a set of values.
     """
 
     def __init__(self, sizes: Floats, covariances: Floats, prior: Prior = PRIOR) -> None:
         self._prior, self._quantities = prior, covariances.shape[1]
-        each, by_point = np.eye(self._quantities), sizes.repeat(self._quantities)
-        slow_terms = prior.slow_terms(by_point)
-        slow = slow_terms.shape[1]
-        self._points = points = len(sizes) * len(each)
-        whiten = block_diag(*np.linalg.inv(np.linalg.cholesky(covariances)))
-        self._whiten = np.vstack([whiten, np.zeros((slow, points))])
-
-        constants = np.tile(each, (len(sizes), 1))
-        line = self._whiten @ np.column_stack([constants, slow_terms, np.log(by_point)])
-        line[points:, len(each) : -1] = np.eye(slow)
-        basis, triangle = np.linalg.qr(line, mode="complete")
-        free = line.shape[1]
-        self._solve_line = solve_triangular(triangle[:free], basis[:, :free].T)
-        self._beside_line = basis[:, free:].T
+        each = np.eye(self._quantities)
+        self._whiten = block_diag(*np.linalg.inv(np.linalg.cholesky(covariances)))
+        self._prepare_line(sizes.repeat(len(each)), np.tile(each, (len(sizes), 1)))
 
         self._powers = prior.exponents[:, None] + prior.step * np.arange(_TERMS)
         self._terms = self._whiten @ np.kron(sizes[:, None] ** -self._powers.ravel(), each)
@@ -139,67 +143,88 @@ class SeriesModel:
         series = (by_exponent[:, None] * scales[:, :, None]).reshape(-1, *by_exponent.shape[1:])
         self._decompose(series, scales.reshape(len(series), -1))
 
+    def _prepare_line(self, sizes: Floats, constants: Floats) -> None:
+        """For each B, what takes data to the line's parameters, and to the part beside the line."""
+        slow_terms, factors = self._prior.slow_terms(sizes), self._prior.slow_factors
+        points, slow = slow_terms.shape
+        real = self._whiten @ np.column_stack([constants, slow_terms, np.log(sizes)])
+        free = real.shape[1]
+        scales = np.ones((len(factors), free))
+        scales[:, self._quantities : -1] = factors[:, None]
+        extra = np.eye(slow, free, self._quantities)
+        lines = np.array([np.vstack([real * each, extra]) for each in scales])
+        basis, triangle = np.linalg.qr(lines, mode="complete")
+        # The extra points are all zero, so only the rows of the real ones are needed.
+        basis, triangle = basis[:, :points].swapaxes(1, 2), triangle[:, :free]
+        self._solve_line = scales[..., None] * np.linalg.solve(triangle, basis[:, :free])
+        self._beside_line = basis[:, free:]
+        diagonal = triangle.diagonal(axis1=1, axis2=2)
+        self._line_variance = diagonal[:, -1] ** -2.0
+        self._line_volume = np.log(diagonal**2).sum(axis=1)
+
     def _decompose(self, series: Floats, scales: Floats) -> None:
         """Find the modes, and all else that is independent of the values. `series` is (m, n, t)."""
-        left, singular, right = np.linalg.svd(self._beside_line @ series)
-        modes, to_slope = singular.shape[1], self._solve_line[-1]
-        self._to_modes = left.transpose(0, 2, 1) @ self._beside_line
-        self._to_coefficients = right[:, :modes] * scales[:, None]
-        # What each mode of the series adds to the line's slope.
-        tilt = np.einsum("mkt,mt->mk", right, to_slope @ series)
+        beside_line, to_slope = self._beside_line[:, None], self._solve_line[:, None, -1:]
+        left, singular, right = np.linalg.svd(beside_line @ series)
+        modes = singular.shape[-1]
+        self._to_modes = left.swapaxes(2, 3) @ beside_line
+        self._to_coefficients = right[..., :modes, :] * scales[:, None]
+        # What each mode of the series adds to the line's slope; (b, m, 1, t).
+        tilt = to_slope @ series @ right.swapaxes(2, 3)
+        seen, unseen = tilt[..., :modes], tilt[..., modes:]
 
-        widths = self._prior.amplitudes[:, None] ** 2
-        # The variance of each mode, from noise and series; (m, a, k).
-        self._spread = np.ones((len(series), len(widths), len(self._beside_line)))
-        self._spread[..., :modes] += widths * singular[:, None] ** 2
+        widths, singular = self._prior.amplitudes[:, None] ** 2, singular[:, :, None]
+        # The variance of each mode, from noise and series; (b, m, a, k).
+        self._spread = np.ones((*left.shape[:2], len(widths), left.shape[2]))
+        self._spread[..., :modes] += widths * singular**2
         spread = self._spread[..., :modes]
         # The fitted series in a mode, for each unit of data seen in that mode.
-        self._gain = widths * singular[:, None] / spread
+        self._gain = widths * singular / spread
         # The slope is linear in the data: that of the line, less the tilt of the fitted series.
-        self._to_slope = to_slope - (self._gain * tilt[:, None, :modes]) @ self._to_modes[:, :modes]
+        self._to_slope = to_slope - (self._gain * seen) @ self._to_modes[..., :modes, :]
         # Its variance: from the line, from the modes that the data see, and from those they do not.
-        self._variance = (
-            to_slope @ to_slope
-            + np.einsum("mak,mk->ma", widths / spread, tilt[:, :modes] ** 2)
-            + np.sum(tilt[:, modes:] ** 2, axis=1)[:, None] * widths.T
-        )
-        real = slice(self._points)  # Without the extra points of the slow terms.
-        self._noise_variance = np.sum(self._to_slope[..., real] ** 2, axis=2)
-        self._dof = np.einsum("mak,mkn->ma", 1 / self._spread, self._to_modes[..., real] ** 2)
+        of_series = np.sum(widths / spread * seen**2, axis=3) + np.sum(widths * unseen**2, axis=3)
+        self._variance = self._line_variance[:, None, None] + of_series
+        self._volume = self._line_volume[:, None, None] + np.log(self._spread).sum(axis=3)
+
+    @property
+    def noise(self) -> Floats:
+        """What each point's noise adds to the slope's variance; shape (B, mu, L0, A, points)."""
+        return self._on_grid(self._to_slope**2)
+
+    def members(self, sets: Floats) -> Members:
+        """`sets` has shape (sets, sizes, quantities)."""
+        data = self._whitened(sets)
+        squares = (1 / self._spread) @ (self._to_modes @ data) ** 2
+        log_evidence = -(squares + self._volume[..., None]) / 2
+        found = log_evidence, self._to_slope @ data, self._variance[..., None]
+        return Members(*map(self._on_grid, found))
 
     def fit(self, values: Floats) -> SeriesFit:
         """`values` has shape (sizes, quantities)."""
         return self.fit_each(values[None])[0]
 
-    def fit_each(self, sets: Floats) -> list[SeriesFit]:
-        """Many sets of values at once, which is far faster; shape (sets, sizes, quantities)."""
-        prior, quantities, count = self._prior, self._quantities, len(sets)
-        data = self._whiten @ sets.reshape(count, -1).T
-        seen = self._to_modes @ data
-        log_volume = np.log(self._spread).sum(axis=2, keepdims=True)
-        log_evidence = -((1 / self._spread) @ seen**2 + log_volume) / 2
-        weights = softmax(prior.trust**quantities * log_evidence, axis=(0, 1))  # (m, a, s)
+    def fit_each(self, sets: Floats, weights: Floats | None = None) -> list[SeriesFit]:
+        """Many sets of values at once, which is far faster; shape (sets, sizes, quantities).
 
-        slopes = self._to_slope @ data
-        slope = np.sum(weights * slopes, axis=(0, 1))
-        variances = self._variance[..., None] + (slopes - slope) ** 2
-        variance = np.sum(weights * variances, axis=(0, 1))
-        noise, dof = np.tensordot(np.stack([self._noise_variance, self._dof]), weights)
+        The members are weighed by their evidence, unless `weights` are given.
+        """
+        prior, quantities, grid = self._prior, self._quantities, (0, 1, 2, 3)
+        log_evidence, slopes, variances = self.members(sets)
+        if weights is None:
+            log_odds = np.log(prior.slow_odds).reshape(-1, 1, 1, 1, 1)
+            weights = softmax(prior.trust**quantities * log_evidence + log_odds, axis=grid)
+        slope = np.sum(weights * slopes, axis=grid)
+        variance = np.sum(weights * (variances + (slopes - slope) ** 2), axis=grid)
+        noise = np.tensordot(self.noise.sum(axis=-1), weights, 4)
+        dofs = self._on_grid((1 / self._spread) @ np.sum(self._to_modes**2, 3)[..., None])
+        dof = np.sum(weights * dofs, axis=grid)
+        series, line, chi2 = self._averaged_curves(self._whitened(sets), weights)
+        constants, slow = np.split(line[:-1], [quantities])
 
-        modes = (self._gain.swapaxes(1, 2) @ weights) * seen[:, : self._gain.shape[2]]
-        by_member = self._to_coefficients.swapaxes(1, 2) @ modes
-        # Members that differ only in L0 have the same powers, so their coefficients add.
-        series = by_member.reshape(len(prior.exponents), len(prior.lengths), -1).sum(axis=1)
-        series = series.reshape(-1, count)
-        rest = data - self._terms @ series
-        constants, slow = np.split(self._solve_line[:-1] @ rest, [quantities])
-        residuals = self._beside_line.T @ (self._beside_line @ rest)
-        chi2 = np.sum(residuals[: self._points] ** 2, axis=0)
-
-        # A chi-squared beyond that of a poor fit widens the variance in proportion.
-        variance *= np.maximum(1, chi2 / chdtri(np.maximum(dof, 1), POOR_FIT))
-        error, systematic = np.sqrt(noise), np.sqrt(np.maximum(variance - noise, 0))
-        at_ceiling = weights[:, -1].sum(axis=0)
+        error = np.sqrt(noise)
+        systematic = np.sqrt(np.maximum(variance * widening(chi2, dof) - noise, 0))
+        at_ceiling = weights[..., -1, :].sum(axis=(0, 1, 2))
         return [
             SeriesFit(
                 slope=Slope(float(slope[s]), float(error[s]), float(systematic[s])),
@@ -212,5 +237,28 @@ class SeriesModel:
                 prior=prior,
                 slow_coefficients=slow[:, s],
             )
-            for s in range(count)
+            for s in range(len(sets))
         ]
+
+    def _averaged_curves(self, data: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
+        """The coefficients of the series, the line's parameters, and chi-squared."""
+        seen = self._to_modes[..., : self._gain.shape[3], :] @ data
+        modes = self._gain.swapaxes(2, 3) @ weights.reshape(*self._variance.shape, -1) * seen
+        by_member = self._on_grid(self._to_coefficients.swapaxes(2, 3) @ modes)
+        # Members that differ only in L0 have the same powers, so their coefficients add.
+        series = by_member.sum(axis=2).reshape(len(weights), -1, data.shape[1])
+        rest = weights.sum(axis=(1, 2, 3))[:, None] * data - self._terms @ series
+        residuals = np.sum(self._beside_line.swapaxes(1, 2) @ (self._beside_line @ rest), axis=0)
+        return series.sum(axis=0), np.sum(self._solve_line @ rest, 0), np.sum(residuals**2, 0)
+
+    def _whitened(self, sets: Floats) -> Floats:
+        return self._whiten @ sets.reshape(len(sets), -1).T
+
+    def _on_grid(self, array: Floats) -> Floats:
+        """With the axis m split into mu and L0."""
+        return array.reshape(len(array), len(self._prior.exponents), -1, *array.shape[2:])
+
+
+def widening(chi2: ArrayLike, dof: ArrayLike) -> Floats:
+    """A chi-squared beyond that of a poor fit widens a variance in proportion."""
+    return np.maximum(1, chi2 / chdtri(np.maximum(dof, 1), POOR_FIT))
