@@ -36,18 +36,13 @@ def _four_lengths(entry: SizeData) -> Point | None:
     if not lengths or (covariance := lengths.covariance) is None:
         return None
     point = Point(lengths.samples, lengths.means, covariance)
-    return point if all(_combined(point, name).has_errors for name in FACTORS) else None
-
-
-def _combined(lengths: Point, name: str) -> Point:
-    factors = np.array([FACTORS[name]])
-    return Point(lengths.samples, factors @ lengths.means, factors @ lengths.covariance @ factors.T)
+    return point if all(point.combined(each).has_errors for each in FACTORS.values()) else None
 
 
 def _quantity(name: str) -> Quantity:
     def point(entry: SizeData) -> Point | None:
         lengths = _four_lengths(entry)
-        return lengths and _combined(lengths, name)
+        return lengths and lengths.combined(FACTORS[name])
 
     def prior(dimension: int | None, disorder: str) -> Prior:
         if name in SINGLE_LOOPS:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mpirun_mst.analysis.backbone import LENGTHS
 from mpirun_mst.analysis.driver import Point, Quantity, fit_quantity
 from mpirun_mst.analysis.mean_series import MeanSeries
 from mpirun_mst.analysis.priors import detour_prior
@@ -17,31 +18,46 @@ NAMES = ("detour", "loop_detour")
 """The two estimates, in the order of `SizeData.detours`."""
 LADDER = (3, 4, 5, 6, 8, 10, 12, 16)
 """Enough sizes for the fit, and cheap in any dimension."""
+_TO_DETOURS = np.array([[0, 0, 0, 0, 1], [0, -1, 1, 0, 0]])
+"""From the four lengths and the detour, to the detour and the averaged tree's loop detour."""
+
+
+def from_all_samples(entry: SizeData) -> Point | None:
+    """The means of the four lengths and of the detour, at a size that has enough backbones.
+
+    A sample without a backbone still measures two sums of those five: the detour, and the loop's
+    detour of its own tree. Such samples are weighed by their inverse covariance. If their count
+    weighed them, a few noisy ones would raise the error.
+    """
+    own, backbone = _own_trees(entry), entry.groups.get("backbone")
+    if not (own and backbone) or backbone.samples < FEWEST_SAMPLES:
+        return None
+    five = backbone.of(*LENGTHS, "detour")
+    covariance, share = np.array(five.covariance), backbone.samples / own.samples
+    # How far the samples without a backbone lie from the others, times their share of all samples.
+    # Written this way, nothing is divided by that share, which is often zero.
+    offset = own.means - share * backbone.of(*NAMES).means - (1 - share) * _TO_DETOURS @ five.means
+    across = _TO_DETOURS @ covariance
+    gain = across.T @ np.linalg.inv(own.covariance + (1 - share) * across @ _TO_DETOURS.T)
+    return Point(own.samples, five.means + gain @ offset, covariance - (1 - share) * gain @ across)
 
 
 def detour_point(entry: SizeData) -> Point | None:
     """A size's two mean detours.
 
     A sample with a backbone gives the loop's detour of its averaged tree in place of its own. The
-    mean is the same, and the noise is less. The samples with and without one are weighed by their
-    inverse covariances. If their counts weighed them, a few noisy ones would raise the error.
+    mean is the same, and the noise is less.
     """
-    own, backbone = entry.detours, entry.groups.get("backbone")
+    five = from_all_samples(entry)
+    return five.combined(_TO_DETOURS) if five else _own_trees(entry)
+
+
+def _own_trees(entry: SizeData) -> Point | None:
+    own = entry.detours
     if not own or (covariance := own.covariance) is None:
         return None
-    if not (plain := Point(own.samples, own.means, covariance)).has_errors:
-        return None
-    if not backbone or backbone.samples < FEWEST_SAMPLES:
-        return plain
-    share = backbone.samples / own.samples
-    to_both = np.array([[0, 0, 1], [-1, 1, 0]])
-    lengths = backbone.of("shortest", "tree", "detour")
-    means, averaged = to_both @ lengths.means, to_both @ lengths.covariance @ to_both.T
-    # How far the samples without a backbone lie from `means`, times their share of all samples.
-    # Written this way, nothing is divided by that share, which is often zero.
-    offset = own.means - share * backbone.of(*NAMES).means - (1 - share) * means
-    gain = averaged @ np.linalg.inv(covariance + (1 - share) * averaged)
-    return Point(own.samples, means + gain @ offset, averaged - (1 - share) * gain @ averaged)
+    point = Point(own.samples, own.means, covariance)
+    return point if point.has_errors else None
 
 
 BOTH_DETOURS = Quantity(detour_point, detour_prior, subject=DETOURS, fit_name="the detours' fit")

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mpirun_mst.analysis.mean_series import MeanSeries
 from mpirun_mst.analysis.remarks import DATA, POOR_FIT, Remark, Subject, about_poor_fit
@@ -30,6 +31,11 @@ class Point(NamedTuple):
     @classmethod
     def single(cls, samples: float, mean: float, error: float) -> "Point":
         return cls(samples, np.array([mean]), np.array([[error**2]]))
+
+    def combined(self, factors: ArrayLike) -> "Point":
+        """New quantities, one for each row: the sum of the present ones with those factors."""
+        matrix = np.atleast_2d(factors)
+        return Point(self.samples, matrix @ self.means, matrix @ self.covariance @ matrix.T)
 
     @property
     def has_errors(self) -> bool:

@@ -90,9 +90,24 @@ class MeanSeries:
         One sample's scatter changes slowly with size, so the nearest measured size supplies it.
         """
         sizes, counts = np.array(sorted(samples.items()), float).T
-        nearest = np.abs(np.log(sizes[:, None] / self.sizes)).argmin(axis=1)
-        covariances = self.covariances[nearest] * (self.samples[nearest] / counts)[:, None, None]
-        model, curves = SeriesModel(sizes, covariances, self.prior), self.fit.at(sizes)
-        normal = np.random.default_rng(0).standard_normal((_IMAGINED_RUNS, *curves.shape, 1))
-        runs = curves + (np.linalg.cholesky(covariances) @ normal)[..., 0]
-        return float(np.median([fit.slope.total for fit in model.fit_each(runs)]))
+        at = nearest(sizes, self.sizes)
+        covariances = self.covariances[at] * (self.samples[at] / counts)[:, None, None]
+        runs = imagined_runs(self.fit.at(sizes), covariances)
+        fits = SeriesModel(sizes, covariances, self.prior).fit_each(runs)
+        return float(np.median([fit.slope.total for fit in fits]))
+
+
+def nearest(sizes: Floats, measured: Floats) -> NDArray[np.intp]:
+    """For each of the `sizes`, the index of the nearest of the `measured` ones."""
+    return np.abs(np.log(sizes[:, None] / measured)).argmin(axis=1)
+
+
+def imagined_runs(curves: Floats, covariances: Floats) -> Floats:
+    """These curves with noise; shape (runs, sizes, quantities).
+
+    The k-th size gets the same random numbers whatever follows it, so that two forecasts differ
+    by their sizes and counts and not by luck.
+    """
+    sizes, quantities = curves.shape
+    normal = np.random.default_rng(0).standard_normal((sizes, quantities, _IMAGINED_RUNS))
+    return curves + np.moveaxis(np.linalg.cholesky(covariances) @ normal, 2, 0)

@@ -14,14 +14,21 @@ from mpirun_mst.analysis.curve_fits.moments import with_moments
 from mpirun_mst.analysis.curve_fits.pooling import MIN_POINTS, Pooled, pool
 from mpirun_mst.analysis.curve_fits.tree import Options, analyze_tree
 from mpirun_mst.analysis.detours import fit_detours
+from mpirun_mst.analysis.lengths import fit_lengths
 from mpirun_mst.analysis.log_path import fit_log_path
 from mpirun_mst.analysis.observables import fit_observables
 from mpirun_mst.analysis.remarks import Remark, Subject, listed, note, warning
 from mpirun_mst.analysis.size_means import as_data, means_of
 from mpirun_mst.measured.size_data import SizeData
 from mpirun_mst.results.curve_fits import TreeResult
-from mpirun_mst.results.estimates import CrossCheck
-from mpirun_mst.results.series_fits import BackboneFit, DetourFit, LogPathFit, ObservableFit
+from mpirun_mst.results.estimates import CrossCheck, Estimate
+from mpirun_mst.results.series_fits import (
+    BackboneFit,
+    DetourFit,
+    LengthsFit,
+    LogPathFit,
+    ObservableFit,
+)
 from mpirun_mst.results.sizes import SizeMeans
 
 _FEW_BATCHES = 20
@@ -40,6 +47,7 @@ class FromMeans(NamedTuple):
 
     trees: dict[str, TreeResult]
     cross_checks: dict[str, CrossCheck]
+    lengths: LengthsFit | None
     detour: DetourFit | None
     backbone: BackboneFit | None
     log_path: LogPathFit | None
@@ -66,12 +74,15 @@ def fit_means(
     remarks: list[Remark],
     dimension: int | None = None,
     disorder: str = "bond",
+    known: Mapping[str, Estimate] | None = None,
 ) -> FromMeans:
     """The series fits and the cross-checks. The `trees` come back with those that concern them.
 
-    The dimension and the disorder only narrow the priors of the detours and the backbone.
+    The dimension and the disorder only narrow the priors of the detours and the backbone. The
+    four lengths are fitted only if some exponents are `known`.
     """
     data = [as_data(size, sizes[size]) for size in sorted(sizes)]
+    lengths = fit_lengths(data, known, remarks) if known else None
     detour = fit_detours(data, remarks, dimension, disorder)
     backbone = fit_backbone(data, remarks, dimension, disorder)
     log_path = fit_log_path(data, remarks)
@@ -91,7 +102,7 @@ def fit_means(
         for name, tree in trees.items()
     }
     made = {name: check for name, check in checks.items() if check}
-    return FromMeans(trees, made, detour, backbone, log_path)
+    return FromMeans(trees, made, lengths, detour, backbone, log_path)
 
 
 def _pool_all(data: Sequence[SizeData], tree: str, remarks: list[Remark]) -> list[Pooled]:

@@ -1,20 +1,20 @@
 """The series fit's prior, and its algebra. docs/detours.md has the reasons for both.
 
-    y(L) = c + slope ln L + sum over k of a_k (L0 / L)^(mu + k/4) + slow terms
+    y(L) = c + slope ln L + sum over j of a_j (L0 / L)^(mu + j/4) + slow terms
 
-The sum is the corrections to scaling, whose powers we do not know. Each a_k has a Gaussian prior
+The sum is the corrections to scaling, whose powers we do not know. Each a_j has a Gaussian prior
 of width A. For given (mu, L0, A) the fit is then linear, and is solved exactly. The fits on a grid
 of those three are averaged, weighted by their Bayesian evidence. So nobody has to choose a smallest
 size or a correction exponent.
 
 The *slow terms* allow for weak corrections that die out more slowly than the series. Each is a
-crossover (b/4) ln(1 + x^4 / L^4), which shifts the slope by -b at sizes below x and not above.
+crossover (b/k) ln(1 + x^k / L^k), which shifts the slope by -b at sizes below x and not above.
 There are two for each doubling of x, so together they can take any gentle shape. A crossover
 beyond the largest size looks like a straight line, so the data cannot tell how large it may be.
 But all their widths are proportional to one B, which may be a fourth axis of the grid. The
 crossovers that the data do see then speak for those that they do not.
 
-Several quantities may share the slope and the slow terms, each with its own c and a_k.
+Several quantities may share the slope and the slow terms, each with its own c and a_j.
 """
 
 from dataclasses import dataclass
@@ -50,17 +50,22 @@ class Prior(NamedTuple):
     fitted together have similar corrections, so their evidence should not count in full twice."""
     crossovers: Floats = np.geomspace(4, 2**20, 37)
     """The sizes x."""
+    sharpness: float = 4.0
+    """k, of each crossover."""
     slow_amplitude: float = 1 / 300
     """B. The prior width of the crossover at size x is this times x^(-1/3)."""
     slow_factors: Floats = np.ones(1)
     """The grid has B times each of these."""
     slow_odds: Floats = np.ones(1)
     """Their prior weights."""
+    slope_width: float = np.inf
+    """Of the slope's own prior, which is centred on zero."""
 
     def slow_terms(self, sizes: Floats) -> Floats:
         """Each crossover with b equal to its prior width; shape (sizes, crossovers)."""
         widths = self.slow_amplitude / np.cbrt(self.crossovers)
-        return widths * np.log1p((self.crossovers / sizes[:, None]) ** 4) / 4
+        ratios = self.crossovers / sizes[:, None]
+        return widths * np.log1p(ratios**self.sharpness) / self.sharpness
 
     def times(self, factor: float) -> "Prior":
         """For a quantity whose corrections are all so many times as large."""
@@ -151,7 +156,8 @@ class SeriesModel:
         free = real.shape[1]
         scales = np.ones((len(factors), free))
         scales[:, self._quantities : -1] = factors[:, None]
-        extra = np.eye(slow, free, self._quantities)
+        extra = np.eye(slow + 1, free, self._quantities)
+        extra[-1] /= self._prior.slope_width
         lines = np.array([np.vstack([real * each, extra]) for each in scales])
         basis, triangle = np.linalg.qr(lines, mode="complete")
         # The extra points are all zero, so only the rows of the real ones are needed.
@@ -204,16 +210,12 @@ class SeriesModel:
         """`values` has shape (sizes, quantities)."""
         return self.fit_each(values[None])[0]
 
-    def fit_each(self, sets: Floats, weights: Floats | None = None) -> list[SeriesFit]:
-        """Many sets of values at once, which is far faster; shape (sets, sizes, quantities).
-
-        The members are weighed by their evidence, unless `weights` are given.
-        """
+    def fit_each(self, sets: Floats) -> list[SeriesFit]:
+        """Many sets of values at once, which is far faster; shape (sets, sizes, quantities)."""
         prior, quantities, grid = self._prior, self._quantities, (0, 1, 2, 3)
         log_evidence, slopes, variances = self.members(sets)
-        if weights is None:
-            log_odds = np.log(prior.slow_odds).reshape(-1, 1, 1, 1, 1)
-            weights = softmax(prior.trust**quantities * log_evidence + log_odds, axis=grid)
+        log_odds = np.log(prior.slow_odds).reshape(-1, 1, 1, 1, 1)
+        weights = softmax(prior.trust**quantities * log_evidence + log_odds, axis=grid)
         slope = np.sum(weights * slopes, axis=grid)
         variance = np.sum(weights * (variances + (slopes - slope) ** 2), axis=grid)
         noise = np.tensordot(self.noise.sum(axis=-1), weights, 4)

@@ -1,8 +1,9 @@
 """Numbers with their errors, as every fit gives them."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, Literal, final
+from typing import Annotated, Literal, NamedTuple, final
 
 import numpy as np
 from pydantic import Field, GetPydanticSchema
@@ -24,7 +25,8 @@ Numbers = Annotated[
 NEVER_READ = GetPydanticSchema(lambda *_: core_schema.none_schema())
 """For a field that is `NOT_IN_JSON`: results that were read from a file have None there."""
 
-Method = Literal["detour", "backbone", "series", "global", "extrapolated", "pair"]
+Method = Literal["lengths", "detour", "backbone", "series", "global", "extrapolated", "pair"]
+"""Only stored results have `backbone`."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,46 @@ class Slope(Estimate):
     @property
     def total(self) -> float:
         return math.hypot(self.error, self.systematic)
+
+
+@dataclass(frozen=True)
+class Aided(Slope):
+    """An exponent that rests on published ones. Their errors are part of `systematic`."""
+
+    shifts: dict[str, float]
+    """By name, how far it would move if that published value rose by its error."""
+
+    @classmethod
+    def of(cls, own: Slope, shifts: Mapping[str, float]) -> "Aided":
+        systematic = math.hypot(own.systematic, *_independent_parts(shifts))
+        return cls(own.value, own.error, systematic, dict(shifts))
+
+    @property
+    def published_parts(self) -> tuple[float, float]:
+        return _independent_parts(self.shifts)
+
+    @property
+    def published_error(self) -> float:
+        return math.hypot(*self.published_parts)
+
+    @property
+    def own(self) -> Slope:
+        """Without the errors of the published values."""
+        rest = max(self.systematic**2 - self.published_error**2, 0)
+        return Slope(self.value, self.error, math.sqrt(rest))
+
+
+def _independent_parts(shifts: Mapping[str, float]) -> tuple[float, float]:
+    """d_min and d_B may come from one set of samples, so at worst their errors add linearly."""
+    d_min, d_red, d_b = (abs(shifts.get(name, 0)) for name in ("d_min", "d_red", "d_backbone"))
+    return d_min + d_b, d_red
+
+
+class Forecast(NamedTuple):
+    d_s: Aided
+    """Only its errors mean anything."""
+    noise: dict[int, float]
+    """What each size's noise adds to its variance."""
 
 
 @dataclass(frozen=True)

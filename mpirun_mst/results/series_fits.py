@@ -1,11 +1,19 @@
 """What the series fits return: slopes of mean logarithms against ln L."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Protocol, final
 
 from mpirun_mst.measured.curves import Floats
-from mpirun_mst.results.estimates import NEVER_READ, Cited, Estimate, Numbers, Slope
+from mpirun_mst.results.estimates import (
+    NEVER_READ,
+    Aided,
+    Cited,
+    Estimate,
+    Forecast,
+    Numbers,
+    Slope,
+)
 from mpirun_mst.results.writing import NOT_IN_JSON
 
 Refits = dict[str, Slope | None]
@@ -36,6 +44,42 @@ class FittedSeries(Protocol):
 class _OfSeries:
     series: Annotated[FittedSeries | None, NEVER_READ] = field(default=None, metadata=NOT_IN_JSON)
     """None if the fit was read from a file, or joins several lattices."""
+
+
+class FittedLengths(Protocol):
+    """The same for the four lengths. `analysis.lengths` describes each."""
+
+    @property
+    def sizes(self) -> Floats: ...
+    @property
+    def samples(self) -> Floats: ...
+    @property
+    def corrections(self) -> Sequence[FittedSeries]: ...
+    def forecast(self, samples: Mapping[int, float]) -> Forecast: ...
+
+
+@final
+@dataclass(frozen=True, kw_only=True)
+class LengthsFit:
+    """The one fit of the loop's four lengths."""
+
+    d_s: Aided
+    hidden: dict[str, Aided]
+    """`d_min`, `d_red` and `d_backbone`, each from the published values of the others alone."""
+    unaided: dict[str, Slope]
+    """Those three and `d_s`, from no published value."""
+    published: dict[str, Cited] = field(default_factory=dict)
+    """`answer/` fills them in."""
+    sizes: Numbers
+    chi2: float
+    dof: float
+    p_value: float
+    refits: dict[str, Aided | None] = field(default_factory=dict)
+    leading_power: float | None = None
+    slow_amplitude: float | None = None
+    stretch: float | None = None
+    """These three are the fit's mean mu, B and stretch. Each lattice has its own."""
+    series: Annotated[FittedLengths | None, NEVER_READ] = field(default=None, metadata=NOT_IN_JSON)
 
 
 @dataclass(frozen=True)

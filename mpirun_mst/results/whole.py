@@ -11,7 +11,13 @@ from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.declarations.models import MODELS, WHOLE_MODEL, Model, main_tree_first
 from mpirun_mst.results.curve_fits import TreeResult
 from mpirun_mst.results.estimates import CrossCheck, Estimate, Headline, Slope
-from mpirun_mst.results.series_fits import BackboneFit, DetourFit, LogPathFit, ObservableFit
+from mpirun_mst.results.series_fits import (
+    BackboneFit,
+    DetourFit,
+    LengthsFit,
+    LogPathFit,
+    ObservableFit,
+)
 from mpirun_mst.results.sizes import OwnMean, SizeMeans
 from mpirun_mst.results.writing import IF_ANY, plain
 
@@ -68,7 +74,7 @@ class JoinedRun:
 
 @dataclass(frozen=True)
 class Distance:
-    """Between the slopes of two lattices, which are given by their labels."""
+    """Between the answers of two lattices, which are given by their labels."""
 
     lattices: tuple[str, str]
     sigmas: float
@@ -79,6 +85,8 @@ class Results:
     """The content of results.json. docs/formats.md describes every field."""
 
     answer: Answer | None = None
+    self_contained: Slope | None = None
+    """d_s from no published value at all."""
     format_version: int = FORMAT_VERSION
     program_version: str = __version__
 
@@ -98,6 +106,7 @@ class Results:
     sizes: dict[_Size, SizeMeans] = field(default_factory=dict)
     trees: dict[str, TreeResult] = field(default_factory=dict)
     cross_checks: dict[str, CrossCheck | None] = field(default_factory=dict)
+    lengths: LengthsFit | None = None
     detour: DetourFit | None = None
     observables: dict[str, ObservableFit] = field(default_factory=dict)
     backbone: BackboneFit | None = None
