@@ -40,7 +40,6 @@ lint: .venv/installed-tools
 	"$(BIN)/lint-imports" --no-cache --no-logo
 
 bench: .venv/installed
-	"$(BIN)/python" benchmarks/price.py
 	"$(BIN)/python" benchmarks/speed.py
 
 # Every fit, table and figure of docs/results that needs no run's folder. It samples nothing.

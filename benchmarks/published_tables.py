@@ -11,7 +11,6 @@ from published_runs import (
     RESULTS,
     ROOT,
     finished,
-    joined,
     joint,
     lattice_in,
     results,
@@ -20,8 +19,7 @@ from published_runs import (
 )
 
 from mpirun_mst.answer import published
-from mpirun_mst.answer.findings import slope_on
-from mpirun_mst.answer.routes import ROUTES, published_part
+from mpirun_mst.answer.lattices import best_of
 from mpirun_mst.commands.analyzing.summarizing import summarize
 from mpirun_mst.declarations.medium import LATTICES, Medium
 from mpirun_mst.report.tables import Table
@@ -36,7 +34,6 @@ from mpirun_mst.results.whole import Results
 
 Rows = Iterator[list[object]]
 KINDS = {name: (name, "bond") for name in LATTICES} | {"site disorder": ("hypercubic", "site")}
-SYMBOLS = {"d_min": "d_min", "d_backbone": "d_B"}
 
 
 def answer_text(part: Results | None) -> str:
@@ -59,25 +56,12 @@ def headline() -> Rows:
 
 
 def error_budget() -> Rows:
-    yield ["d", "rests on", "our slope", "noise", "corrections to scaling", "published", "total"]
+    yield ["d", "noise", "corrections to scaling", "published", "total", "rests on"]
     for d in DIMENSIONS:
-        answer, known = joint(d).answer, published.known_in(d, {})
-        names, slope = ROUTES[answer.method], slope_on(answer.method, joint(d))
-        symbol = "Y" if answer.method == "backbone" else "δ"
-        values = ", ".join(f"{SYMBOLS[name]} = {known[name].text}" for name in names)
-        sources = ", ".join({known[name].source: None for name in names})
-        given = published_part(answer.method, known).error
-        parts = (f"{x:.5f}" for x in (slope.error, slope.systematic, given, answer.total))
-        yield [d, f"{values} ({sources})", f"{symbol}: {estimate_text(slope)}", *parts]
-
-
-def four() -> Rows:
-    """Samples with and without a backbone, which are independent."""
-    yield ["samples", "from δ", "from Y"]
-    later = [name for name in runs_in(4) if name != "d4"]
-    for label, names in (("Those of version 0.2.0", ["d4"]), ("All others", later)):
-        both = joined(*names)
-        yield [label, *(estimate_text(fit and fit.d_s) for fit in (both.detour, both.backbone))]
+        d_s, known = best_of(joint(d)).d_s, published.known_in(d, {})
+        parts = d_s.error, d_s.own.systematic, d_s.published_error, d_s.total
+        values = ", ".join(f"{published.SYMBOLS[name]} = {known[name].text}" for name in d_s.shifts)
+        yield [d, *(f"{each:.5f}" for each in parts), values]
 
 
 def ratios() -> Rows:
@@ -188,7 +172,7 @@ def blind() -> Rows:
 STUDIES = {
     table.__name__: table
     for table in (
-        *(headline, error_budget, four, ratios, seven, moments),
+        *(headline, error_budget, ratios, seven, moments),
         *(lattices, site_distances, thresholds, cost, pairs, mismatches, blind),
     )
 }

@@ -31,7 +31,7 @@ _CLEAR_OF_ZERO = 5
 """In errors. A ratio to a slope nearer to zero has no error bar to speak of."""
 
 
-def _four_lengths(entry: SizeData) -> Point | None:
+def four_lengths(entry: SizeData) -> Point | None:
     lengths = entry.groups["backbone"].of(*LENGTHS) if "backbone" in entry.groups else None
     if not lengths or (covariance := lengths.covariance) is None:
         return None
@@ -41,7 +41,7 @@ def _four_lengths(entry: SizeData) -> Point | None:
 
 def _quantity(name: str) -> Quantity:
     def point(entry: SizeData) -> Point | None:
-        lengths = _four_lengths(entry)
+        lengths = four_lengths(entry)
         return lengths and lengths.combined(FACTORS[name])
 
     def prior(dimension: int | None, disorder: str) -> Prior:
@@ -55,7 +55,7 @@ def _quantity(name: str) -> Quantity:
 
 SLOPES = {name: _quantity(name) for name in FACTORS}
 _ALL_FOUR = Quantity(
-    _four_lengths,
+    four_lengths,
     if_unsuited=note(
         f"no slopes of the backbone: of sizes with {FEWEST_SAMPLES} samples, {{fault}}"
     ),

@@ -1,28 +1,28 @@
 """d_s from one fit of the wrapping loop's four lengths. `lengths_model.py` has its algebra."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.special import chdtrc
 
-from mpirun_mst.analysis.backbone import LENGTHS
+from mpirun_mst.analysis.backbone import LENGTHS, four_lengths
 from mpirun_mst.analysis.detours import from_all_samples
+from mpirun_mst.analysis.driver import Point
 from mpirun_mst.analysis.lengths_model import EXPONENTS, PRIOR, Exponents, LengthsModel, Posterior
 from mpirun_mst.analysis.mean_series import REFITS, MeanSeries, imagined_runs, nearest
 from mpirun_mst.analysis.remarks import POOR_FIT, Remark, about_poor_fit
 from mpirun_mst.analysis.series import sizes_fault
 from mpirun_mst.measured.curves import Floats
 from mpirun_mst.measured.size_data import SizeData
-from mpirun_mst.results.estimates import Aided, Estimate, Forecast, Slope
+from mpirun_mst.results.estimates import Aided, Estimate, Slope
 from mpirun_mst.results.series_fits import LengthsFit
 
 _ORDER = [LENGTHS.index(name) for name in EXPONENTS.values()]
 _MIDDLE_SIZE, _ENOUGH_SAMPLES = 32, 1000
 """The parts are those of one sample's covariance near this size. A size with far more samples than
 this knows its covariance well enough, and weighs no more for them."""
-_PINNED = PRIOR._replace(slope_width=1e-9)
 
 
 @dataclass(frozen=True)
@@ -56,73 +56,91 @@ class LengthSeries:
 
     def refits(self) -> dict[str, Aided | None]:
         """d_s without the sizes at either end; None if the rest do not suit the fit."""
-        columns = self.sizes, self.samples, self.means, self.covariances, self.scatters
-        parts = {
-            name: LengthSeries(*(column[kept] for column in columns), self.known)  # type: ignore[call-arg]
-            for name, kept in REFITS.items()
-        }
+        parts = {name: self._at(kept) for name, kept in REFITS.items()}
         return {k: None if sizes_fault(e.sizes) else e.exponent("d_s") for k, e in parts.items()}
 
+    def _at(self, rows: slice) -> "LengthSeries":
+        columns = self.sizes, self.samples, self.means, self.covariances, self.scatters
+        sizes, samples, means, covariances, scatters = (column[rows] for column in columns)
+        return LengthSeries(sizes, samples, means, covariances, scatters, self.known)
+
     @cached_property
-    def _slopes(self) -> Floats:
+    def _exponents(self) -> Floats:
         return self.posterior.given(self.known).values[0]
 
     @cached_property
-    def corrections(self) -> list[MeanSeries]:
-        """Of each part, in the units of its length: what is left beside its fitted exponent.
+    def parts(self) -> list[MeanSeries]:
+        """Each length, less the corrections and noise that the lengths before it predict.
 
-        Their fits have no slope, so they tend to a constant.
+        Their fits have the exponents of the whole fit for slopes.
         """
-        mix = self.posterior.mix
-        rest = self.means - np.log(self.sizes)[:, None] * self._slopes
-        whole = MeanSeries(self.sizes, self.samples, rest, self.covariances, _PINNED)
-        return [
-            replace(whole.combined(unit * row), prior=_PINNED.times(unit))
-            for unit, row in zip(mix.diagonal(), np.linalg.inv(mix), strict=True)
-        ]
+        mix, logarithms, parts = self.posterior.mix, np.log(self.sizes)[:, None], []
+        rest = self.means - logarithms * self._exponents
+        whole = MeanSeries(self.sizes, self.samples, rest, self.covariances, PRIOR)
+        for unit, row, slope in zip(
+            mix.diagonal(), np.linalg.inv(mix), self._exponents, strict=True
+        ):
+            part, pinned = whole.combined(unit * row), PRIOR.times(unit)._replace(slope=slope)
+            parts.append(replace(part, means=part.means + slope * logarithms, prior=pinned))
+        return parts
 
-    def forecast(self, samples: Mapping[int, float]) -> Forecast:
-        """The error of d_s that other sizes and counts would give, if the fitted curves are true."""
+    def forecast(
+        self, samples: Mapping[int, float], known_errors: Mapping[str, float] | None = None
+    ) -> Aided:
+        """The errors of d_s that other sizes and counts would give. Its value means nothing.
+
+        It is the median over imagined runs: the fitted corrections, with the noise of these counts.
+        """
         sizes, counts = np.array(sorted(samples.items()), float).T
         covariances = self.scatters[nearest(sizes, self.sizes)] / counts[:, None, None]
         mix = self.posterior.mix
-        parts = np.hstack([each.fitted(sizes) for each in self.corrections]) / mix.diagonal()
-        runs = imagined_runs(parts @ mix.T, covariances)
-        # The curves have no slopes, so the known exponents are all zero.
-        known = {name: Estimate(0.0, each.error) for name, each in self.known.items()}
+        parts = np.hstack([each.fitted(sizes) for each in self.parts])
+        corrections = (parts - np.log(sizes)[:, None] * self._exponents) / mix.diagonal() @ mix.T
+        runs = imagined_runs(corrections, covariances)
+        # These curves have no slopes, so the known exponents are all zero.
+        errors = known_errors or {name: each.error for name, each in self.known.items()}
+        known = {name: Estimate(0.0, error) for name, error in errors.items()}
         found = LengthsModel(sizes, covariances, self._scatter).fit_each(runs).given(known)
-        d_s = sorted((aided(found, "d_s", known, s) for s in range(len(runs))), key=_total)
-        noise = found.noise[:, -1].mean(axis=0)
-        return Forecast(d_s[len(runs) // 2], dict(zip(sorted(samples), noise, strict=True)))
-
-
-def _total(slope: Slope) -> float:
-    return slope.total
+        each_run = [aided(found, "d_s", known, run) for run in range(len(runs))]
+        return sorted(each_run, key=lambda d_s: d_s.total)[len(runs) // 2]
 
 
 def aided(found: Exponents, name: str, known: Mapping[str, Estimate], of_set: int = 0) -> Aided:
     at = of_set, list(EXPONENTS).index(name)
-    noise, shifts = found.noise[at].sum(), found.shifts[at]
-    rest = max(found.variances[at] - noise - shifts @ shifts, 0)
+    noise, shifts = found.noise[at], found.shifts[at]
+    rest = max(found.variances[at] - noise, 0)
     own = Slope(float(found.values[at]), float(noise**0.5), float(rest**0.5))
     by_name = zip(EXPONENTS, shifts.tolist(), strict=True)
     return Aided.of(own, {each: shift for each, shift in by_name if each in known})
 
 
 def gather(data: Sequence[SizeData], known: Mapping[str, Estimate]) -> LengthSeries | None:
-    """None if the sizes that have enough backbones do not suit the fit."""
-    rows, square = [], np.ix_(_ORDER, _ORDER)
-    for entry in data:
-        if (every := from_all_samples(entry)) and (own := entry.groups["backbone"].of(*LENGTHS)):
-            scatter = own.samples * np.array(own.covariance)[square]
-            if np.linalg.eigvalsh(scatter)[0] > 1e-6:
-                found = every.means[_ORDER], every.covariance[square], scatter
-                rows.append((float(entry.size), float(own.samples), *found))
-    if sizes_fault(np.array([row[0] for row in rows])):
+    """None if the sizes that have enough backbones do not suit the fit.
+
+    Samples without a backbone make the means a little sharper. They also move them, and that can
+    raise the error by chance. If it does, they are left to count through delta alone.
+    """
+    own = {e.size: point for e in data if (point := four_lengths(e)) and point.has_errors}
+    if sizes_fault(sizes := np.array(list(own), float)):
         return None
-    sizes, samples, means, covariances, scatters = map(np.array, zip(*rows, strict=True))
+    samples, means, covariances = _in_order(own.values())
     known = {name: known[name] for name in EXPONENTS if name in known}
-    return LengthSeries(sizes, samples, means, covariances, scatters, known)
+    scatters = samples[:, None, None] * covariances
+    plain = LengthSeries(sizes, samples, means, covariances, scatters, known)
+    counts, means, covariances = _in_order(
+        from_all_samples(entry) or own[entry.size] for entry in data if entry.size in own
+    )
+    if np.array_equal(counts, samples):
+        return plain
+    sharper = replace(plain, means=means, covariances=covariances)
+    return min(sharper, plain, key=lambda each: each.exponent("d_s").total)
+
+
+def _in_order(points: Iterable[Point]) -> tuple[Floats, Floats, Floats]:
+    """Their counts, and the means and covariances of their four lengths."""
+    rows = [(e.samples, e.means[_ORDER], e.covariance[np.ix_(_ORDER, _ORDER)]) for e in points]
+    samples, means, covariances = (np.array(each, float) for each in zip(*rows, strict=True))
+    return samples, means, covariances
 
 
 def fit_lengths(

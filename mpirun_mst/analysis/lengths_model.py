@@ -12,7 +12,7 @@ Where an exponent is known, all of a slope's distance from it is correction. So 
 measure those three, which the tree's length alone could not.
 
 The axes of arrays are: s, a set of means; g, a point (stretch, B, mu) of the shared grid; e, an
-exponent; p, a part; and n, a size.
+exponent; and p, a part.
 """
 
 from collections.abc import Mapping
@@ -48,17 +48,20 @@ _STRETCH_ODDS = STRETCHES**-3
 _TRUST_IN_MU, _TRUST_IN_B = 1 / 2, 1 / 6
 """The powers of the evidence that the shapes of the parts give. A smooth slow correction hides in
 the series, and the shapes then speak against B. The known exponents' evidence counts in full."""
+_OF_PUBLISHED = np.array([[1, 0, 0.5, 0], [0, 1, 0, 0], [0.5, 0, 1, 0], [0, 0, 0, 1]])
+"""The correlations of the known exponents' errors. d_min and d_B may come from one set of samples.
+This only weighs them: `Aided` adds their errors as if the correlation were the worst."""
 
 
 class Exponents(NamedTuple):
     values: Floats
     """Shape (s, e)."""
     variances: Floats
-    """From everything, the known exponents' errors too; (s, e)."""
+    """Without what the known exponents' errors add; (s, e)."""
     shifts: Floats
     """How far each moves if a known one moves by its error; (s, e, e)."""
     noise: Floats
-    """What each size's noise adds to the variances; (s, e, n)."""
+    """The part of `variances` that is due to noise."""
     shared: Floats
     """The mean stretch, B and mu; (s, 3)."""
 
@@ -75,21 +78,22 @@ class Posterior:
     """Shape (s, g)."""
     slopes: Floats
     variances: Floats
-    """These two are of the parts; (s, g, p)."""
     noise: Floats
-    """Shape (s, g, p, n)."""
+    """These three are of the parts; (s, g, p)."""
     goodness: Floats
     """Chi-squared and the degrees of freedom; (s, 2)."""
 
     def given(self, known: Mapping[str, Estimate]) -> Exponents:
-        """With those of `EXPONENTS` that are known. Their errors are taken to be independent."""
+        """With those of `EXPONENTS` that are known."""
         rows = [k for k, name in enumerate(EXPONENTS) if name in known]
         values = np.array([known[name].value for name in EXPONENTS if name in known])
         errors = np.array([known[name].error if name in known else 0 for name in EXPONENTS])
 
         alone = self.slopes @ self.mix.T
         with_known = (self.mix * self.variances[..., None, :]) @ self.mix[rows].T
-        of_miss = with_known[..., rows, :] + np.diag(errors[rows] ** 2)
+        of_miss = (
+            with_known[..., rows, :] + (_OF_PUBLISHED * np.outer(errors, errors))[rows][:, rows]
+        )
         inverse, miss = np.linalg.inv(of_miss), values - alone[..., rows]
         surprise = np.einsum("sga,sgab,sgb->sg", miss, inverse, miss)
         log_weights = self.log_weights - (surprise + np.linalg.slogdet(of_miss)[1]) / 2
@@ -102,7 +106,7 @@ class Posterior:
         from_known[..., rows] = with_known @ inverse
         from_parts = (np.eye(len(EXPONENTS)) - from_known) @ self.mix
         means = alone + (from_known[..., rows] @ miss[..., None])[..., 0]
-        variances = (from_parts**2 @ self.variances[..., None])[..., 0] + from_known**2 @ errors**2
+        variances = np.einsum("sgep,sgp->sge", from_parts**2, self.variances)
 
         def averaged(array: Floats) -> Floats:
             return np.einsum("sg,sg...->s...", weights, array)
@@ -112,7 +116,7 @@ class Posterior:
             values=best,
             variances=averaged(variances + (means - best[:, None]) ** 2),
             shifts=averaged(from_known) * errors,
-            noise=averaged(from_parts**2 @ self.noise),
+            noise=averaged(np.einsum("sgep,sgp->sge", from_parts**2, self.noise)),
             shared=weights @ self.grid,
         )
 
@@ -124,7 +128,7 @@ class LengthsModel:
         self, sizes: Floats, covariances: Floats, scatter: Floats, prior: Prior = PRIOR
     ) -> None:
         """`covariances` are those of the means, and `scatter` that of one sample."""
-        self._prior, self._mix = prior, np.linalg.cholesky(scatter)
+        self._prior, self._mix = prior, np.asarray(np.linalg.cholesky(scatter), float)
         self._unmix = np.linalg.inv(self._mix)
         # At small sizes the parts are somewhat correlated. That is ignored.
         variances = np.einsum("pa,nab,pb->pn", self._unmix, covariances, self._unmix)
@@ -160,14 +164,13 @@ class LengthsModel:
 def _fit_part(model: SeriesModel, sets: Floats) -> tuple[Floats, ...]:
     """Average over L0 and A, which are the part's own. The first axes are s, B and mu."""
     members = model.members(sets)
-    log_evidence, slopes, variances = (
+    log_evidence, slopes, variances, noise = (
         np.moveaxis(each, 4, 0).reshape(each.shape[4], *each.shape[:2], -1) for each in members
     )
     total = logsumexp(log_evidence, axis=3, keepdims=True)
     weights = np.exp(log_evidence - total)
     slope = np.sum(weights * slopes, axis=3)
     variance = np.sum(weights * (variances + (slopes - slope[..., None]) ** 2), axis=3)
-    noise = (weights[..., None, :] @ model.noise.reshape(*weights.shape[1:], -1))[..., 0, :]
     goodness = np.array([(fit.chi2, fit.dof) for fit in model.fit_each(sets)])
     variance *= widening(*goodness.T)[:, None, None]
-    return total[..., 0], slope, variance, noise, goodness[..., None]
+    return total[..., 0], slope, variance, np.sum(weights * noise, axis=3), goodness[..., None]

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from mpirun_mst.analysis.driver import Point, Quantity, fit_quantity
+from mpirun_mst.analysis.priors import OPEN_PRIOR
 from mpirun_mst.analysis.remarks import Remark, Subject, listed, note, warning
 from mpirun_mst.analysis.series import FEWEST_POINTS, FEWEST_SAMPLES
 from mpirun_mst.measured.size_data import SizeData
@@ -51,6 +52,7 @@ def _fit(name: str, data: Sequence[SizeData], remarks: list[Remark]) -> Observab
         return ObservableFit()
     quantity = Quantity(
         partial(_point, name),
+        prior=lambda dimension, disorder: OPEN_PRIOR,
         takes_any_sizes=True,
         fit_name="the fit of its exponent",
         if_unsuited=warning(_DOUBT + "{fault}"),

@@ -1,10 +1,15 @@
-"""How large the corrections to scaling of the detours and the backbone are taken to be.
+"""How large the corrections to scaling of users' series, the detours and the backbone may be.
 
-These numbers were fixed on planted data: docs/backbone.md shows what they cover.
+These numbers were fixed on planted data: docs/detours.md shows what they cover.
 """
+
+import numpy as np
 
 from mpirun_mst.analysis.series_model import PRIOR, Prior
 
+OPEN_PRIOR = PRIOR._replace(exponents=np.array([0.3, 0.42, *PRIOR.exponents]))
+"""For a quantity that we know nothing of. Its leading correction may be slower than any of ours.
+The larger the corrections that the data show, the more these slow members widen the error."""
 _SLOW_SHARE = {2: 1.0, 3: 0.77, 4: 0.54, 5: 0.37, 6: 0.37, 7: 0.37}
 """Of the general prior's slow terms. Corrections shrink with the dimension as one sample's scatter
 does, and these are the ratios of that scatter to its value in d = 2."""

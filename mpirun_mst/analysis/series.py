@@ -11,8 +11,8 @@ from dataclasses import asdict
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mpirun_mst.analysis.priors import OPEN_PRIOR
 from mpirun_mst.analysis.remarks import POOR_FIT
-from mpirun_mst.analysis.series_model import PRIOR as PRIOR
 from mpirun_mst.analysis.series_model import Prior as Prior
 from mpirun_mst.analysis.series_model import SeriesFit, SeriesModel
 from mpirun_mst.errors import InputError
@@ -53,13 +53,13 @@ def fit_slope(sizes: ArrayLike, values: ArrayLike, errors: ArrayLike) -> dict[st
     and masked ones are left out. Input unlike what the prior was tested on gets a warning.
     """
     sizes, values, errors = _checked(1, sizes=sizes, values=values, errors=errors)
-    fit = _fit_or_warn(sizes, values[:, None], errors[:, None, None] ** 2, PRIOR)
+    fit = _fit_or_warn(sizes, values[:, None], errors[:, None, None] ** 2, OPEN_PRIOR)
     quality = {"chi2": fit.chi2, "dof": fit.dof, "p_value": fit.p_value}
     return {**asdict(fit.slope), "total": fit.slope.total, **quality}
 
 
 def fit_series(
-    sizes: ArrayLike, values: ArrayLike, covariances: ArrayLike, prior: Prior = PRIOR
+    sizes: ArrayLike, values: ArrayLike, covariances: ArrayLike, prior: Prior = OPEN_PRIOR
 ) -> SeriesFit:
     """`fit_slope` for q quantities that share a slope, with the same checks and warnings.
 

@@ -30,6 +30,8 @@ from mpirun_mst.measured.curves import Floats
 from mpirun_mst.results.estimates import Slope
 
 _TERMS = 16
+_PIN = 1e9
+"""The weight of an extra data point that holds the slope at a given value."""
 
 
 class Prior(NamedTuple):
@@ -58,8 +60,8 @@ class Prior(NamedTuple):
     """The grid has B times each of these."""
     slow_odds: Floats = np.ones(1)
     """Their prior weights."""
-    slope_width: float = np.inf
-    """Of the slope's own prior, which is centred on zero."""
+    slope: float | None = None
+    """If given, only the corrections are fitted."""
 
     def slow_terms(self, sizes: Floats) -> Floats:
         """Each crossover with b equal to its prior width; shape (sizes, crossovers)."""
@@ -112,7 +114,9 @@ class Members(NamedTuple):
     log_evidence: Floats
     slope: Floats
     variance: Floats
-    """Of the slope. It is the same for every set, so its last axis has length 1."""
+    noise: Floats
+    """The slope's variance, and the part of it that is due to noise. Both are the same for every
+    set, so their last axis has length 1."""
 
 
 class SeriesModel:
@@ -136,6 +140,7 @@ class SeriesModel:
 
     def __init__(self, sizes: Floats, covariances: Floats, prior: Prior = PRIOR) -> None:
         self._prior, self._quantities = prior, covariances.shape[1]
+        self._given_line = (prior.slope or 0) * np.log(sizes)[:, None]
         each = np.eye(self._quantities)
         self._whiten = block_diag(*np.linalg.inv(np.linalg.cholesky(covariances)))
         self._prepare_line(sizes.repeat(len(each)), np.tile(each, (len(sizes), 1)))
@@ -157,7 +162,7 @@ class SeriesModel:
         scales = np.ones((len(factors), free))
         scales[:, self._quantities : -1] = factors[:, None]
         extra = np.eye(slow + 1, free, self._quantities)
-        extra[-1] /= self._prior.slope_width
+        extra[-1] *= 0 if self._prior.slope is None else _PIN
         lines = np.array([np.vstack([real * each, extra]) for each in scales])
         basis, triangle = np.linalg.qr(lines, mode="complete")
         # The extra points are all zero, so only the rows of the real ones are needed.
@@ -193,17 +198,14 @@ class SeriesModel:
         self._variance = self._line_variance[:, None, None] + of_series
         self._volume = self._line_volume[:, None, None] + np.log(self._spread).sum(axis=3)
 
-    @property
-    def noise(self) -> Floats:
-        """What each point's noise adds to the slope's variance; shape (B, mu, L0, A, points)."""
-        return self._on_grid(self._to_slope**2)
-
     def members(self, sets: Floats) -> Members:
         """`sets` has shape (sets, sizes, quantities)."""
         data = self._whitened(sets)
         squares = (1 / self._spread) @ (self._to_modes @ data) ** 2
         log_evidence = -(squares + self._volume[..., None]) / 2
-        found = log_evidence, self._to_slope @ data, self._variance[..., None]
+        slopes = self._to_slope @ data + (self._prior.slope or 0)
+        noise = np.sum(self._to_slope**2, axis=3, keepdims=True)
+        found = log_evidence, slopes, self._variance[..., None], noise
         return Members(*map(self._on_grid, found))
 
     def fit(self, values: Floats) -> SeriesFit:
@@ -213,12 +215,12 @@ class SeriesModel:
     def fit_each(self, sets: Floats) -> list[SeriesFit]:
         """Many sets of values at once, which is far faster; shape (sets, sizes, quantities)."""
         prior, quantities, grid = self._prior, self._quantities, (0, 1, 2, 3)
-        log_evidence, slopes, variances = self.members(sets)
+        log_evidence, slopes, variances, noises = self.members(sets)
         log_odds = np.log(prior.slow_odds).reshape(-1, 1, 1, 1, 1)
         weights = softmax(prior.trust**quantities * log_evidence + log_odds, axis=grid)
         slope = np.sum(weights * slopes, axis=grid)
         variance = np.sum(weights * (variances + (slopes - slope) ** 2), axis=grid)
-        noise = np.tensordot(self.noise.sum(axis=-1), weights, 4)
+        noise = np.sum(weights * noises, axis=grid)
         dofs = self._on_grid((1 / self._spread) @ np.sum(self._to_modes**2, 3)[..., None])
         dof = np.sum(weights * dofs, axis=grid)
         series, line, chi2 = self._averaged_curves(self._whitened(sets), weights)
@@ -254,7 +256,7 @@ class SeriesModel:
         return series.sum(axis=0), np.sum(self._solve_line @ rest, 0), np.sum(residuals**2, 0)
 
     def _whitened(self, sets: Floats) -> Floats:
-        return self._whiten @ sets.reshape(len(sets), -1).T
+        return self._whiten @ (sets - self._given_line).reshape(len(sets), -1).T
 
     def _on_grid(self, array: Floats) -> Floats:
         """With the axis m split into mu and L0."""

@@ -8,6 +8,7 @@ from mpirun_mst.analysis import fit_means
 from mpirun_mst.analysis.remarks import Remark
 from mpirun_mst.answer.checks import disagreement
 from mpirun_mst.answer.conclusion import with_answer
+from mpirun_mst.answer.findings import known_lengths, known_of
 from mpirun_mst.answer.joining import across_lattices, with_members
 from mpirun_mst.results.whole import JoinedRun, Results
 
@@ -39,7 +40,8 @@ def with_new_fits(saved: Results) -> Results:
 
 def _with_fits(results: Results, remarks: list[Remark]) -> Results:
     medium = results.dimension, results.medium.disorder
-    fits = fit_means(results.sizes, results.trees, remarks, *medium)
+    known = known_lengths(known_of(results), results.kind, results.medium.dimension)
+    fits = fit_means(results.sizes, results.trees, remarks, *medium, known)
     # A cross-check that had a key keeps it, as None if it can no longer be made.
     checks = dict.fromkeys(results.cross_checks) | fits.cross_checks
     return replace(results, **{**fits._asdict(), "cross_checks": checks})

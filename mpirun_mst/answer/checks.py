@@ -6,16 +6,25 @@ from dataclasses import replace
 
 from mpirun_mst.analysis.curve_fits.tree import MOST_SIGMAS_APART
 from mpirun_mst.analysis.mean_series import REFITS
-from mpirun_mst.answer.findings import derived_from, exponents_of, known_of, obstacle_of, slope_on
-from mpirun_mst.answer.lattices import distances, measured_slopes, route_of
-from mpirun_mst.answer.routes import FROM_CURVES, PARTS, between_routes, on_top_of
-from mpirun_mst.results.estimates import Estimate, Slope
+from mpirun_mst.answer.findings import by_route, derived_from, exponents_of, known_of, obstacle_of
+from mpirun_mst.answer.lattices import by_lattice, distances, sigmas_apart
+from mpirun_mst.answer.published import SYMBOLS
+from mpirun_mst.answer.routes import FROM_CURVES, ROUTES, between_routes, on_top_of
+from mpirun_mst.results.estimates import Aided, Estimate, Slope
 from mpirun_mst.results.notation import with_error
 from mpirun_mst.results.whole import Answer, Check, Results
 
 MOST_SIGMAS = 3
 SUBJECTS = {
     "lattices": ("one lattice", "the furthest other"),
+    **{
+        f"hidden_{name}": (f"{symbol} predicted from the other lengths", "the published one")
+        for name, symbol in SYMBOLS.items()
+    },
+    "lengths_without_smallest": ("d_s from all sizes", "d_s without the two smallest"),
+    "lengths_without_largest": ("d_s from all sizes", "d_s without the two largest"),
+    "detour": ("d_s from the four lengths", "d_s from delta"),
+    "backbone": ("d_s from the four lengths", "d_s from Y"),
     "curves": ("the detours", "the curves r(s)"),
     "log_path": ("the mean of ln s", "the curves r(s)"),
     "log_path_without_smallest": ("d_s from all sizes", "d_s without the two smallest"),
@@ -47,10 +56,9 @@ def checks_of(results: Results, answer: Answer) -> dict[str, Check]:
     """Each check that can be made, by name."""
     checks = {}
     if furthest := max(distances(results), key=lambda each: each.sigmas, default=None):
-        slopes, (a, b) = measured_slopes(results), furthest.lattices
-        slope = PARTS[route_of(results)][1]
-        check = _check(slopes[a], slopes[b], furthest.sigmas, MOST_SIGMAS)
-        checks["lattices"] = replace(check, subjects=(f"{slope} on {a}", f"{slope} on {b}"))
+        found, (a, b) = by_lattice(results), furthest.lattices
+        check = _check(found[a].d_s, found[b].d_s, furthest.sigmas, MOST_SIGMAS)
+        checks["lattices"] = replace(check, subjects=(f"d_s on {a}", f"d_s on {b}"))
     for name, first, second in _pairs(results, answer):
         between = sigmas_of_refit if name.endswith(tuple(REFITS)) else sigmas_between
         if first and second and (sigmas := between(first, second)) is not None:
@@ -60,6 +68,8 @@ def checks_of(results: Results, answer: Answer) -> dict[str, Check]:
 
 
 def sigmas_between(ours: Estimate, other: Estimate) -> float | None:
+    if isinstance(ours, Aided) and isinstance(other, Aided):
+        return math.copysign(sigmas_apart(ours, other), ours.value - other.value)
     sigma = math.hypot(ours.total, other.total)
     return (ours.value - other.value) / sigma if sigma else None
 
@@ -71,6 +81,8 @@ def sigmas_of_refit(whole: Estimate, part: Estimate) -> float:
     variances, and not their sum. That difference can come out near zero, because the two fits
     weigh their priors differently. So it is never taken below a quarter of the whole fit's.
     """
+    if isinstance(whole, Aided) and isinstance(part, Aided):
+        whole, part = whole.own, part.own
     of_move = max(part.total**2 - whole.total**2, whole.total**2 / 4)
     return (whole.value - part.value) / math.sqrt(of_move)
 
@@ -107,20 +119,33 @@ def _pairs(results: Results, answer: Answer) -> Pairs:
         yield "fits", tree.global_fit.at_infinity, tree.extrapolation.at_infinity
     # Logarithms move each estimate in a way of its own, and a table has only curves.
     if obstacle != "logarithms" and results.kind:
-        yield from _within_series(results, answer)
+        yield from _of_lengths(results)
+        yield from _within_series(results)
         yield from _between_exponents(results, answer, results.kind.universality)
 
 
-def _within_series(results: Results, answer: Answer) -> Pairs:
+def _of_lengths(results: Results) -> Pairs:
+    if not (lengths := results.lengths):
+        return
+    known = known_of(results)
+    for name, predicted in lengths.hidden.items():
+        yield f"hidden_{name}", predicted, known[name].estimate if name in known else None
+    for name, refit in lengths.refits.items():
+        yield f"lengths_{name}", lengths.d_s, refit
+    for route in ROUTES:
+        yield route, lengths.d_s, by_route(route, results)
+
+
+def _within_series(results: Results) -> Pairs:
     """Each series fit against itself, on other data or on fewer sizes."""
     if detour := results.detour:
         yield "deltas", detour.estimates.get("detour"), detour.estimates.get("loop_detour")
         for name, refit in detour.refits.items():
             yield name, detour.delta, refit
         # The routes are compared as values of delta, since most of d_min's error is common to both.
-        from_y = on_top_of(between_routes(known_of(results)), slope_on("backbone", results))
-        yield "routes", detour.delta, from_y
-    if answer.method == "backbone" and results.backbone:
+        of_y = results.backbone and results.backbone.rest
+        yield "routes", detour.delta, on_top_of(between_routes(known_of(results)), of_y)
+    if results.backbone and by_route("backbone", results):
         for name, refit in results.backbone.refits.items():
             yield f"rest_{name}", results.backbone.rest, refit
     if results.log_path:
@@ -147,4 +172,4 @@ def _between_exponents(results: Results, answer: Answer, universality: str) -> P
         known_d_s = "best_elsewhere" if universality == "percolation" else universality
         yield "known", answer, known.get(known_d_s)
     else:
-        yield "no_detour", slope_on("detour", results), _ZERO
+        yield "no_detour", results.detour and results.detour.delta, _ZERO

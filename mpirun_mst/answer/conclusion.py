@@ -1,4 +1,4 @@
-"""The number to quote: a measured slope, perhaps on top of published values, or the curves' d_s."""
+"""The number to quote: a fit of the loop, the slope of the mean of ln s, or the curves' d_s."""
 
 import math
 from collections.abc import Iterable
@@ -7,7 +7,9 @@ from dataclasses import replace
 from mpirun_mst.analysis.remarks import CURVES, DETOURS, Remark, note
 from mpirun_mst.answer import published
 from mpirun_mst.answer.checks import checks_of, disagreement
-from mpirun_mst.answer.findings import derived_from, known_of, obstacle_of, routes_of, why_effective
+from mpirun_mst.answer.findings import derived_from, known_of, obstacle_of, why_effective
+from mpirun_mst.answer.lattices import best_of, curves_go_first
+from mpirun_mst.answer.published import SYMBOLS
 from mpirun_mst.answer.routes import FROM_CURVES, ROUTES
 from mpirun_mst.declarations.models import WHOLE_MODEL
 from mpirun_mst.results.estimates import Estimate, Method, Slope
@@ -50,15 +52,15 @@ def beside_critical(whole: Results, critical: Slope | None = None) -> Critical |
 
 def _answer(results: Results) -> Answer | None:
     """The first method that has an estimate answers, whatever the totals of the others."""
-    tree, derived, obstacle = results.main_tree, derived_from(results), obstacle_of(results)
+    tree, obstacle = results.main_tree, obstacle_of(results)
     candidates: list[tuple[Method, Slope | None]] = [
-        *((route, derived.get(route)) for route in routes_of(results)),
         ("series", results.log_path and results.log_path.d_s),
         ("global", tree.global_fit and tree.global_fit.at_infinity),
         # With no global fit, the curves' own headline is that of the pairs.
         (tree.d_s.method if tree.d_s else "pair", tree.d_s),
-        ("detour", derived.get("detour")),
     ]
+    if obstacle != "logarithms" and (best := best_of(results)):
+        candidates.insert(len(candidates) if curves_go_first(results) else 0, best)
     for method, d_s in candidates:
         if d_s:
             effective = obstacle == "logarithms" or (bool(obstacle) and method in FROM_CURVES)
@@ -76,7 +78,7 @@ def _is_warning(remark: Remark, results: Results) -> bool:
     if subject.kind == "tree":
         return answer.method in FROM_CURVES and subject.name == next(iter(results.trees_in_order))
     if subject.kind == "backbone":
-        return answer.method == "backbone" and subject.name == "rest"
+        return False
     return not (subject == DETOURS and obstacle_of(results) == "logarithms")
 
 
@@ -96,4 +98,9 @@ def _with_derived(results: Results) -> Results:
             d_red=derived.get("d_red"),
             published={name: cited.get(name) if derived else None for name in ROUTES["backbone"]},
         )
-    return replace(results, detour=detour, backbone=backbone)
+    if lengths := results.lengths:
+        lengths = replace(
+            lengths, published={name: cited[name] for name in SYMBOLS if name in cited}
+        )
+    alone = lengths and lengths.unaided["d_s"]
+    return replace(results, self_contained=alone, lengths=lengths, detour=detour, backbone=backbone)

@@ -1,12 +1,11 @@
-"""What follows from the measured slopes once published values are added, and by which route."""
+"""What follows from the measured slopes once published values are added."""
 
-import math
 from typing import Literal
 
-from mpirun_mst.answer.published import Known, known_in
-from mpirun_mst.answer.routes import Counts, forecasts_of, on_top_of, published_part, routes_for
-from mpirun_mst.results.estimates import Method, Slope
-from mpirun_mst.results.sizes import SizeMeans
+from mpirun_mst.answer.published import SYMBOLS, Known, known_in
+from mpirun_mst.answer.routes import ROUTES, on_route, on_top_of
+from mpirun_mst.declarations.models import Model
+from mpirun_mst.results.estimates import Aided, Estimate, Slope
 from mpirun_mst.results.whole import Results
 
 Obstacle = Literal["logarithms", "no_scaling"]
@@ -37,56 +36,38 @@ def derived_from(results: Results) -> dict[str, Slope]:
     """d_s by each route, `d_backbone` and `d_red`: those that can be had."""
     if obstacle_of(results) == "logarithms":
         return {}
-    d_min, of_y = (published_part(route, known_of(results)) for route in ("detour", "backbone"))
-    slopes = results.backbone.slopes if results.backbone else {}
-    found = {
-        "detour": on_top_of(d_min, slope_on("detour", results)),
-        "backbone": on_top_of(of_y, slope_on("backbone", results)),
-        "d_backbone": on_top_of(d_min, slopes.get("backbone")),
-        "d_red": on_top_of(d_min, slopes.get("red"), sign=-1),
-    }
+    d_min, slopes = known_of(results).get("d_min"), results.backbone and results.backbone.slopes
+    found: dict[str, Slope | None] = {}
+    for route in ROUTES:
+        if d_s := by_route(route, results):
+            found[route] = Slope(d_s.value, d_s.error, d_s.systematic)
+    if d_min and slopes:
+        found["d_backbone"] = on_top_of(d_min.estimate, slopes.get("backbone"))
+        found["d_red"] = on_top_of(d_min.estimate, slopes.get("red"), sign=-1)
     return {name: each for name, each in found.items() if each}
 
 
-def slope_on(route: str, results: Results) -> Slope | None:
-    """What is measured on that route: delta, or the slope of Y."""
-    if route == "backbone":
-        return results.backbone and results.backbone.rest
-    return results.detour and results.detour.delta
+def by_route(route: str, results: Results) -> Aided | None:
+    """d_s from delta, or from the slope of Y."""
+    delta, of_y = (
+        results.detour and results.detour.delta,
+        results.backbone and results.backbone.rest,
+    )
+    return on_route(route, delta if route == "detour" else of_y, known_of(results))
+
+
+def known_lengths(known: Known, model: Model | None, dimension: int) -> dict[str, Estimate]:
+    """The exponents with which three of the loop's lengths grow.
+
+    From the upper critical dimension on, lengths on a torus do not grow with theirs. Only the
+    ratios of lengths do, so delta gives the answer there.
+    """
+    if not model or model.has_logarithms(dimension) or model.breaks_scaling(dimension):
+        return {}
+    return {name: known[name].estimate for name in SYMBOLS if name in known}
 
 
 def exponents_of(results: Results) -> dict[str, Slope]:
     """The cross-checks that come from the series fit. No other's error is known to cover."""
     checks, limits = results.all_cross_checks, results.cross_check_limits
     return {name: limit for name, limit in limits.items() if checks[name].method == "series"}
-
-
-def routes_of(results: Results) -> list[Method]:
-    """The routes that go before the curves r(s), the best first."""
-    if results.lattices:  # A coarse lattice must not choose the route of a finer one.
-        finest = min(results.lattices, key=_own_forecast)
-        return [route for route in routes_of(finest) if route in derived_from(finest)]
-    if not results.dimension:
-        return []
-    return routes_for(results.medium, map(_counts, results.sizes.values()), _forecasts(results))
-
-
-def _forecasts(results: Results) -> dict[str, float]:
-    """Of d_s's total by each route. The `curves` have no forecast, so theirs is their total."""
-    fits = {"detour": results.detour, "backbone": results.backbone}
-    of_slopes = {route: fit.forecast for route, fit in fits.items() if fit}
-    forecasts = forecasts_of(of_slopes, known_of(results))
-    if curves := results.main_tree.global_fit or results.main_tree.d_s:
-        forecasts["curves"] = curves.total
-    return forecasts
-
-
-def _own_forecast(results: Results) -> float:
-    """Of the method that this lattice would answer by."""
-    forecasts = map(_forecasts(results).get, [*routes_of(results), "curves"])
-    return next(filter(None, forecasts), math.inf)
-
-
-def _counts(size: SizeMeans) -> Counts:
-    backbones = size.backbone.samples if size.backbone else 0
-    return Counts(size.samples or 0, size.detour_samples, backbones)

@@ -1,22 +1,25 @@
 """One answer from several lattices, which share only their slopes. See docs/joint.md."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 from scipy.special import chdtrc
 
-from mpirun_mst.analysis.joint import joint_slope
+from mpirun_mst.analysis.joint import joint_aided, joint_slope
 from mpirun_mst.analysis.remarks import note
 from mpirun_mst.answer.conclusion import with_answer
-from mpirun_mst.answer.findings import exponents_of, routes_of
-from mpirun_mst.answer.lattices import distances, measured_slopes, route_of, slope_of_y
+from mpirun_mst.answer.findings import exponents_of
+from mpirun_mst.answer.lattices import by_lattice, distances
 from mpirun_mst.declarations.models import MAIN_TREE
-from mpirun_mst.results.estimates import CrossCheck, Estimate, Slope
+from mpirun_mst.results.estimates import Aided, CrossCheck, Estimate, Slope
 from mpirun_mst.results.reading import as_saved
-from mpirun_mst.results.series_fits import BackboneFit, DetourFit, Refits
+from mpirun_mst.results.series_fits import BackboneFit, DetourFit, LengthsFit
 from mpirun_mst.results.upgrade import understates_errors
 from mpirun_mst.results.whole import JoinedRun, Results
+
+_Kind = TypeVar("_Kind", Slope, Aided)
 
 
 def across_lattices(lattices: Sequence[Results]) -> Results:
@@ -25,23 +28,21 @@ def across_lattices(lattices: Sequence[Results]) -> Results:
         return lattices[0]
     lead = lead_of(lattices)
     joint = replace(header_of(lattices), lattice=None, disorder=None, lattices=list(lattices))
-    route, exponents = route_of(joint), _each_together(map(exponents_of, lattices))
+    exponents = _each_together(map(exponents_of, lattices), _slope)
     checks = {name: _as_cross_check(slope) for name, slope in exponents.items()}
     d_f = {MAIN_TREE: checks.pop("d_f", None)}
     joint = replace(
         joint,
         trees={name: replace(tree, d_f=d_f.get(name)) for name, tree in lead.trees.items()},
         cross_checks=dict(checks),
+        lengths=_lengths([each.lengths for each in lattices if each.lengths]),
         detour=_detours([each.detour for each in lattices if each.detour]),
-        backbone=_backbones(lattices, route),
+        backbone=_backbones([each.backbone for each in lattices if each.backbone]),
     )
     remarks = [note(f"the curves r(s) are those of {lead.medium.label}")]
     for each in lattices:
-        label, has_y = each.medium.label, "backbone" in routes_of(each)
-        if each.detour and route == "backbone" and not has_y:
-            remarks.append(note(f"{label} enters Y's slope by its delta, less (d_B - d_min) / 8"))
-        elif has_y and route != "backbone":
-            remarks.append(note(f"{label} enters by its delta, since a finer lattice has no Y"))
+        if joint.lengths and each.detour and not each.lengths:
+            remarks.append(note(f"{each.medium.label} has too few backbones, and enters by delta"))
     joint = with_answer(joint, remarks)
     warnings = [f"{each.medium.label}: {text}" for each in lattices for text in each.warnings]
     notes = [f"{each.medium.label}: {text}" for each in lattices for text in each.notes]
@@ -54,9 +55,9 @@ def with_members(joint: Results, lattices: Sequence[Results], runs: Sequence[Joi
         return joint
     # The arrays behind the figures stay with the lattices, so that each is drawn once.
     joint = replace(as_saved(replace(joint, lattices=[])), lattices=list(lattices))
-    slopes = measured_slopes(joint)
-    shares = joint_slope(list(slopes.values())).weights if slopes else []
-    weights = dict(zip(slopes, shares, strict=True))
+    found = by_lattice(joint)
+    shares = joint_aided([each.d_s for each in found.values()])[1] if found else []
+    weights = dict(zip(found, shares, strict=True))
     weighed = [replace(each, weight=weights.get(each.medium.label, 0.0)) for each in lattices]
     return replace(joint, runs=list(runs), lattices=weighed, distances=distances(joint))
 
@@ -88,48 +89,75 @@ def header_of(parts: Sequence[Results]) -> Results:
     )
 
 
+def _lengths(fits: Sequence[LengthsFit]) -> LengthsFit | None:
+    if not fits:
+        return None
+    chi2, dof = sum(fit.chi2 for fit in fits), sum(fit.dof for fit in fits)
+    return LengthsFit(
+        d_s=_aided([fit.d_s for fit in fits]),
+        hidden=_each_together((fit.hidden for fit in fits), _aided),
+        unaided=_each_together((fit.unaided for fit in fits), _slope),
+        sizes=np.unique(np.concatenate([fit.sizes for fit in fits])),
+        chi2=chi2,
+        dof=dof,
+        p_value=chdtrc(max(dof, 1), chi2),
+        refits=_refits_together([(fit.d_s, fit.refits) for fit in fits], _aided),
+    )
+
+
 def _detours(fits: Sequence[DetourFit]) -> DetourFit | None:
     if not fits:
         return None
     chi2, dof = sum(fit.chi2 for fit in fits), sum(fit.dof for fit in fits)
     return DetourFit(
-        delta=joint_slope([fit.delta for fit in fits]).slope,
-        estimates=_each_together(fit.estimates for fit in fits),
+        delta=_slope([fit.delta for fit in fits]),
+        estimates=_each_together((fit.estimates for fit in fits), _slope),
         sizes=np.unique(np.concatenate([fit.sizes for fit in fits])),
         chi2=chi2,
         dof=dof,
         p_value=chdtrc(max(dof, 1), chi2),
         slow_amplitude=None,
-        refits=_refits_together([(fit.delta, fit.refits) for fit in fits]),
+        refits=_refits_together([(fit.delta, fit.refits) for fit in fits], _slope),
     )
 
 
-def _backbones(lattices: Sequence[Results], route: str) -> BackboneFit | None:
+def _backbones(fits: Sequence[BackboneFit]) -> BackboneFit | None:
     """It has no ratios: no limit is taken of those, so each lattice has its own."""
-    if not (fits := [each.backbone for each in lattices if each.backbone]):
+    if not fits:
         return None
-    of_y = [(y, refits) for y, refits in (slope_of_y(each, route) for each in lattices) if y]
-    slopes = _each_together(fit.slopes for fit in fits)
     return BackboneFit(
-        slopes=slopes | {"rest": joint_slope([y for y, _ in of_y]).slope},
+        slopes=_each_together((fit.slopes for fit in fits), _slope),
         p_values={name: min(fit.p_values[name] for fit in fits) for name in fits[0].p_values},
         sizes=np.unique(np.concatenate([fit.sizes for fit in fits])),
-        refits=_refits_together(of_y),
+        refits=_refits_together([(fit.rest, fit.refits) for fit in fits], _slope),
     )
 
 
-def _each_together(lattices: Iterable[Mapping[str, Slope]]) -> dict[str, Slope]:
+def _slope(lattices: Sequence[Slope]) -> Slope:
+    return joint_slope(lattices).slope
+
+
+def _aided(lattices: Sequence[Aided]) -> Aided:
+    return joint_aided(lattices)[0]
+
+
+def _each_together(
+    lattices: Iterable[Mapping[str, _Kind]], join: Callable[[Sequence[_Kind]], _Kind]
+) -> dict[str, _Kind]:
     """Each named slope, from the lattices that have it."""
     found = list(lattices)
     names = dict.fromkeys(name for each in found for name in each)
-    return {name: joint_slope([e[name] for e in found if name in e]).slope for name in names}
+    return {name: join([each[name] for each in found if name in each]) for name in names}
 
 
-def _refits_together(lattices: Sequence[tuple[Slope, Refits]]) -> Refits:
+def _refits_together(
+    lattices: Sequence[tuple[_Kind, Mapping[str, _Kind | None]]],
+    join: Callable[[Sequence[_Kind]], _Kind],
+) -> dict[str, _Kind | None]:
     """From each lattice's slope and refits. One that cannot spare the sizes keeps its whole fit."""
     names = dict.fromkeys(name for _, refits in lattices for name in refits)
     return {
-        name: joint_slope([refits.get(name) or whole for whole, refits in lattices]).slope
+        name: join([refits.get(name) or whole for whole, refits in lattices])
         if any(refits.get(name) for _, refits in lattices)
         else None
         for name in names

@@ -1,4 +1,4 @@
-"""Published values to set beside ours. No fit sees them; d_min and d_B are added to slopes."""
+"""Published values to set beside ours. The answer rests on three of them: see `SYMBOLS`."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -47,10 +47,10 @@ VALUES: dict[str, dict[int, Value]] = {
     "best_elsewhere": {2: Value("1.2168(5)", FEHR)},
     # Ours, on the critical cluster: docs/results.
     "critical": {
-        2: Value("1.2163(8)", OURS),
-        3: Value("1.4478(11)", OURS),
-        4: Value("1.6525(8)", OURS),
-        5: Value("1.8375(18)", OURS),
+        2: Value("1.2168(4)", OURS),
+        3: Value("1.4474(8)", OURS),
+        4: Value("1.6524(8)", OURS),
+        5: Value("1.8378(18)", OURS),
     },
     # The dimension of shortest paths on critical clusters: a lower bound on d_s.
     "d_min": {
@@ -108,6 +108,9 @@ VALUES: dict[str, dict[int, Value]] = {
 }
 """By quantity and dimension."""
 
+SYMBOLS = {"d_min": "d_min", "d_red": "1/nu", "d_backbone": "d_B"}
+"""The exponents that an answer can rest on, and how we write them."""
+
 TABLE_I = ("two_step", "prim")
 """The trees that it has."""
 
@@ -127,6 +130,8 @@ WORKS = {
     "percolation in two and three dimensions (2012)",
     WANG: "J. Wang, Z. Zhou, W. Zhang, T. M. Garoni and Y. Deng, Bond and site percolation in "
     "three dimensions, Phys. Rev. E 87, 052107 (2013)",
+    NOLIN: "P. Nolin, W. Qian, X. Sun and Z. Zhuang, Backbone exponent and annulus crossing "
+    "probability for planar percolation (2024)",
     ZHANG: "Z. Zhang, P. Hou, S. Fang, H. Hu and Y. Deng, Critical exponents and universal excess "
     "cluster number of percolation in four and five dimensions, Physica A 580, 126124 (2021)",
 }

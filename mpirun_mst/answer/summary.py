@@ -11,7 +11,7 @@ from mpirun_mst.answer.checks import MOST_SIGMAS, sigmas_between
 from mpirun_mst.answer.conclusion import beside_critical
 from mpirun_mst.answer.epsilon import EpsilonFit, fit_epsilon
 from mpirun_mst.answer.findings import known_of
-from mpirun_mst.answer.routes import ROUTES
+from mpirun_mst.answer.routes import FROM_LOOP
 from mpirun_mst.declarations.models import MAIN_MODEL, MODELS, main_tree_first
 from mpirun_mst.results.estimates import Estimate, Headline
 from mpirun_mst.results.upgrade import understates_errors
@@ -67,7 +67,7 @@ def comparisons(results: Results, name: str) -> dict[str, Comparison | None]:
         value = known.get(quantities.get(source, source))
         sigmas = sigmas_between(ours, value.estimate) if ours and value else None
         found[source] = value and Comparison(value, sigmas)
-    if ours and ours.method in ROUTES and results.detour:
+    if ours and ours.method in FROM_LOOP and results.detour:
         delta = results.detour.delta  # The answer contains d_min, so that one's error cancels.
         found["d_min"] = Comparison(known["d_min"], delta.value / delta.total)
     return found

@@ -32,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     aim = parser.add_mutually_exclusive_group(required=True)
     aim.add_argument("--core-hours", metavar="H", help="the budget")
     aim.add_argument("--error", metavar="E", help="the total error of d_s to aim at, at least cost")
+    parser.add_argument("--memory", metavar="M", help="of one rank, as in 8G (default: 2G)")
     parser.add_argument(
         "--scheduler", type=str.lower, choices=_SUBMIT, help="also write its script"
     )
@@ -61,12 +62,14 @@ def add_tree_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
+    from mpirun_mst.config.values import parse_bytes, parse_flag
     from mpirun_mst.planning.budget import Designer, core_hours_of, origins_for
     from mpirun_mst.planning.outlook import outlook
     from mpirun_mst.planning.survey import survey
     from mpirun_mst.planning.templates import config_text, job_script
 
     (budget, error), folder = _aim(args), args.folder
+    memory = None if args.memory is None else parse_flag("--memory", parse_bytes, args.memory)
     medium = Medium.named(args.dimension, args.lattice, args.disorder)
     require_medium(args.model, medium)
     seed = 1 + secrets.randbelow(10**9) if args.seed is None else args.seed
@@ -80,7 +83,7 @@ def execute(args: argparse.Namespace) -> int:
 
     print("Timing this machine. The first time, the kernel is compiled too.", flush=True)
     trial = survey(medium, origins_for(args.model, args.dimension), budget, args.model)
-    designer = Designer(trial, seed, _unused_output(path))
+    designer = Designer(trial, seed, _unused_output(path), memory)
     config = designer.for_error(error) if error else designer.for_budget(budget)
     hours, ahead = core_hours_of(config, trial), outlook(config, trial)
     ranks = args.ranks or _default_ranks(hours if error else budget)
@@ -89,6 +92,8 @@ def execute(args: argparse.Namespace) -> int:
         texts[script] = job_script(args.scheduler, config, path.absolute(), hours, ranks)
     _write_all(texts)
 
+    for line in designer.what_limits(config):
+        print(line)
     print(f"Wrote {' and '.join(map(str, texts))}")
     print(f"sizes:           {config.sizes[0]} to {config.sizes[-1]}")
     unspent = None if error else designer.why_unspent(config, budget)

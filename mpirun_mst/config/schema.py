@@ -30,7 +30,7 @@ from mpirun_mst.user_io.paths import user_path
 from mpirun_mst.user_io.text import quoted, without_lookalikes
 
 MOST_SIZES, MOST_BATCHES, MOST_SAMPLES = 64, 100_000, 10**15
-REPLACEABLE = ("d_min", "d_backbone")
+REPLACEABLE = ("d_min", "d_red", "d_backbone")
 """The published values that an answer rests on."""
 _LONGEST_NAME = 100
 _DIMENSIONS = LATTICES[Medium.lattice].dimensions
@@ -125,8 +125,9 @@ def _dimension_with_error(name: str, value: object) -> str:
         text = parse_measurement(value)
     except ValueError as error:
         raise EntryError(name, f"{name} {error}") from None
-    if not 1 <= float(text.partition("(")[0]) <= 3:
-        raise EntryError(name, f"{name} must be from 1 to 3, not {quoted(value)}")
+    least = 0.5 if name == "d_red" else 1  # The red edges do not connect, so theirs can be less.
+    if not least <= float(text.partition("(")[0]) <= 3:
+        raise EntryError(name, f"{name} must be from {least} to 3, not {quoted(value)}")
     return text
 
 

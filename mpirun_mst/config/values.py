@@ -1,4 +1,4 @@
-"""Counts, numbers, switches, durations and measured values as people type them.
+"""Counts, numbers, switches, durations, amounts of memory and measured values as people type them.
 
 YAML's own rules are not used: they read 4e6 as text, 0400 as 256 and 24:00 as 1440.
 """
@@ -26,6 +26,7 @@ _PLUS_MINUS = re.compile(rf"({_DECIMALS}) ?(?:\+/?-|\u00b1) ?({_DECIMALS}(?:[eE]
 _CLOCK = re.compile(r"(\d+):([0-5]?\d):([0-5]?\d)")
 _DAYS_AND_CLOCK = re.compile(r"(\d+)-(\d\d?)(?::([0-5]?\d))?(?::([0-5]?\d))?")
 _AMOUNT_AND_UNIT = re.compile(r"([\d.,_]+(?:e[+-]?\d+)?) *([a-z]+) *")
+_BYTES = re.compile(r"([\d.,_]+) *([kmgt])(i?)b?")
 _SECONDS_IN = {
     "ms": 0.001,
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1),
@@ -118,6 +119,14 @@ def parse_duration(value: object) -> float:
     if not 0 < seconds <= 1e9:
         raise InputError(f"a duration must be positive and under 30 years, not {quoted(value)}")
     return seconds
+
+
+def parse_bytes(value: object) -> float:
+    """From 8G, 8 GB, 500M or 8GiB. A bare number is refused: schedulers differ on its unit."""
+    if not (match := _BYTES.fullmatch(_plain(value).lower())):
+        raise InputError(f"must be an amount with a unit, such as 8G or 500M, not {quoted(value)}")
+    amount, prefix, is_binary = match.groups()
+    return parse_positive(amount) * float(1024 if is_binary else 1000) ** ("kmgt".index(prefix) + 1)
 
 
 def _plain(value: object) -> str:

@@ -1,17 +1,21 @@
 """The one step that would improve an answer most. It reads no clock, so it repeats exactly."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from mpirun_mst.analysis.detours import LADDER
 from mpirun_mst.analysis.remarks import listed
 from mpirun_mst.analysis.series import sizes_fault
-from mpirun_mst.answer.findings import known_of, slope_on
-from mpirun_mst.answer.routes import PARTS, ROUTES, published_part
+from mpirun_mst.answer.findings import known_of
+from mpirun_mst.answer.lattices import best_of
+from mpirun_mst.answer.published import SYMBOLS
+from mpirun_mst.answer.routes import FROM_LOOP
 from mpirun_mst.config.schema import MOST_BATCHES
 from mpirun_mst.declarations.models import MODELS, WHOLE_MODEL
+from mpirun_mst.measured.curves import Floats
 from mpirun_mst.planning.ladder import (
     FEWEST_SAMPLES,
     count_text,
@@ -21,14 +25,14 @@ from mpirun_mst.planning.ladder import (
     share,
 )
 from mpirun_mst.report.next_step import RUN, step
-from mpirun_mst.results.series_fits import FittedSeries
 from mpirun_mst.results.whole import Answer, Results
 from mpirun_mst.sampling.capacity import most_samples
 from mpirun_mst.trees.limits import largest_size, mean_sites
 
 _MORE = 4
 """The steps are compared at this multiple of the work done."""
-_WORTH_NEW_SIZES = 0.9
+_WORTH_WORK = _WORTH_NEW_SIZES = 0.9
+"""A step must lower the total by this factor, and new sizes must beat more samples by it."""
 _MOST_NEW_SIZES = 3
 _SAMPLES_AT_SMALL_SIZES = 100_000
 _LEAST_CORE_HOURS = 0.1
@@ -53,9 +57,8 @@ def advice_for(results: Results, left_out: Collection[float] = ()) -> str | None
         has_logarithms = model.has_logarithms(results.medium.dimension)
         cause = "removes the logarithms" if has_logarithms else "makes the scaling form hold"
         return _larger_sizes(results, f" to follow its drift. No size in reach {cause}.")
-    fits = {"detour": results.detour, "backbone": results.backbone, "series": results.log_path}
-    if answer and (fit := fits.get(answer.method)) and fit.series:
-        return _for_series(answer.method, results, fit.series)
+    if answer and (forecast := _forecast_of(answer.method, results)):
+        return _for_series(results, answer, forecast)
     if model.has_clusters or results.model == WHOLE_MODEL:
         return _towards_a_series(results)
     if not answer:
@@ -71,10 +74,8 @@ def joint_advice(results: Results) -> str | None:
         return None
     heaviest = max(results.lattices, key=lambda each: each.weight or 0)
     is_failed = _has_failed_check(results)
-    if answer.method in ROUTES and not is_failed:
-        slope = slope_on(answer.method, results)
-        if slope and (advice := _better_published(answer.method, results, slope.total)):
-            return advice
+    if not is_failed and (advice := _better_published(results, answer)):
+        return advice
     medium, spent = heaviest.medium, heaviest.cpu_seconds
     hours = f"{float(f'{max((_MORE - 1) * spent / 3600, _LEAST_CORE_HOURS):.2g}'):g}"
     where = f" on {medium.label}, which weighs most" * results.spans_lattices
@@ -120,40 +121,57 @@ def _taking_back(results: Results, left_out: Collection[float]) -> str | None:
     return step(text, ["analyze", RUN, *_set({"sizes": "null"})])
 
 
-def _better_published(route: str, results: Results, ours: float) -> str | None:
-    """If the published values on that route have a larger error than the measured slope."""
-    known = known_of(results)
-    if not (floor := published_part(route, known)) or floor.error <= ours:
+def _better_published(results: Results, answer: Answer) -> str | None:
+    """If the published values give the answer a larger error than our samples do."""
+    best = best_of(results) if answer.method in FROM_LOOP else None
+    if not best or (d_s := best.d_s).published_error <= d_s.own.total:
         return None
-    given, slope = PARTS[route]
+    name = max(d_s.shifts, key=lambda each: abs(d_s.shifts[each]))
     text = (
-        f"only a better {given} would help much. The published error, {floor.error:.2g}, exceeds "
-        f"that of {slope}, {ours:.2g}: quote {slope} too, which stays good when that improves. "
-        "Once you have better values, put them in."
+        f"only a better {SYMBOLS[name]} would help much. The published values give an error of "
+        f"{d_s.published_error:.2g}, and these samples one of {d_s.own.total:.2g}. "
+        "Once you have a better value, put it in."
     )
-    return step(
-        text, ["analyze", RUN, *_set({f"published.{k}": known[k].text for k in ROUTES[route]})]
+    return step(text, ["analyze", RUN, *_set({f"published.{name}": known_of(results)[name].text})])
+
+
+class _Forecast(NamedTuple):
+    done: dict[int, int]
+    """The samples that the fit has, by size."""
+    total_with: Callable[[Mapping[int, float]], float]
+
+
+def _forecast_of(method: str, results: Results) -> _Forecast | None:
+    """As `plan` makes it, but from the run's own means."""
+
+    def counts(sizes: Floats, samples: Floats) -> dict[int, int]:
+        return dict(zip(map(int, sizes), map(int, samples), strict=True))
+
+    if method == "lengths" and results.lengths and (four := results.lengths.series):
+        return _Forecast(counts(four.sizes, four.samples), lambda new: four.forecast(new).total)
+    fit = {"detour": results.detour, "series": results.log_path}.get(method)
+    if not (fit and (one := fit.series)):
+        return None
+    given = known_of(results)["d_min"].cited.error if method == "detour" else 0
+    return _Forecast(
+        counts(one.sizes, one.samples), lambda new: math.hypot(one.total_with(new), given)
     )
 
 
-def _for_series(route: str, results: Results, series: FittedSeries) -> str:
-    ours = series.slope.total
-    if advice := _better_published(route, results, ours):
-        return advice
-    known = published_part(route, known_of(results))
-    done = dict(zip(map(int, series.sizes), map(int, series.samples), strict=True))
-    scale = ours / series.total_with(done)
-
-    def outcome(total: float) -> str:
-        total = math.hypot(scale * total, known.error if known else 0)
-        return f"The total should fall to about {total:.2g}."
-
-    repeated = series.total_with({size: _MORE * count for size, count in done.items()})
-    steps = [(series.total_with(done | new), new) for new in _new_sizes(results, done)]
+def _for_series(results: Results, answer: Answer, forecast: _Forecast) -> str:
+    done, total_with = forecast
+    scale = answer.total / total_with(done)
+    repeated = scale * total_with({size: _MORE * count for size, count in done.items()})
+    steps = [(scale * total_with(done | new), new) for new in _new_sizes(results, done)]
     extended, new = min(steps, key=lambda each: each[0], default=(math.inf, {}))
-    if extended > _WORTH_NEW_SIZES * repeated:
-        return _more_samples(results, f" at every size. {outcome(repeated)}")
-    text = f"add {_named(new)}, at {_MORE - 1} times the cost so far. {outcome(extended)}"
+    adds_sizes = extended < _WORTH_NEW_SIZES * repeated
+    total = extended if adds_sizes else repeated
+    if total > _WORTH_WORK * answer.total and (advice := _better_published(results, answer)):
+        return advice
+    outcome = f"The total should fall to about {total:.2g}."
+    if not adds_sizes:
+        return _more_samples(results, f" at every size. {outcome}")
+    text = f"add {_named(new)}, at {_MORE - 1} times the cost so far. {outcome}"
     return step(text, _adding(results, new))
 
 

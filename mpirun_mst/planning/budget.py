@@ -3,16 +3,23 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from mpirun_mst.answer.published import known_in
-from mpirun_mst.answer.routes import PARTS, ROUTES
 from mpirun_mst.config import Config
 from mpirun_mst.declarations.models import MAIN_MODEL, MODELS, WHOLE_MODEL
 from mpirun_mst.errors import InputError
-from mpirun_mst.planning.ladder import FEWEST_SAMPLES, ladder, least_top, rounded, share
+from mpirun_mst.planning.ladder import (
+    ENOUGH_SAMPLES,
+    FEWEST_SAMPLES,
+    ladder,
+    least_top,
+    rounded,
+    share,
+)
 from mpirun_mst.planning.outlook import outlook
 from mpirun_mst.planning.survey import Survey
 from mpirun_mst.sampling.capacity import bytes_for, in_units, most_samples
@@ -25,7 +32,12 @@ _BYTES_A_CORE = 2e9
 """What most clusters have for a core."""
 _AS_GOOD = 1.03
 """The error depends only weakly on the largest size, and a smaller one needs less memory. So we
-take the smallest whose error is within this factor of the best."""
+take the smallest whose own error is within this factor of the best."""
+_LADDERS_TRIED = 4
+"""The best largest size is one of the last few that a budget can reach."""
+_FAR_LESS, _HARDLY_MORE = 10, 1.1
+"""A budget hardly helps if that many times less gives an error within this factor."""
+_MORE_MEMORY = 8
 _SAMPLES_FOR_CURVES = 20_000
 """With this many samples at every size, the fits of r(s) are precise enough to gain from 400
 batches instead of 100."""
@@ -34,7 +46,7 @@ _BATCHES = (100, 400, 1600, 6400)
 _ROOM = 100
 """A run may later be extended by this factor before its 64-bit sums overflow. More batches would
 hold more samples, but a run cannot change its batches once it has begun."""
-_CLOSE_BUDGETS = 1.02
+_CLOSE_BUDGETS = 1.05
 """The search for the cheapest budget ends once it is known to within this factor."""
 
 
@@ -44,56 +56,110 @@ class Designer(NamedTuple):
     trial: Survey
     seed: int
     output: Path
+    memory: float | None = None
+    """The bytes that one rank may take."""
+
+    @property
+    def most_bytes(self) -> float:
+        return self.memory or min(_BYTES_A_CORE, node_bytes() / 2)
 
     def for_budget(self, core_hours: float) -> Config:
         """The config with the smallest forecast error, or nearly."""
         seconds = 3600 * core_hours * _SAMPLING_SHARE
-        designs = [
-            self._config(sizes, seconds) for sizes, least in self._ladders() if least <= seconds
-        ]
-        if not designs:
-            least = next(self._ladders())[1] / 3600 / _SAMPLING_SHARE
+        ladders = [sizes for sizes, least in self._ladders() if least <= seconds]
+        if not ladders:
             raise InputError(
                 f"--core-hours: {core_hours:g} is too little for an answer in {self.trial.medium}. "
-                f"On this machine it takes about {1.3 * least:.1g}."
+                f"On this machine it takes about {1.3 * self._least_hours():.1g}."
             )
         if is_from_curves(self.trial.model, self.trial.medium.dimension):
             # The curves have no forecast: go to the largest size that still gets enough samples.
+            designs = [self._config(sizes, seconds) for sizes in ladders]
             precise = [e for e in designs if min(e.samples.values()) >= _SAMPLES_FOR_CURVES]
             return precise[-1] if precise else designs[0]
-        errors = [outlook(each, self.trial).delta_error or math.inf for each in designs]
-        return next(d for d, e in zip(designs, errors, strict=True) if e <= _AS_GOOD * min(errors))
+        designs = [self._config(sizes, seconds) for sizes in ladders[-_LADDERS_TRIED:]]
+        totals, ours = np.array([self._errors(each) for each in designs]).T
+        best = totals.argmin()
+        is_as_good = totals**2 <= totals[best] ** 2 + (_AS_GOOD**2 - 1) * ours[best] ** 2
+        return designs[is_as_good.argmax()]
 
     def for_error(self, error: float) -> Config:
-        """The cheapest config whose forecast total is at most `error`.
-
-        For each choice of sizes it bisects the time, below that of the best config so far.
-        """
-        best, enough = None, 3600 * MOST_CORE_HOURS
-        for sizes, low in self._ladders():
-            if low > enough or self._total(config := self._config(sizes, enough)) > error:
-                continue
-            best = config
-            while enough > _CLOSE_BUDGETS * low:
-                middle = (low * enough) ** 0.5
-                cheaper = self._config(sizes, middle)
-                if self._total(cheaper) > error:
-                    low = middle
-                else:
-                    best, enough = cheaper, middle
-        if not best:
-            raise InputError(f"--error: {error:g} is out of reach: {self._obstacle(error)}.")
+        """The cheapest config whose forecast total is at most `error`, by bisection."""
+        low, enough = 1.001 * self._least_hours(), MOST_CORE_HOURS
+        if self.total(best := self.for_budget(low)) <= error:
+            return best
+        if self.total(best := self.for_budget(enough)) > error:
+            raise InputError(f"--error: {error:g} is out of reach. {self._obstacle(best)}")
+        while enough > _CLOSE_BUDGETS * low:
+            middle = (low * enough) ** 0.5
+            if self.total(cheaper := self.for_budget(middle)) > error:
+                low = middle
+            else:
+                best, enough = cheaper, middle
         return best
+
+    def total(self, config: Config) -> float:
+        return self._errors(config)[0]
 
     def why_unspent(self, config: Config, core_hours: float) -> str | None:
         """What to tell the user if the config costs much less than the budget."""
         if core_hours_of(config, self.trial) > 0.9 * _SAMPLING_SHARE * core_hours:
             return None
         return (
-            f"That is less than the {core_hours:g} offered. More samples would leave the 64-bit "
-            f"sums no room for {_ROOM} times as many, and more batches would not fit in "
-            f"{in_units(_most_bytes())} a rank. Spend the rest on other seeds or lattices."
+            f"That is less than the {core_hours:g} offered. The sizes that fit in "
+            f"{in_units(self.most_bytes)} a rank have all the samples that they need, or that "
+            f"leave their 64-bit sums room for {_ROOM} times as many. Spend the rest on another "
+            "lattice."
         )
+
+    def what_limits(self, config: Config) -> list[str]:
+        """Sentences on what would help, where more core-hours hardly do, or more memory does."""
+        if not math.isfinite(total := self.total(config)):
+            return []
+        fewer = {size: count / _FAR_LESS for size, count in config.targets.items()}
+        with_less = self.total(self._with(fewer, config.batches))
+        if with_less > _HARDLY_MORE * total:
+            return self._about_memory(config)
+        lead = (
+            f"More core-hours would hardly help: a tenth of these give an error of about "
+            f"{with_less:.3g}, against {total:.3g}."
+        )
+        return [lead, *self._cures(config)]
+
+    def _obstacle(self, best: Config) -> str:
+        """Why no budget does better than this config."""
+        hours = core_hours_of(best, self.trial)
+        lead = f"Even {hours:.1g} core-hours give about {self.total(best):.2g}."
+        return " ".join([lead, *self._cures(best)])
+
+    def _cures(self, config: Config) -> list[str]:
+        ahead, cures = outlook(config, self.trial), self._about_memory(config)
+        if ahead.limited_by != "d_min":
+            return [f"Corrections to scaling leave {ahead.delta_error:.2g} at these sizes.", *cures]
+        d_min = known_in(config.dimension, {})["d_min"]
+        of_published = (
+            f"The published exponents alone give {ahead.d_min_error:.2g}, mostly through "
+            f"d_min = {d_min.text} of {d_min.source}. A better value would help, and needs no new "
+            "run: `analyze --set published.d_min=...` takes it."
+        )
+        return [of_published, *cures]
+
+    def _about_memory(self, config: Config) -> list[str]:
+        *_, (longest, _) = self._ladders()
+        if config.sizes[-1] < longest[-2]:
+            return []
+        roomy = self._replace(memory=_MORE_MEMORY * self.most_bytes)
+        larger = roomy.for_budget(core_hours_of(config, self.trial) / _SAMPLING_SHARE * 1.1)
+        if larger.sizes[-1] <= longest[-1] or self.total(larger) > 0.9 * self.total(config):
+            return []
+        gigabytes = math.ceil(bytes_for(larger, ranks_on_node=1) / 1e9)
+        return [
+            f"With --memory {gigabytes}G, sizes up to {larger.sizes[-1]} would give an error of "
+            f"about {self.total(larger):.2g}."
+        ]
+
+    def _least_hours(self) -> float:
+        return next(self._ladders())[1] / 3600 / _SAMPLING_SHARE
 
     def _ladders(self) -> Iterator[tuple[list[int], float]]:
         """Each choice of sizes that fits in memory, from the shortest up.
@@ -104,28 +170,34 @@ class Designer(NamedTuple):
         first = sizes.index(least_top(self.trial.model)) + 1
         for end in range(first, len(sizes) + 1):
             a_second = share(1, {size: self.trial.seconds_each(size) for size in sizes[:end]})
-            if end > first and not _fits(self._with(a_second, _BATCHES[0])):
-                return
+            if not self._fits(config := self._with(a_second, _BATCHES[0])):
+                if end > first:
+                    return
+                if self.memory:
+                    raise InputError(
+                        f"--memory: even the smallest run needs {in_units(bytes_for(config, 1))} "
+                        f"for its first rank, not {in_units(self.memory)}"
+                    )
             yield sizes[:end], FEWEST_SAMPLES / min(a_second.values())
 
     def _config(self, sizes: Sequence[int], seconds: float) -> Config:
         """The config that spends so many seconds on these sizes.
 
         It starts from 100 batches, or 400 if there are `_SAMPLES_FOR_CURVES`. It takes more while
-        the sums of every size are full, as far as memory allows.
+        the sums of the largest size are full, as far as memory allows.
         """
         model, dimension = self.trial.model, self.trial.medium.dimension
         costs = {size: self.trial.seconds_each(size) for size in sizes}
         is_precise = min(share(seconds, costs).values()) >= _SAMPLES_FOR_CURVES
         for batches in _BATCHES:
-            most = {size: _roomy_count(model, dimension, size, batches) for size in sizes}
-            samples = share(seconds, costs, most)
+            room = {size: _roomy_count(model, dimension, size, batches) for size in sizes}
+            samples = share(seconds, costs, {s: min(n, ENOUGH_SAMPLES) for s, n in room.items()})
             config = self._with(samples, batches)
-            if batches > _BATCHES[0] and not _fits(config):
+            if batches > _BATCHES[0] and not self._fits(config):
                 break
             best = config
-            is_full, is_too_coarse = samples == most, is_precise and batches == _BATCHES[0]
-            if not (is_full or is_too_coarse):
+            is_full = samples[sizes[-1]] == room[sizes[-1]]
+            if not (is_full or (is_precise and batches == _BATCHES[0])):
                 break
         return best
 
@@ -142,33 +214,13 @@ class Designer(NamedTuple):
             output=self.output,
         )
 
-    def _total(self, config: Config) -> float:
-        return outlook(config, self.trial).total_error or math.inf
+    def _errors(self, config: Config) -> tuple[float, float]:
+        """The forecast total, and the run's own part of it."""
+        ahead = outlook(config, self.trial)
+        return ahead.total_error or math.inf, ahead.delta_error or math.inf
 
-    def _obstacle(self, error: float) -> str:
-        """Why no budget reaches this error."""
-        designs = (self._config(sizes, 3600 * MOST_CORE_HOURS) for sizes, _ in self._ladders())
-        best = min(designs, key=self._total)
-        ahead, known = outlook(best, self.trial), known_in(best.dimension, {})
-        values = " and ".join(
-            f"{name} = {known[name].text} of {known[name].source}"
-            for name in ROUTES.get(str(ahead.method), ())
-        )
-        if ahead.d_min_error and ahead.d_min_error >= error:
-            return (
-                f"the answer rests on the published {values}, which alone "
-                f"give{'s' * (ahead.method == 'detour')} it an error of {ahead.d_min_error:.2g}. "
-                f"Samples sharpen only {PARTS[str(ahead.method)][1]}: give --core-hours for that"
-            )
-        rest = (
-            f", and the published {values} adds {ahead.d_min_error:.2g}"
-            if ahead.d_min_error
-            else ""
-        )
-        return (
-            f"even {core_hours_of(best, self.trial):.1g} core-hours give about "
-            f"{ahead.total_error:.2g}. Corrections to scaling leave {ahead.delta_error:.2g}{rest}"
-        )
+    def _fits(self, config: Config) -> bool:
+        return bytes_for(config, ranks_on_node=1) <= self.most_bytes
 
 
 def origins_for(model: str, dimension: int) -> int:
@@ -189,13 +241,3 @@ def _roomy_count(model: str, dimension: int, size: int, batches: int) -> float:
     """The most samples that leave a size's sums their `_ROOM`."""
     most = most_samples(model, dimension, size, origins_for(model, dimension), batches)
     return 0.9 * most / _ROOM  # Rounding may add 5%.
-
-
-@cache
-def _most_bytes() -> float:
-    """What one rank may use."""
-    return min(_BYTES_A_CORE, node_bytes() / 2)
-
-
-def _fits(config: Config) -> bool:
-    return bytes_for(config, ranks_on_node=1) <= _most_bytes()

@@ -11,8 +11,11 @@ _SIZES = (*LADDER, 20, *(step << k for k in range(11) for step in (24, 32)))
 """Neighbours are about a factor 1.3 apart, which suits the series fit. Most sizes also have their
 double here, which the fits of r(s) need."""
 _TIME_EXPONENT = 0.75
-"""The time spent on a size is proportional to L to this power. The choice matters little: 1.25 and
-2 give about the same error."""
+"""The time spent on a size is proportional to L to this power. A search over all ways to share the
+time lowers the forecast error by under 5%."""
+ENOUGH_SAMPLES = 5 * 10**8
+"""At one size. Small sizes reach this for next to nothing. Further samples would lower the error of
+even 6000 core-hours by under 3%."""
 FEWEST_SAMPLES = 1000
 """At the largest size. That is ten in each of a hundred batches, so that the fits of r(s) can still
 check the answer."""

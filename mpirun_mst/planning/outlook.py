@@ -3,20 +3,30 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from mpirun_mst.analysis.series import FEWEST_SAMPLES, sizes_fault
+from mpirun_mst.answer.findings import known_lengths
 from mpirun_mst.answer.published import known_in
-from mpirun_mst.answer.routes import PARTS, Counts, forecasts_of, published_part, routes_for
 from mpirun_mst.config import Config
 from mpirun_mst.declarations.models import MODELS, WHOLE_MODEL
 from mpirun_mst.declarations.observables import BACKBONE, DETOURS
 from mpirun_mst.planning.survey import Survey, survey
+from mpirun_mst.results.estimates import Aided, Slope
 
 _SCARCE_SHARE, _SCARCE_COUNT = 1 / 10, 100_000
 """If fewer samples than both this share and this count have detours, the curves r(s) may give the
 better answer. We cannot forecast the error of that."""
+
+
+class Counts(NamedTuple):
+    """One size's samples, and how many of them have detours and a backbone."""
+
+    samples: int
+    detours: int
+    backbones: int
 
 
 @dataclass(frozen=True)
@@ -25,29 +35,32 @@ class Outlook:
 
     total_error: float | None = None
     delta_error: float | None = None
-    """The part from the slope that the run measures: delta, the slope of Y, or d_s itself."""
+    """The part from the run's own samples: their noise, and corrections to scaling."""
     d_min_error: float | None = None
-    """The part from the published values: d_min, and on the backbone's route d_B too."""
+    """The part from the published values."""
     limited_by: str | None = None
-    """`budget` or `d_min`."""
+    """`budget` or `d_min`, whichever part is the larger."""
     method: str | None = None
     no_forecast: str | None = None
     """Why the others are None, if they are."""
 
+    @classmethod
+    def of(cls, method: str, d_s: Aided) -> "Outlook":
+        limit = "d_min" if d_s.published_error > d_s.own.total else "budget"
+        return cls(d_s.total, d_s.own.total, d_s.published_error, limit, method)
+
     def lines(self) -> list[str]:
         if self.method is None:
             return [f"total error:     no forecast, since {self.no_forecast}"]
-        if self.method not in PARTS:
-            return [f"total error:     about {self.total_error:.2g}"]
-        given, slope = PARTS[self.method]
-        parts = f"{self.delta_error:.2g} from {slope}, {self.d_min_error:.2g} from {given}"
-        lines = [f"total error:     about {self.total_error:.2g} ({parts})"]
-        if self.limited_by == "d_min":
-            lines.append(
-                f"The error of the published {given} is the limit, not the budget: more samples "
-                f"would improve {slope}, but hardly d_s."
+        line = f"total error:     about {self.total_error:.2g}"
+        if self.d_min_error:
+            line += (
+                f" ({self.delta_error:.2g} from this run, "
+                f"{self.d_min_error:.2g} from published exponents)"
             )
-        return lines
+        if self.limited_by != "d_min":
+            return [line]
+        return [line, "The published exponents are the limit: more samples lower this only slowly."]
 
 
 def counts_after(config: Config, new: int, saved: Counts | None = None) -> Counts:
@@ -75,20 +88,20 @@ def outlook(
     if detours < min(_SCARCE_SHARE * samples, _SCARCE_COUNT):
         reason = "too few of the samples will have detours"
         return Outlook(no_forecast=f"the answer may come from the curves r(s): {reason}")
-    series = (trial or survey(config.medium)).series
-    # A sample with a backbone averages the loop's detour over many trees. One without has only its
-    # own tree, which is noisier.
-    of_delta = series["own tree" if 2 * backbones < detours else "detour"]
-    slopes = {"detour": of_delta.total_with({s: e.detours for s, e in usable.items()})}
-    with_y = {s: e.backbones for s, e in usable.items() if e.backbones >= FEWEST_SAMPLES}
-    if not sizes_fault(np.array(list(with_y))):
-        slopes["backbone"] = series["backbone"].total_with(with_y)
-    values = known_in(config.dimension, config.analysis.published)
-    route = routes_for(config.medium, counts.values(), forecasts_of(slopes, values))[0]
-    ours, known = slopes[route], published_part(route, values)
-    assert known
-    limit = "d_min" if known.error > ours else "budget"
-    return Outlook(math.hypot(ours, known.error), ours, known.error, limit, route)
+    trial = trial or survey(config.medium)
+    known, found = known_in(config.dimension, config.analysis.published), []
+    whole = {s: e.backbones for s, e in usable.items() if e.backbones >= FEWEST_SAMPLES}
+    if (lengths := trial.lengths) and not sizes_fault(np.array(list(whole))):
+        given = known_lengths(known, MODELS[config.model], config.dimension)
+        errors = {name: each.error for name, each in given.items()}
+        found.append(Outlook.of("lengths", lengths.forecast(whole, errors)))
+    if not found or backbones < detours:
+        # A sample with a backbone averages the loop's detour over many trees. One without has only
+        # its own tree, which is noisier.
+        series = trial.series["own tree" if 2 * backbones < detours else "detour"]
+        delta = Slope(0.0, 0.0, series.total_with({s: e.detours for s, e in usable.items()}))
+        found.append(Outlook.of("detour", Aided.of(delta, {"d_min": known["d_min"].cited.error})))
+    return min(found, key=lambda each: each.total_error or math.inf)
 
 
 def _of_whole_lattice(

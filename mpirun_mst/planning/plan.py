@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 
-from mpirun_mst.answer.routes import Counts
 from mpirun_mst.config import Config
 from mpirun_mst.declarations.observables import BACKBONE, DETOURS
-from mpirun_mst.planning.outlook import Outlook, counts_after, outlook
+from mpirun_mst.planning.outlook import Counts, Outlook, counts_after, outlook
 from mpirun_mst.sampling.capacity import bytes_for, in_units
 from mpirun_mst.sampling.forecast import Cost
 from mpirun_mst.sampling.progress import duration

@@ -5,14 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from mpirun_mst.analysis.backbone import SLOPES
 from mpirun_mst.analysis.detours import BOTH_DETOURS
 from mpirun_mst.analysis.driver import Quantity, fit_quantity
+from mpirun_mst.analysis.lengths import LengthSeries, gather
 from mpirun_mst.analysis.log_path import LOG_PATH
 from mpirun_mst.analysis.mean_series import MeanSeries
+from mpirun_mst.answer.findings import known_lengths
+from mpirun_mst.answer.published import known_in
 from mpirun_mst.config import load_config
 from mpirun_mst.declarations.medium import Medium
-from mpirun_mst.declarations.models import MAIN_MODEL
+from mpirun_mst.declarations.models import MAIN_MODEL, MODELS
 from mpirun_mst.errors import Failure
 from mpirun_mst.measured.size_data import SizeData
 from mpirun_mst.planning.ladder import FEWEST_SAMPLES, ladder, least_top
@@ -37,7 +39,9 @@ _SEED = 2**62
 class Survey:
     medium: Medium
     series: dict[str, MeanSeries]
-    """The means that each method fits. `own tree` has the detours of a run without backbones."""
+    """What the other methods fit. `own tree` has the detours of a run without backbones."""
+    lengths: LengthSeries | None
+    """None where their fit does not give the answer."""
     seconds_a_site: dict[int, float]
     """By size: the CPU time of a sample, over the mean number of sites in its tree."""
     model: str = MAIN_MODEL
@@ -66,7 +70,9 @@ def survey(
         if sites[size] <= _LARGEST_TIMED and least_hours < core_hours:
             count = max(int(_SITES_A_SIZE / sites[size]), _FEWEST_TIMED)
             rates[size] = _sample(settings, size, count)[0]
-    return Survey(medium, _series(data, medium), rates, model)
+    known = known_lengths(known_in(medium.dimension, {}), MODELS[model], medium.dimension)
+    lengths = gather(data, known) if known else None
+    return Survey(medium, _series(data, medium), lengths, rates, model)
 
 
 def _sample(settings: dict[str, Any], size: int, count: int) -> tuple[float, SizeData]:
@@ -95,8 +101,4 @@ def _series(data: list[SizeData], medium: Medium) -> dict[str, MeanSeries]:
     if data[0].quantity("log_path"):
         return {"series": fitted(LOG_PATH, data)}
     own_trees = [replace(entry, groups={"detours": entry.groups["detours"]}) for entry in data]
-    return {
-        "detour": fitted(BOTH_DETOURS, data),
-        "backbone": fitted(SLOPES["rest"], data),
-        "own tree": fitted(BOTH_DETOURS, own_trees),
-    }
+    return {"detour": fitted(BOTH_DETOURS, data), "own tree": fitted(BOTH_DETOURS, own_trees)}

@@ -23,8 +23,8 @@ _SPARE_MINUTES, _SLOWER_NODES = 20, 1.5
 """A job asks for more time than the forecast, since its nodes may be slower than this machine."""
 _CORES_A_NODE = 32
 _SOURCES = {
+    "lengths": "from the loop's four lengths",
     "detour": "from detours",
-    "backbone": "from the backbone",
     "series": "on the whole lattice",
 }
 

@@ -36,6 +36,8 @@ def _sections(results: Results) -> Iterator[Table | Figures]:
     yield lattices.distances(results)
     yield Figures(ALL_LATTICES, "", "lattices", series_figures.OF_LATTICES, results)
 
+    yield series.lengths(results)
+    yield Figures("four lengths", "", "lengths", series_figures.OF_LENGTHS, results.lengths)
     yield series.detours(results)
     yield Figures("detours", "detours", "detour", series_figures.OF_DETOURS, results.detour)
     yield series.backbone(results)

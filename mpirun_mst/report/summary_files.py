@@ -10,6 +10,13 @@ from mpirun_mst.results.notation import NOTHING
 from mpirun_mst.results.series_fits import DetourPoint
 from mpirun_mst.results.writing import plain
 
+_CAPTIONS = {
+    "lengths": r"From four lengths it is one fit of the wrapping loop, given the published "
+    r"$d_\mathrm{min}$, $\nu$ and $d_\mathrm{B}$ where they are known. ",
+    "backbone": r"From the backbone it is a measured slope plus the published "
+    r"$(7 d_\mathrm{min} + d_\mathrm{B}) / 8$. ",
+}
+
 
 def summary_text(summary: Summary) -> str:
     parts = [table.as_text() for table in summary_tables(summary).values()]
@@ -43,16 +50,12 @@ def detours_csv(summary: Summary) -> str:
 def summary_latex(summary: Summary) -> str:
     """Two tables that need no package. No cell holds a user's text, so nothing needs escaping."""
     dimensions = summary.dimensions.items()
-    has_backbone = any(e.answer and e.answer.method == "backbone" for _, e in dimensions)
-    about_backbone = (
-        r"From the backbone it is a measured slope plus the published "
-        r"$(7 d_\mathrm{min} + d_\mathrm{B}) / 8$. "
-    )
+    methods = {each.answer.method for _, each in dimensions if each.answer}
     first = _latex_table(
         "answer",
         r"The path dimension $d_s$, with all errors in quadrature. From detours it is the measured "
         r"$\delta$ plus the published $d_\mathrm{min}$. "
-        + (about_backbone if has_backbone else "")
+        + "".join(text for method, text in _CAPTIONS.items() if method in methods)
         + r"The last columns give the estimate from "
         r"the curves $r(s)$, and its distance from that of the detours in standard errors.",
         [r"$d$ & $d_s$ & Method & $\delta$ & $d_\mathrm{min}$ & Curves & Distance"],

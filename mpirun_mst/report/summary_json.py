@@ -49,6 +49,8 @@ def _dimension(results: Results) -> Content:
     }
     return {
         "answer": results.answer,
+        "self_contained": results.self_contained,
+        "lengths": results.lengths and _some(results.lengths, "d_s", "hidden", "unaided"),
         "detour": _detour(results.detour),
         "backbone": backbone and _some(backbone, "slopes", "d_s", "d_backbone", "d_red", "ratios"),
         **{tree: d_s_of(results, tree) for tree in TREES},

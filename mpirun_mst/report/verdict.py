@@ -1,18 +1,19 @@
 """What a run comes to, in sentences: the answer, its checks, the next step, and what to cite."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from mpirun_mst.answer import published
 from mpirun_mst.answer.checks import sigmas_between, subjects_of
-from mpirun_mst.answer.findings import known_of, slope_on, why_effective
-from mpirun_mst.answer.routes import FROM_CURVES, ROUTES
+from mpirun_mst.answer.findings import known_of, why_effective
+from mpirun_mst.answer.lattices import best_of
+from mpirun_mst.answer.routes import FROM_CURVES
 from mpirun_mst.declarations.models import MAIN_TREE
 from mpirun_mst.report.next_step import Place, text_and_command
-from mpirun_mst.results.estimates import Slope
 from mpirun_mst.results.notation import estimate_text
 from mpirun_mst.results.whole import Answer, Check, Results
 
 METHODS = {
+    "lengths": "four lengths",
     "detour": "detours",
     "backbone": "backbone",
     "series": "mean of ln s",
@@ -20,6 +21,10 @@ METHODS = {
     "extrapolated": "extrapolated pairs",
     "pair": "largest pair, not extrapolated",
 }
+ASSUMED = (
+    "The error assumes that the tree's length has no slow correction to scaling much larger than "
+    "those of the loop's other three lengths."
+)
 
 
 def verdict_text(results: Results, place: Place | None = None) -> str:
@@ -35,13 +40,13 @@ def next_command(results: Results, place: Place | None) -> str | None:
 
 
 def answer_lines(results: Results) -> list[str]:
-    """The number to quote, what it rests on, and how the next method compares."""
+    """The number to quote, what it rests on, and how other methods compare."""
     lines = _answer(results)
     if not results.answer:
         return lines
-    name, d_s, check = _runner_up(results, results.answer)
-    if d_s and check:
-        lines.append(f"The {name} give {estimate_text(d_s)}, {check.sigmas:.1f} sigmas away.")
+    lines += _other_methods(results, results.answer)
+    if results.answer.method == "lengths":
+        lines.append(ASSUMED)
     measured = any(means.detour_samples for part in results.parts for means in part.sizes.values())
     if results.kind and results.kind.has_clusters and not measured:
         lines.append("No detours were measured. More samples with `detours: true` would add them.")
@@ -64,14 +69,11 @@ def basis(results: Results, answer: Answer) -> str:
         return f"the curves r(s): {METHODS[answer.method]}"
     if answer.method == "series":
         return "the mean of ln s between two sites, by the series fit"
-    slope = estimate_text(slope_on(answer.method, results))
-    if answer.method == "backbone":
-        d_min, d_b = (known_of(results)[name] for name in ROUTES[answer.method])
-        sources = " and ".join(dict.fromkeys([d_min.source, d_b.source]))
-        return (
-            f"the backbone: the measured {slope} plus (7 d_min + d_B) / 8, with "
-            f"d_min = {d_min.text} and d_B = {d_b.text} of {sources}"
-        )
+    if answer.method == "lengths":
+        has_delta = not results.lengths or results.lengths.d_s.value != answer.value
+        given = ", ".join(_rests_on(results).values())
+        return f"the loop's four lengths{' and the detours' * has_delta}, given {given}"
+    slope = estimate_text(results.detour and results.detour.delta)
     cited = results.detour and results.detour.d_min
     if cited and cited.source != published.EXACT:
         return f"detours: delta = {slope} plus d_min = {estimate_text(cited)} of {cited.source}"
@@ -87,11 +89,9 @@ def in_the_paper(results: Results, tree: str = MAIN_TREE) -> published.Value | N
 def citations(results: Results) -> list[str]:
     program = f"The mpirun-mst developers, mpirun-mst, version {results.program_version}"
     uses = {published.SWEENEY: "the trees and the fit of r(s)"}
-    if results.detour and (d_min := results.detour.d_min):
-        uses[d_min.source] = f"d_min = {estimate_text(d_min)}"
-    if results.answer and results.answer.method == "backbone":
-        _, d_b = (known_of(results)[name] for name in ROUTES[results.answer.method])
-        uses[d_b.source] = " and ".join(filter(None, [uses.get(d_b.source), f"d_B = {d_b.text}"]))
+    for name, text in _rests_on(results).items():
+        source = known_of(results)[name].source
+        uses[source] = " and ".join(filter(None, [uses.get(source), text]))
     works = (
         f"For {use}: the source of {key}."
         if key == published.GIVEN
@@ -99,18 +99,25 @@ def citations(results: Results) -> list[str]:
         for key, use in uses.items()
         if key != published.EXACT
     )
-    return [f"For the program{' and the detours' * bool(results.detour)}: {program}.", *works]
+    return [f"For the program{' and its own method' * bool(results.detour)}: {program}.", *works]
 
 
-def _runner_up(results: Results, answer: Answer) -> tuple[str, Slope | None, Check | None]:
-    """The method that is the answer's main check: its name, its d_s, and that check."""
-    checks, from_detours = results.checks, results.detour and results.detour.d_s
-    if answer.method == "backbone":
-        return "detours", from_detours, checks.get("routes")
-    if answer.method in FROM_CURVES:
-        return "detours", from_detours, checks.get("curves")
-    name = "log_path" if answer.method == "series" else "curves"
-    return "curves r(s)", results.main_tree.d_s, checks.get(name)
+def _rests_on(results: Results) -> dict[str, str]:
+    """The published values that the loop's fits use, each as in `d_min = 1.3756(3)`."""
+    best, known = best_of(results), known_of(results)
+    names = best.d_s.shifts if best and results.detour and results.detour.d_min else ()
+    return {name: f"{published.SYMBOLS[name]} = {known[name].text}" for name in names}
+
+
+def _other_methods(results: Results, answer: Answer) -> Iterator[str]:
+    checks, curves = results.checks, results.main_tree.d_s
+    against_detours = {"lengths": "detour", **dict.fromkeys(FROM_CURVES, "curves")}
+    if check := checks.get(against_detours.get(answer.method, "")):
+        d_s = estimate_text(results.detour and results.detour.d_s)
+        yield f"The detours give {d_s}, {check.sigmas:.1f} sigmas away."
+    if answer.method not in FROM_CURVES and curves and {"curves", "log_path"} & checks.keys():
+        sigmas = abs(sigmas_between(answer, curves) or 0)
+        yield f"The curves r(s) give {estimate_text(curves)}, {sigmas:.1f} sigmas away."
 
 
 def _answer(results: Results) -> list[str]:
@@ -119,6 +126,11 @@ def _answer(results: Results) -> list[str]:
     lines = [f"d_s = {estimate_text(answer)}, from {basis(results, answer)}."]
     if answer.effective:
         lines.append(f"It is an effective exponent: {why_effective(results)}.")
+    if alone := results.self_contained:
+        lines.append(f"With no published value at all, d_s = {estimate_text(alone)}.")
+    if results.lengths and "d_backbone" not in known_of(results):
+        d_b = estimate_text(results.lengths.hidden["d_backbone"])
+        lines.append(f"The same fit gives the backbone's dimension, d_B = {d_b}.")
     if paper := in_the_paper(results):
         sigmas = abs(sigmas_between(answer, paper.estimate) or 0)
         lines.append(f"The paper's Table I has {paper.text}, {sigmas:.1f} sigmas away.")

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, Literal, NamedTuple, final
+from typing import Annotated, Literal, final
 
 import numpy as np
 from pydantic import Field, GetPydanticSchema
@@ -83,13 +83,6 @@ def _independent_parts(shifts: Mapping[str, float]) -> tuple[float, float]:
     """d_min and d_B may come from one set of samples, so at worst their errors add linearly."""
     d_min, d_red, d_b = (abs(shifts.get(name, 0)) for name in ("d_min", "d_red", "d_backbone"))
     return d_min + d_b, d_red
-
-
-class Forecast(NamedTuple):
-    d_s: Aided
-    """Only its errors mean anything."""
-    noise: dict[int, float]
-    """What each size's noise adds to its variance."""
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ from mpirun_mst.results.estimates import (
     Aided,
     Cited,
     Estimate,
-    Forecast,
     Numbers,
     Slope,
 )
@@ -54,8 +53,8 @@ class FittedLengths(Protocol):
     @property
     def samples(self) -> Floats: ...
     @property
-    def corrections(self) -> Sequence[FittedSeries]: ...
-    def forecast(self, samples: Mapping[int, float]) -> Forecast: ...
+    def parts(self) -> Sequence[FittedSeries]: ...
+    def forecast(self, samples: Mapping[int, float]) -> Aided: ...
 
 
 @final

@@ -13,7 +13,7 @@ from mpirun_mst.analysis.lengths import aided
 from mpirun_mst.analysis.lengths_model import EXPONENTS, PRIOR, LengthsModel
 from mpirun_mst.answer.published import known_in
 from mpirun_mst.declarations.medium import Medium
-from mpirun_mst.planning.ladder import ladder
+from mpirun_mst.planning.ladder import ENOUGH_SAMPLES, FEWEST_SAMPLES, ladder, share
 from mpirun_mst.storage.outputs import read_results
 from mpirun_mst.trees.percolation import mean_tree_sites
 
@@ -77,14 +77,14 @@ def real(dimension, run=None):
 
 
 def design_for(dimension, core_hours, largest=None):
-    """Time in proportion to L^0.4, up to the largest size that gets 300 samples."""
-    largest = largest or LARGEST[dimension]
-    sizes = np.array([size for size in ladder(dimension) if size <= largest], float)
+    """Time is shared as `init` shares it, up to the largest size that gets enough samples."""
+    sizes = [size for size in ladder(dimension) if size <= (largest or LARGEST[dimension])]
     while True:
-        seconds = 3600 * core_hours * sizes**0.4 / np.sum(sizes**0.4)
-        if (samples := seconds / real(dimension).costs(sizes))[-1] >= 300:
-            return Design(dimension, sizes, samples)
-        sizes = sizes[:-1]
+        costs = dict(zip(sizes, real(dimension).costs(np.array(sizes, float)), strict=True))
+        samples = share(3600 * core_hours, costs, dict.fromkeys(sizes, ENOUGH_SAMPLES))
+        if samples[sizes[-1]] >= FEWEST_SAMPLES:
+            return Design(dimension, np.array(sizes, float), np.array([*samples.values()]))
+        sizes.pop()
 
 
 FAST = {name: form for name, form in PLANTED.items() if name != "slow power"}

@@ -10,7 +10,7 @@ from mpirun_mst.analysis import analyze_sizes, fit_means
 from mpirun_mst.analysis.detours import fit_detours
 from mpirun_mst.analysis.mean_series import REFITS, MeanSeries
 from mpirun_mst.analysis.remarks import DETOURS
-from mpirun_mst.analysis.series import PRIOR
+from mpirun_mst.analysis.series_model import PRIOR
 from mpirun_mst.answer.assembly import Measured, answer_from
 from mpirun_mst.answer.checks import sigmas_between, sigmas_of_refit
 from mpirun_mst.answer.conclusion import with_answer

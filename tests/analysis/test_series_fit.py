@@ -120,7 +120,7 @@ def test_without_its_floor_the_prior_misses_corrections_that_cancel(name):
 @pytest.mark.parametrize("factor", [1 / 5, 9])
 def test_a_prior_for_larger_corrections_is_that_of_a_larger_quantity(factor):
     means = planted_means(1, DESIGN, planted_pair(DESIGN, "slow power", "half"))
-    plain = fit_series(DESIGN.sizes, means, DESIGN.covariances).slope
+    plain = fit_series(DESIGN.sizes, means, DESIGN.covariances, Prior()).slope
     scaled = DESIGN.sizes, factor * means, factor**2 * DESIGN.covariances, Prior().times(factor)
     assert astuple(fit_series(*scaled).slope) == pytest.approx(factor * np.array(astuple(plain)))
 

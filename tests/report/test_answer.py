@@ -112,7 +112,7 @@ def results(detour_run):
 
 def test_a_real_run_agrees_with_what_is_known(results):
     """D(8) = 0.07186(8) is from an independent program. False alarms: under 1%."""
-    assert results["answer"]["method"] == "detour"
+    assert results["answer"]["method"] == "lengths"
     assert results["sizes"]["8"]["detour_samples"] == 20000
     pulls = {
         size: (entry["detour"]["value"] - 0.07186) / math.hypot(entry["detour"]["error"], 8e-5)
@@ -141,14 +141,17 @@ def test_every_systematic_error_has_its_total(results):
 def test_the_answer_leads_and_another_d_min_moves_nothing_else(
     detour_run, results, tmp_path, capsys, monkeypatch
 ):
-    monkeypatch.setitem(published.VALUES["d_min"], 3, published.Value("1.4756(3)", published.WANG))
+    monkeypatch.setitem(published.VALUES["d_min"], 3, published.Value("1.3766(3)", published.WANG))
     moved = analyze(detour_run, tmp_path, report=False)
-    assert moved["answer"]["value"] == pytest.approx(results["answer"]["value"] + 0.1)
+    shift = results["lengths"]["d_s"]["shifts"]["d_min"] * 1e-3 / 3e-4
+    assert moved["answer"]["value"] - results["answer"]["value"] == pytest.approx(shift, rel=0.1)
     assert moved["detour"]["delta"] == results["detour"]["delta"]
-    assert all(moved[key] == results[key] for key in ("trees", "sizes", "cross_checks"))
+    assert all(moved[key] == results[key] for key in ("trees", "sizes", "self_contained"))
     table, verdict = capsys.readouterr().out.split("Verdict\n")
-    assert verdict.startswith(f"  d_s = {estimate_text(moved['answer'])}, from detours")
-    assert "d_min = 1.4756(3)" in verdict.splitlines()[0]
+    assert verdict.startswith(f"  d_s = {estimate_text(moved['answer'])}, from the loop's four")
+    assert "d_min = 1.3766(3)" in verdict.splitlines()[0]
+    assert f"no published value at all, d_s = {estimate_text(moved['self_contained'])}" in verdict
+    assert f"d_B = {estimate_text(moved['lengths']['hidden']['d_backbone'])}" in verdict
     assert estimate_text(results["trees"]["two_step"]["d_s"]) in table
 
 
@@ -173,6 +176,8 @@ def test_the_summary_and_its_epsilon_fit_use_the_answer(detour_run, results, tmp
     assert entry["comparisons"]["answer"]["d_min"]["sigmas"] == delta["value"] / delta["total"]
     b = {"value": (answer["value"] - 2 + 3 / 7) / 9, "error": answer["total"] / 9}
     assert summary["epsilon_fits"]["fixed"]["b"] == pytest.approx(b)
-    cells = ["3", estimate_text(answer), "detours", estimate_text(delta), "1.3756(3)"]
+    cells = ["3", estimate_text(answer), "four lengths", estimate_text(delta), "1.3756(3)"]
     assert " & ".join(cells) in (tmp_path / "summary.tex").read_text().split(r"\end{table}")[0]
-    assert (tmp_path / "summary.txt").read_text().splitlines()[2].split()[:5] == cells
+    assert (tmp_path / "summary.txt").read_text().splitlines()[2].split()[:6] == " ".join(
+        cells
+    ).split()

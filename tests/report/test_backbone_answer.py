@@ -1,4 +1,4 @@
-"""Which route gives the answer, and how a run with a backbone shows it."""
+"""The answer from the four lengths, its checks by delta and Y, and how a run shows them."""
 
 import json
 import math
@@ -10,9 +10,7 @@ from matplotlib.image import imread
 from scipy.optimize import brentq
 
 from mpirun_mst.answer import published
-from mpirun_mst.answer.routes import Counts, routes_for
 from mpirun_mst.cli import main
-from mpirun_mst.declarations.medium import Medium
 
 CONFIG = """\
 dimension: 4
@@ -33,10 +31,40 @@ def results(folder):
     return json.loads((folder / "results.json").read_text(), parse_constant=pytest.fail)
 
 
-def test_the_answer_is_y_on_top_of_published_values_whose_errors_add_linearly(results):
-    fit, answer = results["backbone"], results["answer"]
-    rest = fit["slopes"]["rest"]
-    assert answer == fit["d_s"] | {"method": "backbone", "effective": False}
+def test_the_answer_is_the_fit_of_the_four_lengths(results):
+    fit, answer = results["lengths"], results["answer"]
+    shifts = fit["d_s"].pop("shifts")
+    assert answer == fit["d_s"] | {"method": "lengths", "effective": False}
+    assert shifts.keys() == fit["published"].keys() == {"d_min", "d_red", "d_backbone"}
+    assert results["self_contained"] == fit["unaided"]["d_s"]
+    assert answer["total"] < results["detour"]["d_s"]["total"] < results["self_contained"]["total"]
+    assert {"detour", "backbone", *(f"hidden_{name}" for name in shifts)} <= {*results["checks"]}
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("d_min", "1.6047(5)"), ("d_red", "1.466(5)"), ("d_backbone", "1.9855(11)")]
+)
+def test_a_published_value_moves_the_answer_by_its_shift_and_not_its_own_prediction(
+    name, text, results
+):
+    moved = with_new_fits(results | {"analysis": {"published": {name: text}}})
+    shift = results["lengths"]["d_s"]["shifts"][name]
+    assert moved["answer"]["value"] - results["answer"]["value"] == pytest.approx(shift, rel=0.2)
+    before, after = (each["lengths"]["hidden"][name]["value"] for each in (results, moved))
+    assert after == pytest.approx(before, abs=1e-9)
+    assert moved["self_contained"] == pytest.approx(results["self_contained"])
+
+
+@pytest.mark.parametrize("wrong", ["d_min=1.7(0)", "d_red=1.56(0)", "d_backbone=2.2(0)"])
+def test_a_wrong_published_value_fails_its_check(wrong, results):
+    name, text = wrong.split("=")
+    checks = with_new_fits(results | {"analysis": {"published": {name: text}}})["checks"]
+    assert results["checks"][f"hidden_{name}"]["agrees"] and not checks[f"hidden_{name}"]["agrees"]
+
+
+def test_y_is_added_to_published_values_whose_errors_add_linearly(results):
+    fit = results["backbone"]
+    rest, answer = fit["slopes"]["rest"], fit["d_s"]
     assert answer["value"] == pytest.approx((7 * 1.6042 + 1.9844) / 8 + rest["value"])
     assert answer["total"] == pytest.approx(math.hypot(rest["total"], (7 * 5e-4 + 11e-4) / 8))
     assert fit["d_backbone"]["value"] == pytest.approx(1.6042 + fit["slopes"]["backbone"]["value"])
@@ -71,7 +99,7 @@ def test_the_means_in_the_json_give_all_its_series_fits_again(results):
         return [item] if isinstance(item, float | int) else []
 
     again = with_new_fits(results)
-    for key in ("answer", "detour", "backbone", "cross_checks", "trees", "checks"):
+    for key in ("answer", "lengths", "detour", "backbone", "cross_checks", "trees", "checks"):
         assert numbers(again[key]) == pytest.approx(numbers(results[key]), rel=1e-6), key
 
 
@@ -79,6 +107,7 @@ def test_the_means_in_the_json_give_all_its_series_fits_again(results):
     ("check", "keys"),
     [
         ("routes", "slopes rest"),
+        ("backbone", "slopes rest"),
         ("d_backbone", "slopes backbone"),
         ("d_red", "slopes red"),
         ("rest_without_largest", "refits without_largest"),
@@ -93,31 +122,24 @@ def test_each_check_can_fail(check, keys, results):
 
 
 def test_no_total_decides_the_method(results):
-    results["backbone"]["slopes"]["rest"]["systematic"] = 1
-    assert with_answer(results)["answer"]["method"] == "backbone"
-    results["backbone"]["slopes"]["rest"] |= {"systematic": 0, "error": 1e-9}
-    assert with_answer(results | {"dimension": 2})["answer"]["method"] == "detour"
+    results["lengths"]["d_s"]["systematic"] = 1
+    assert with_answer(results)["answer"]["total"] >= 1
 
 
-@pytest.mark.parametrize(
-    ("dimension", "counts", "forecasts", "first"),
-    [
-        (4, (1000, 1000, 1000), (3, 2, 1), "backbone"),
-        (5, (1000, 1000, 999), (3, 2, 1), "detour"),
-        (5, (10**8, 10**8, 1000), (2, 3, 1), "backbone"),
-        (5, (10**8, 1000, 1000), (2, 3, 4), "backbone"),
-        (5, (10**8, 10**7, 10**7), (2, 3, 1), None),
-        (4, (1000, 0, 0), (1, 2, 3), None),
-        (2, (1000, 1000, 1000), (1, 3, 2), "detour"),
-        (3, (1000, 1000, 500), (1, 3, 2), "detour"),
-    ],
-)
-def test_forecasts_decide_only_between_methods_with_other_samples(
-    dimension, counts, forecasts, first
-):
-    forecasts = dict(zip(("backbone", "detour", "curves"), forecasts, strict=True))
-    routes = routes_for(Medium(dimension), [Counts(*counts)] * 5, forecasts)
-    assert next(iter(routes), None) == first
+def test_delta_takes_over_gradually_where_samples_lack_a_backbone(results):
+    for size in results["sizes"].values():
+        size["detour_samples"] *= 100
+    found = []
+    for systematic in np.geomspace(1e-3, 1e-1, 9):
+        results["lengths"]["d_s"]["systematic"] = systematic
+        found.append(answer := with_answer(results)["answer"])
+        sides = (
+            math.hypot(systematic, results["lengths"]["d_s"]["error"]),
+            results["detour"]["d_s"]["total"],
+        )
+        assert answer["total"] <= min(sides) * (1 + 1e-9)
+    assert (found[0]["method"], found[-1]["method"]) == ("lengths", "detour")
+    assert len({round(each["value"], 9) for each in found}) > 2
 
 
 def test_without_a_published_d_b_there_is_no_d_s_from_y_and_in_d6_nothing_is_derived(results):
@@ -142,12 +164,20 @@ def test_the_report_leads_with_one_number_and_what_it_rests_on(folder, results):
     page = (folder / "report.html").read_text("utf-8")
     lead = page[page.index("<h1>") : page.index("<h2>")]
     assert lead.count('class="value"') == 1
-    for words in (estimate_text(results["answer"]), "1.6042(5)", "1.9844(11)", "detours give"):
+    for words in (
+        estimate_text(results["answer"]),
+        "1.6042(5)",
+        "1.9844(11)",
+        "detours give",
+        "assumes",
+    ):
         assert words in lead
     assert estimate_text(results["backbone"]["ratios"]["backbone"]) in page
-    assert page.index("Figures: backbone") < page.index("Figures: detours")
-    assert "d_min = 1.6042(5) and d_B = 1.9844(11)" in " ".join(citations(results))
-    for name in ("backbone_rest", "backbone_ratios"):
+    assert page.index("Figures: four lengths") < page.index("Figures: detours")
+    assert "d_min = 1.6042(5) and 1/nu = 1.461(5) and d_B = 1.9844(11)" in " ".join(
+        citations(results)
+    )
+    for name in ("lengths_exponents", "backbone_rest", "backbone_ratios"):
         assert np.ptp(imread(folder / "figures" / f"{name}.png")[..., :3], axis=2).max() > 0.3
 
 
@@ -158,5 +188,7 @@ def test_the_summary_has_both_routes_and_draws_the_ratios(folder, results, tmp_p
     for key in ("slopes", "d_s", "d_backbone", "d_red", "ratios"):
         assert entry["backbone"][key] == results["backbone"][key]
     assert entry["detour"]["points"] == results["detour"]["points"]
-    assert f"{estimate_text(entry['answer'])} & backbone" in (tmp_path / "summary.tex").read_text()
+    assert (
+        f"{estimate_text(entry['answer'])} & four lengths" in (tmp_path / "summary.tex").read_text()
+    )
     assert (tmp_path / "ratios.png").read_bytes().startswith(b"\x89PNG")

@@ -88,5 +88,6 @@ def test_the_citation_and_the_changelog_are_of_this_version():
     assert citation["version"] == __version__
     assert f"\n## {__version__}\n" in (DOCS.parent / "CHANGELOG.md").read_text("utf-8")
     cited = {f"arXiv:{work['url'].rpartition('/')[2]}" for work in citation["references"]}
-    sources = {published.VALUES["d_min"][dimension].source for dimension in (2, 3, 4, 5)}
+    values = (each for name in published.SYMBOLS for each in published.VALUES[name].values())
+    sources = {each.source for each in values} - {published.EXACT}
     assert cited == set(published.WORKS) == sources | {published.SWEENEY}

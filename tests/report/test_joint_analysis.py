@@ -76,7 +76,7 @@ def test_pooled_runs_give_the_answer_of_their_merger():
     merged, pooled = analyze("merged", report=False), joint("first", "second/results.json")
     whole = merged["answer"]
     assert pooled["answer"] == pytest.approx(whole, abs=1e-4 * whole["total"])
-    assert abs(saved("first")["answer"]["value"] - whole["value"]) > 0.01 * whole["total"]
+    assert abs(saved("first")["answer"]["value"] - whole["value"]) > 1e-3 * whole["total"]
     for size, entry in merged["sizes"].items():
         ours = pooled["sizes"][size]
         assert (ours["samples"], ours["detour_samples"]) == (entry["samples"],) * 2
@@ -109,9 +109,9 @@ def test_lattices_share_only_their_slope(capsys):
         sum(e["weight"] * e["answer"]["value"] for e in lattices)
     )
     assert 0.7 < answer["total"] / min(each["answer"]["total"] for each in lattices) < 1
-    a, b = (each["detour"]["delta"] for each in lattices[:2])
+    a, b = (each["answer"] for each in lattices[:2])
     sigmas = abs(a["value"] - b["value"]) / math.hypot(a["total"], b["total"])
-    assert results["distances"][0]["sigmas"] == pytest.approx(sigmas)
+    assert results["distances"][0]["sigmas"] == pytest.approx(sigmas, rel=0.01)
     check = results["checks"]["lattices"]
     assert check["agrees"] and check["sigmas"] == max(e["sigmas"] for e in results["distances"])
     assert (results["lattice"], results["format_version"]) == (None, 2)
@@ -131,7 +131,7 @@ def test_a_lattice_with_another_slope_fails_the_check():
 
     honest, results = joint("first", "bcc"), joint("first", edited("bcc", tilt))
     assert not results["checks"]["lattices"]["agrees"]
-    assert "delta on cubic bond" in results["warnings"][0]
+    assert "d_s on cubic bond" in results["warnings"][0]
     assert results["answer"]["total"] > 2 * honest["answer"]["total"]
 
 
@@ -164,15 +164,15 @@ def test_anyone_can_add_a_run_to_results_of_any_version():
     assert alone["answer"] is None and "no run has detours" in " ".join(alone["warnings"])
 
 
-def test_each_lattice_enters_by_its_own_route():
+def test_a_lattice_without_backbones_enters_by_delta():
     results = analyze([PUBLISHED / "d4", PUBLISHED / "pieces/d4-permutohedral-b", "site4"], "joint")
     lattices, answer = results["lattices"], results["answer"]
-    assert [each["answer"]["method"] for each in lattices] == ["detour", "backbone", "detour"]
-    assert answer["method"] == "backbone" and lattices[1]["weight"] > 0.5
+    assert [each["answer"]["method"] for each in lattices] == ["detour", "lengths", "lengths"]
+    assert answer["method"] == "lengths" and lattices[1]["weight"] > 0.5
     assert answer["value"] == pytest.approx(
         sum(e["weight"] * e["answer"]["value"] for e in lattices)
     )
-    assert Path("joint/figures/lattices_rest_by_lattice.pdf").exists()
+    assert Path("joint/figures/lattices_exponents_by_lattice.pdf").exists()
 
 
 @pytest.mark.parametrize(
@@ -211,9 +211,9 @@ def scaled(source, factor, without=()):
 
 def test_far_more_samples_without_a_backbone_do_take_the_answer():
     small = scaled(PUBLISHED / "backbone4", 0.002)
-    alone, both = joint(small)["answer"], joint(small, PUBLISHED / "d4")["answer"]
-    assert (alone["method"], both["method"]) == ("backbone", "detour")
-    assert both["total"] < alone["total"]
+    alone, both = joint(small)["answer"], joint(small, PUBLISHED / "d4")
+    assert both["answer"]["total"] <= both["detour"]["d_s"]["total"] < alone["total"] / 2
+    assert "and the detours, given" in repr(both)
 
 
 def test_a_few_samples_without_a_backbone_raise_no_error_of_a_mean():

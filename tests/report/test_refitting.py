@@ -53,6 +53,7 @@ def test_chosen_sizes_give_what_a_run_of_only_those_gives():
         Path("run", name).unlink()
     alone = analyze("run", overrides={"bootstrap": 10}, report=False)
     assert alone["analysis"].pop("sizes") is None
+    assert refit.pop("advice").startswith(alone.pop("advice"))  # The first also keeps its sizes.
     assert refit == alone
 
 
@@ -66,12 +67,15 @@ def test_other_published_values_move_the_answer_and_nothing_measured():
     old, new = saved("run"), analyze("run", "refit", {"published": OTHER})
     rest = old["backbone"]["slopes"]["rest"]
     assert new["backbone"]["slopes"]["rest"] == rest and new["analysis"]["published"] == OTHER
-    assert new["answer"]["value"] == pytest.approx((7 * 1.6142 + 1.9044) / 8 + rest["value"])
-    assert new["answer"]["total"] ** 2 == pytest.approx(rest["total"] ** 2 + 0.0018**2)
+    assert new["self_contained"] == old["self_contained"]
+    assert abs(new["answer"]["value"] - old["answer"]["value"]) > 1e-3
+    from_y = new["backbone"]["d_s"]
+    assert from_y["value"] == pytest.approx((7 * 1.6142 + 1.9044) / 8 + rest["value"])
+    assert from_y["total"] ** 2 == pytest.approx(rest["total"] ** 2 + 0.0018**2)
     assert new["detour"]["d_s"]["value"] - old["detour"]["d_s"]["value"] == pytest.approx(0.01)
     assert [new["checks"][name]["values"][1] for name in OTHER] == [1.6142, 1.9044]
     page = Path("refit/report.html").read_text("utf-8")
-    assert "1.6142(20)" in page and "2004.11289" not in page and "1.6042" not in page
+    assert "1.6142(20)" in page and "1.9844" not in page and "1.6042" not in page
 
 
 def test_a_summary_keeps_a_refit_and_says_so(capsys):
@@ -118,8 +122,9 @@ def test_plan_forecasts_with_both(capsys):
         assert main(["plan", "run", "--json", *(f"--set=analysis.{e}" for e in settings)]) == 0
         return json.loads(capsys.readouterr().out)
 
-    refit = plan(f"sizes={KEPT}", "published.d_min=1.6(1)", "published.d_backbone=2(0)")
-    assert refit["d_min_error"] == pytest.approx(0.7 / 8)
+    exact = (f"published.{name}=1.5(0)" for name in ("d_min", "d_red", "d_backbone"))
+    refit = plan(f"sizes={KEPT}", *exact)
+    assert refit["d_min_error"] == 0 < plan()["d_min_error"]
     assert refit["delta_error"] > plan()["delta_error"]
 
 
@@ -149,7 +154,7 @@ def test_plus_or_minus_keeps_both_numbers(value, error):
         ("published.d_min=1.3755", "must be a number with one error"),
         ("published.d_min=1.3755(3)(4)", "must be a number with one error"),
         ("published.d_min=13.755(3)", "must be from 1 to 3"),
-        ("published.nu=1.3(1)", "the keys are d_min, d_backbone"),
+        ("published.nu=1.3(1)", "the keys are d_min, d_red, d_backbone"),
     ],
 )
 def test_a_bad_setting_is_named(setting, message):

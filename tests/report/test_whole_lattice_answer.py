@@ -11,6 +11,7 @@ from as_dicts import estimate_text, verdict_text
 
 import mpirun_mst
 from mpirun_mst.analysis.log_path import fit_log_path
+from mpirun_mst.analysis.series import Prior, fit_series
 from mpirun_mst.answer import published
 from mpirun_mst.cli import main
 from mpirun_mst.measured.size_data import SizeData
@@ -39,11 +40,11 @@ def read(folder, name="results.json"):
 def test_the_answer_is_the_series_fit_of_the_mean_logarithm(whole):
     results = read(whole)
     means = [entry["log_path"] for entry in results["sizes"].values()]
-    columns = ([mean[key] for mean in means] for key in ("value", "error"))
-    fit = mpirun_mst.fit_slope(list(map(int, results["sizes"])), *columns)
+    values, variances = [[e["value"]] for e in means], [[[e["error"] ** 2]] for e in means]
+    fit = fit_series(list(map(int, results["sizes"])), values, variances, Prior()).slope
     answer = results["answer"]
     assert (answer["method"], answer["effective"]) == ("series", False)
-    assert (answer["value"], answer["total"]) == pytest.approx((fit["value"], fit["total"]))
+    assert (answer["value"], answer["total"]) == pytest.approx((fit.value, fit.total))
     assert {"log_path", "log_path_without_largest", "moments"} <= results["checks"].keys()
     assert "samples" in results["advice"]
 

@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 from launching import ENVIRONMENT, PATIENCE, ROOT, Job, script
 
 from mpirun_mst.config import load_config, parse_count
+from mpirun_mst.config.values import parse_bytes
 from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.planning import survey as surveying
 from mpirun_mst.planning.budget import Designer, core_hours_of, origins_for
@@ -66,7 +67,7 @@ def test_the_config_spends_its_budget(dimension, budget, command):
     sites = sum(n * mean_tree_sites(config.medium, size) for size, n in config.targets.items())
     assert 0.85 * budget < sites * SECONDS_A_SITE / 3600 < budget
     assert config.sizes[:8] == (3, 4, 5, 6, 8, 10, 12, 16)
-    assert ("d_min and d_B is the limit" in printed) == (dimension == 5)
+    assert ("published exponents are the limit" in printed) == (dimension == 5 or budget == 500)
     assert ("effective" in Path(f"d{dimension}.yaml").read_text()) == (dimension == 6)
     assert os.listdir() == [f"d{dimension}.yaml"]  # noqa: PTH208
 
@@ -74,9 +75,9 @@ def test_the_config_spends_its_budget(dimension, budget, command):
 @pytest.mark.parametrize(
     ("flags", "medium", "method"),
     [
-        ("4 --lattice Permutohedral", Medium(4, "permutohedral"), "backbone"),
-        ("4 --disorder site", Medium(4, disorder="site"), "detour"),
-        ("2 --lattice triangular --disorder site", Medium(2, "permutohedral", "site"), "detour"),
+        ("4 --lattice Permutohedral", Medium(4, "permutohedral"), "lengths"),
+        ("4 --disorder site", Medium(4, disorder="site"), "lengths"),
+        ("2 --lattice triangular --disorder site", Medium(2, "permutohedral", "site"), "lengths"),
         ("7", Medium(7), "detour"),
         ("3 --model mst", Medium(3), "series"),
     ],
@@ -108,15 +109,14 @@ def test_any_budget_gives_a_config_that_can_run_a_hundred_times_over(exponent):
 
 
 def test_the_budget_is_shared_better_than_by_equal_counts_or_small_sizes():
-    """At large budgets the slow terms rule, and the sharing hardly matters."""
     config = Designer(trial(Medium(3)), 1, Path("run")).for_budget(0.05)
     seconds = 3600 * core_hours_of(config, trial(Medium(3)))
 
     def with_equal_counts(sizes):
         count = seconds / sum(map(trial(Medium(3)).seconds_each, sizes))
-        return trial(Medium(3)).series["detour"].total_with(dict.fromkeys(sizes, count))
+        return trial(Medium(3)).lengths.forecast(dict.fromkeys(sizes, count)).total
 
-    ours = trial(Medium(3)).series["detour"].total_with(config.targets)
+    ours = trial(Medium(3)).lengths.forecast(config.targets).total
     assert 1.05 * ours < min(map(with_equal_counts, (config.sizes, config.sizes[:7])))
 
 
@@ -138,7 +138,39 @@ def test_plan_forecasts_the_error_aimed_at_and_half_the_samples_miss_it(dimensio
 @IN_TWO_DIMENSIONS
 def test_a_budget_that_cannot_be_spent_is_explained(command):
     assert "offered" not in command("init", "a", "--dimension=2", "--core-hours=500")
-    assert "no room for 100 times" in command("init", "b", "--dimension=2", "--core-hours=1e7")
+    assert "all the samples that they need" in command(
+        "init", "b", "--dimension=2", "--core-hours=1e7"
+    )
+
+
+@pytest.mark.parametrize(
+    ("dimension", "most"), [pytest.param(2, 1e-4, marks=IN_TWO_DIMENSIONS), (3, 4e-4)]
+)
+def test_a_large_budget_pays_within_the_default_memory(dimension, most):
+    designer = Designer(trial(Medium(dimension)), 1, Path("run"))
+    small, large = map(designer.for_budget, (60, 6144))
+    assert designer.total(large) < min(most, designer.total(small) / 1.3)
+    assert bytes_for(large, 1) <= 2e9 and max(large.targets.values()) < 1e9
+
+
+def test_more_memory_buys_larger_sizes(command):
+    for folder, flags in {"a": (), "b": ("--memory", "8 GB"), "c": ("--memory=0,9G",)}.items():
+        command("init", folder, "--dimension=3", "--core-hours=6144", *flags)
+    usual, more, less = (load_config(f"{folder}/d3.yaml") for folder in "abc")
+    assert bytes_for(less, 1) <= 0.9e9 < bytes_for(usual, 1) <= 2e9 < bytes_for(more, 1) <= 8e9
+
+
+@pytest.mark.parametrize(
+    ("text", "amount"), [("8G", 8e9), ("8gb", 8e9), ("1.5 GiB", 1.5 * 2**30), ("500M", 5e8)]
+)
+def test_memory_is_read_as_people_write_it(text, amount):
+    assert parse_bytes(text) == amount
+
+
+def test_a_budget_that_cannot_help_is_named_first_with_what_would(command):
+    _, first, second, *_ = command("init", "--dimension=5", "--core-hours=6144").splitlines()
+    assert first.startswith("More core-hours would hardly help") and "published.d_min" in second
+    assert "hardly help" not in command("init", "--dimension=3", "--core-hours=1")
 
 
 def test_an_easy_error_gets_the_least_run_that_has_an_answer(command):
@@ -175,9 +207,11 @@ def test_a_new_config_has_a_seed_and_a_folder_of_its_own(command, tmp_path):
         ("--core-hours=nan", "--core-hours: must be a number"),
         ("--core-hours=1e-6", "too little for an answer in d = 3"),
         ("--error=0", "--error: must be positive"),
-        ("--error=0.0002", "published d_min = 1.3756(3) of arXiv"),
-        ("--error=0.0005", "Corrections to scaling leave"),
-        ("--error=0.001 --dimension=5", "and d_backbone = "),
+        ("--error=0.0001", "core-hours give about"),
+        ("--error=0.001 --dimension=5", "d_min = 1.8137(16) of arXiv"),
+        ("--core-hours=1 --memory=8", "--memory: must be an amount with a unit"),
+        ("--core-hours=1 --memory=0G", "--memory: must be positive"),
+        ("--core-hours=1 --memory=100M", "--memory: even the smallest run needs"),
         ("--error=0.1 --dimension=6", "no forecast"),
         ("--core-hours=1 --ranks=0", "--ranks: must be at least 1"),
         ("--core-hours=1 --seed=-1", "--seed: must be from 0"),
@@ -222,7 +256,7 @@ def test_the_run_has_nothing_to_warn_of_and_about_the_planned_total(command, tmp
     job = Job(tmp_path / "d3", "--no-report", "--set=analysis.bootstrap=50", analysis=True)
     assert "warning" not in job.ends_with(0, "Verdict").log
     answer = json.loads((tmp_path / "d3/results.json").read_text())["answer"]
-    assert answer["method"] == "detour"
+    assert answer["method"] == "lengths"
     assert 0.5 < answer["total"] / plan["total_error"] < 2
     assert plan["core_hours"] == pytest.approx(sum(e["core_hours"] for e in plan["sizes"].values()))
 
@@ -257,6 +291,7 @@ def test_large_lattices_are_timed_only_for_a_budget_that_reaches_them(monkeypatc
     monkeypatch.setattr(Worker, "do", timed)
     # The small sizes and their fits have no part in this.
     monkeypatch.setattr(surveying, "ladder", lambda *kind: [n for n in ladder(*kind) if n >= 16])
+    monkeypatch.setattr(surveying, "gather", lambda data, known: None)
     monkeypatch.setattr(surveying, "_series", lambda data, medium: {})
     for budget, rate in ((1e-4, 1), (10, 3)):
         each = real_survey(Medium(4), 1, budget).seconds_each(128)
@@ -267,13 +302,18 @@ def test_large_lattices_are_timed_only_for_a_budget_that_reaches_them(monkeypatc
 
 @pytest.mark.parametrize(
     ("dimension", "setting", "method"),
-    [(4, "seed=1", "backbone"), (4, "backbone=false", "detour"), (3, "seed=1", "detour")],
+    [(4, "seed=1", "lengths"), (4, "backbone=false", "detour"), (3, "seed=1", "lengths")],
 )
 def test_plan_names_the_method_and_its_published_part(dimension, setting, method, command):
     Path("c.yaml").write_text(f"dimension: {dimension}\nsizes: [3, 4, 5, 6, 9]\nsamples: 1e4\n")
     plan = json.loads(command("plan", "c.yaml", "--json", "--set", setting))
-    published = {"backbone": (7 * 5e-4 + 11e-4) / 8, "detour": {3: 3e-4, 4: 5e-4}[dimension]}
-    assert (plan["method"], plan["d_min_error"]) == (method, pytest.approx(published[method]))
+    assert plan["method"] == method
+    of_d_min = {3: 3e-4, 4: 5e-4}[dimension]
+    assert plan["d_min_error"] == pytest.approx(of_d_min, rel=0.5 if method == "lengths" else 1e-9)
+    exact = ["--set", setting, "--set", "published.d_min=1.5(0)"]
+    assert (
+        json.loads(command("plan", "c.yaml", "--json", *exact))["d_min_error"] < plan["d_min_error"]
+    )
 
 
 @pytest.mark.parametrize(

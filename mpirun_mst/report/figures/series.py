@@ -1,12 +1,12 @@
-"""Figures of the series fits: the detours, the backbone and the mean of ln s."""
+"""Figures of the series fits: the four lengths, the detours, the backbone and the mean of ln s."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from mpirun_mst.analysis.backbone import SINGLE_LOOPS
-from mpirun_mst.answer.lattices import route_of
+from mpirun_mst.analysis.lengths_model import EXPONENTS
 from mpirun_mst.measured.curves import Floats
 from mpirun_mst.report.figures.style import (
     BLUE,
@@ -18,9 +18,15 @@ from mpirun_mst.report.figures.style import (
     panels,
     series,
 )
-from mpirun_mst.results.estimates import Slope
+from mpirun_mst.results.estimates import Estimate
 from mpirun_mst.results.notation import estimate_text
-from mpirun_mst.results.series_fits import BackboneFit, DetourFit, FittedSeries, LogPathFit
+from mpirun_mst.results.series_fits import (
+    BackboneFit,
+    DetourFit,
+    FittedSeries,
+    LengthsFit,
+    LogPathFit,
+)
 from mpirun_mst.results.whole import Results
 
 Lines = Sequence[tuple[str, FittedSeries, int]]
@@ -31,6 +37,12 @@ _SLOPES = {
     DetourFit: ("delta", r"$\delta$"),
     BackboneFit: ("Y's slope", "slope of $Y$"),
     LogPathFit: ("d_s", "$d_s$"),
+}
+_SYMBOLS = {
+    "d_min": r"$d_\mathrm{min}$",
+    "d_red": r"$1/\nu$",
+    "d_backbone": "$d_B$",
+    "d_s": "$d_s$",
 }
 _SPAN = 1.5
 """The least ratio of the two sizes behind a local slope. Closer ones would give only noise."""
@@ -118,17 +130,32 @@ def delta_by_lattice(joint: Results) -> Captioned:
     )
 
 
-def rest_by_lattice(joint: Results) -> Captioned:
-    fits = {each.medium.label: each.backbone for each in joint.lattices}
-    lines = [(label, fit.series, 0) for label, fit in fits.items() if fit and fit.series]
-    if not (lines and joint.backbone and route_of(joint) == "backbone"):
+def exponents(found: LengthsFit) -> Captioned:
+    return _exponents({"": found}, found)
+
+
+def exponents_by_lattice(joint: Results) -> Captioned:
+    fits = {each.medium.label: each.lengths for each in joint.lattices if each.lengths}
+    return _exponents(fits, joint.lengths) if joint.lengths and len(fits) > 1 else None
+
+
+def _exponents(fits: Mapping[str, LengthsFit], whole: LengthsFit) -> Captioned:
+    """Each length's local exponent, once the lengths before it have taken out what they predict."""
+    if not (found := {label: fit.series for label, fit in fits.items() if fit.series}):
         return None
-    figure, (axes,) = panels()
-    _closing_in(axes, lines, joint.backbone.rest, "joint slope", "slope of $Y$")
-    return figure, "The same for Y, whose joint slope gives the answer."
+    figure, all_axes = panels(2, 2)
+    limits = whole.hidden | whole.published | {"d_s": whole.d_s}
+    for k, (axes, (name, length)) in enumerate(zip(all_axes, EXPONENTS.items(), strict=True)):
+        lines = [(label, each.parts[k], 0) for label, each in found.items()]
+        _closing_in(axes, lines, limits[name], _SYMBOLS[name], f"exponent of {length}")
+    return figure, (
+        f"Local exponents of the loop's four lengths, between sizes at least {_SPAN} apart. Each "
+        "is freed of the noise and the corrections that it shares with those before it. Lines are "
+        "the fit. A band is the published value, or where there is none, the fit's total error."
+    )
 
 
-def _closing_in(axes: Axes, lines: Lines, limit: Slope, name: str, ylabel: str) -> None:
+def _closing_in(axes: Axes, lines: Lines, limit: Estimate, name: str, ylabel: str) -> None:
     """Local slopes against L^(-1/2), and the band of their limit."""
     label = f"{name} = {estimate_text(limit)}"
     axes.axhspan(limit.value - limit.total, limit.value + limit.total, label=label, **band(GREY))
@@ -208,7 +235,8 @@ def _secants(small: Floats, large: Floats, rise: Floats) -> tuple[Floats, Floats
     return (small * large) ** -0.25, rise / np.log(large / small)[:, None]
 
 
+OF_LENGTHS = (exponents,)
 OF_DETOURS = (fit, slopes, smallest_size)
 OF_BACKBONE = (rest, ratios, smallest_size)
 OF_PATHS = (means, local_slopes, smallest_size)
-OF_LATTICES = (delta_by_lattice, rest_by_lattice)
+OF_LATTICES = (exponents_by_lattice, delta_by_lattice)

@@ -1,10 +1,11 @@
-"""The series fits: of the detours, the backbone and the by-products."""
+"""The series fits: of the four lengths, the detours, the backbone and the by-products."""
 
 from mpirun_mst.analysis.backbone import SINGLE_LOOPS
+from mpirun_mst.analysis.lengths_model import EXPONENTS
 from mpirun_mst.answer import published
 from mpirun_mst.answer.findings import obstacle_of
 from mpirun_mst.report.tables import Table
-from mpirun_mst.results.notation import NOTHING, errors_apart, estimate_text
+from mpirun_mst.results.notation import NOTHING, errors_apart, estimate_text, number_text
 from mpirun_mst.results.whole import Results
 
 _EXPONENTS = {
@@ -13,6 +14,19 @@ _EXPONENTS = {
 }
 _DETOURS = {"detour": "all paths", "loop_detour": "wrapping loop"}
 _LIMITS = {"series": "series fit", "extrapolated": "extrapolation", None: NOTHING}
+
+
+def lengths(results: Results) -> Table:
+    rows, title = [], "The four lengths"
+    if fit := results.lengths:
+        title += f", in one fit with chi2/dof = {fit.chi2:.1f}/{fit.dof:.1f}"
+        for name, found in (fit.hidden | {"d_s": fit.d_s}).items():
+            known, check = fit.published.get(name), results.checks.get(f"hidden_{name}")
+            row = [EXPONENTS[name], published.SYMBOLS.get(name, name)]
+            row += map(estimate_text, (fit.unaided[name], found, known))
+            rows.append([*row, number_text(check and check.sigmas, ".1f")])
+    header = ["length", "exponent", "from no published value", "given the others", "published"]
+    return Table(title, [*header, "sigmas"], rows)
 
 
 def detours(results: Results) -> Table:

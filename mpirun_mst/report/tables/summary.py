@@ -5,7 +5,7 @@ from mpirun_mst.analysis.mean_series import REFITS
 from mpirun_mst.answer import published
 from mpirun_mst.answer.checks import SUBJECTS, sigmas_between
 from mpirun_mst.answer.findings import known_of
-from mpirun_mst.answer.routes import ROUTES
+from mpirun_mst.answer.routes import FROM_LOOP
 from mpirun_mst.answer.summary import TREES, Summary, comparisons, d_s_of
 from mpirun_mst.declarations.models import MAIN_TREE
 from mpirun_mst.report.tables import Table
@@ -18,7 +18,7 @@ from mpirun_mst.results.whole import Check, Results
 
 def summary_tables(summary: Summary) -> dict[str, Table]:
     """By name, those that have a row."""
-    layouts = [answers, detour_fits, routes, backbone_exponents, ratios, checks]
+    layouts = [answers, lengths, detour_fits, routes, backbone_exponents, ratios, checks]
     layouts += [curves, methods, differences, cross_checks, epsilon, whole_lattice]
     tables = {layout.__name__: layout(summary) for layout in layouts}
     return {name: table for name, table in tables.items() if table.rows}
@@ -34,7 +34,7 @@ def answer_cells(results: Results) -> list[str]:
     """d_s, its method, delta, d_min, the curves' d_s, and its distance from the detours'."""
     answer, detour, method = results.answer, results.detour, NOTHING
     if answer:
-        method = METHODS[answer.method] if answer.method in ROUTES else "curves"
+        method = METHODS[answer.method] if answer.method in FROM_LOOP else "curves"
         method += ", effective" * answer.effective
     return [
         estimate_text(answer),
@@ -67,6 +67,20 @@ def answers(summary: Summary) -> Table:
     return Table("The answer, with all errors in quadrature", header, rows)
 
 
+def lengths(summary: Summary) -> Table:
+    rows = []
+    for d, each in summary.dimensions.items():
+        if fit := each.lengths:
+            row = [str(d), estimate_text(each.self_contained)]
+            for name, found in fit.hidden.items():
+                known = known_of(each).get(name)
+                row += _beside_known(found, known.text if known else None)
+            rows.append(row)
+    hidden = (x for name in published.SYMBOLS.values() for x in (name, "known", "sigmas"))
+    title = "The four lengths: d_s from no published value, and each exponent from the other two"
+    return Table(title, ["d", "self-contained d_s", *hidden], rows)
+
+
 def detour_fits(summary: Summary) -> Table:
     rows = [
         [
@@ -96,7 +110,7 @@ def routes(summary: Summary) -> Table:
         for d, each, fit in _backbones(summary)
     ]
     header = ["d", "d_s from delta", "Y's slope (stat)(sys)", "d_s from Y", "sigmas apart"]
-    return Table("Both routes to d_s", header, rows)
+    return Table("Two plain routes to d_s", header, rows)
 
 
 def backbone_exponents(summary: Summary) -> Table:
@@ -167,7 +181,7 @@ def methods(summary: Summary) -> Table:
 def differences(summary: Summary) -> Table:
     rows = []
     for d, each in summary.dimensions.items():
-        repeats_a_tree = not (each.answer and each.answer.method in ROUTES)
+        repeats_a_tree = not (each.answer and each.answer.method in FROM_LOOP)
         for name in TREES if repeats_a_tree else ["answer", *TREES]:
             if ours := d_s_of(each, name):
                 cells = [
