@@ -102,7 +102,7 @@ class TimedSampler:
 
     @property
     def space(self):
-        return self._worker._samplers[self._size].space
+        return self._worker.sampler.space
 
     @property
     def datasets(self) -> dict:

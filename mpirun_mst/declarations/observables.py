@@ -82,7 +82,8 @@ class Group:
     switches: tuple[str, ...] = ()
     """The config's keys that must all be on for a built-in group to be measured."""
     bytes_a_site: int = 30
-    """The memory that a built-in group needs for each site of a tree, for `limits.memory_bytes`."""
+    bytes_a_chord: int = 0
+    """With `bytes_a_site`, what a built-in group needs for a tree, for `limits.memory_bytes`."""
     identity: Identity = field(default_factory=Identity)
     """For a user's group, what tells its function from another of the same name."""
     shape: Shape | None = None
@@ -154,6 +155,8 @@ DETOURS = Group(
         ]
     ),
     switches=("detours",),
+    bytes_a_site=12,
+    bytes_a_chord=180,
 )
 """It does not use `built_in`, because stored files have other names for its datasets."""
 
@@ -165,8 +168,8 @@ BACKBONE = replace(
         loop_detour=Kind(REAL.scale),
     ),
     switches=("detours", "backbone"),
-    # The backbone is a small part of a large tree, and fits in the estimate's margin.
     bytes_a_site=0,
+    bytes_a_chord=160,
 )
 """The logarithms of the wrapping loop's four lengths: see docs/backbone.md.
 

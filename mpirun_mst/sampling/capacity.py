@@ -89,7 +89,8 @@ def _check_memory(config: Config, ranks_on_node: int, users: Users) -> None:
 def bytes_for(config: Config, ranks_on_node: int, users: Users = _NONE) -> int:
     """The memory to ask for on a node with so many ranks, of which one may be rank 0."""
     sums = [histogram_bytes(config, size, users) for size in config.sizes]
-    saving = sum(sums) + _COPIES_TO_SAVE * max(sums)  # Rank 0 reads all sizes when it resumes.
+    # Rank 0 reads all sizes when it resumes, but frees them before its buffers take any memory.
+    saving = max(sum(sums) - _buffer_bytes(config), 0) + _COPIES_TO_SAVE * max(sums)
     return (
         _ONCE_A_NODE_BYTES + saving + ranks_on_node * (_PROCESS_BYTES + rank_bytes(config, users))
     )
@@ -103,12 +104,15 @@ def histogram_bytes(config: Config, size: int, users: Users) -> int:
 
 
 def rank_bytes(config: Config, users: Users) -> int:
-    """A generous estimate of a rank's data. It keeps the buffers of every size."""
-    return _USERS_CODE_BYTES * bool(config.observables) + sum(
-        memory_bytes(config.model, config.medium, size, config.groups, bool(config.observables))
-        + histogram_bytes(config, size, users)
-        for size in config.sizes
-    )
+    """A rank's data at its peak."""
+    sums = sum(histogram_bytes(config, size, users) for size in config.sizes)
+    return _USERS_CODE_BYTES * bool(config.observables) + _buffer_bytes(config) + sums
+
+
+def _buffer_bytes(config: Config) -> int:
+    """All sizes share the buffers of the largest."""
+    lists = bool(config.observables)
+    return memory_bytes(config.model, config.medium, config.sizes[-1], config.groups, lists)
 
 
 def in_units(byte_count: float) -> str:

@@ -1,4 +1,4 @@
-"""One rank's samplers, and the sums of all that it has sampled in this job."""
+"""One rank's sampler, and the sums of all that it has sampled in this job."""
 
 import math
 import mmap
@@ -24,23 +24,23 @@ from mpirun_mst.trees.sampler import Sampler
 class Worker:
     def __init__(self, config: Config, observers: Sequence[Observer] = ()) -> None:
         self.histograms: dict[int, Histograms] = {}
-        self._samplers: dict[int, Sampler] = {}
         self._config, self._observers = config, observers
         self._recorders: dict[int, list[Callable[[ClusterList, range], None]]] = {}
         model, dimension = config.model, config.dimension
         for size in config.sizes:
             empty = Histograms.empty(model, dimension, size, config.batches, config.groups)
             self.histograms[size] = replace(empty, sums=_lazy_zeros(empty.sums.shape))
-            self._samplers[size] = Sampler(
-                model,
-                config.medium,
-                size,
-                config.seed,
-                config.origins,
-                empty.s,
-                config.groups,
-                lists_clusters=bool(observers),
-            )
+        largest = self.histograms[max(config.sizes)]
+        self.sampler = Sampler(
+            model,
+            config.medium,
+            largest.size,
+            config.seed,
+            config.origins,
+            largest.s,
+            config.groups,
+            lists_clusters=bool(observers),
+        )
 
     @property
     def runs_python(self) -> bool:
@@ -49,7 +49,7 @@ class Worker:
 
     def load_kernels(self) -> None:
         """Compile them or fetch them from the cache, by running a task of no samples."""
-        for size in self._samplers:
+        for size in self.histograms:
             self.do(Task(size, 0, 0))
         if self._observers:
             load_recording()
@@ -81,8 +81,8 @@ class Worker:
 
         start, cpu_start = time.perf_counter(), time.thread_time()
         try:
-            sampler = self._samplers[task.size]
-            sampler.accumulate(indices, histograms.sums, histograms.tallies, observe)
+            self.sampler.turn_to(task.size, histograms.s)
+            self.sampler.accumulate(indices, histograms.sums, histograms.tallies, observe)
         except MemoryError as error:
             raise Failure(
                 f"out of memory at size {task.size}. The last checkpoint is kept: "

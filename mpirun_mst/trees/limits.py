@@ -1,6 +1,6 @@
 """What the kernels can hold, and what they need. Importing this does not load numba."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 
 from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.declarations.models import MODELS
@@ -22,7 +22,6 @@ STEP_SHIFT = 64 - (DIRECTION_BITS - 1)
 MOST_AXES = 7
 _FEWEST_IMAGE_BITS = 4
 """Lets a tree span 14 copies of the lattice. With fewer, too many would have to be grown again."""
-_BYTES_A_CHORD = 150
 
 _LARGEST_GROWN = {2: 32768, 3: 2048, 4: 384, 5: 160, 6: 64, 7: 32}
 _LARGEST_WHOLE = {2: 16384, 3: 645, 4: 128, 5: 48, 6: 25}  # 2^28 sites
@@ -62,9 +61,9 @@ def mean_sites(model: str, medium: Medium, size: int) -> float:
 
 
 def large_tree_sites(medium: Medium, size: int) -> int:
-    """A Prim tree size that hardly any sample exceeds."""
+    """A Prim tree size that fewer than one sample in 10^7 exceeds: see docs/performance.md."""
     dimension = medium.dimension
-    return min(size**dimension, MAX_SITES, int(1.3 * dimension * mean_tree_sites(medium, size)))
+    return min(size**dimension, MAX_SITES, int(0.85 * dimension * mean_tree_sites(medium, size)))
 
 
 def large_tree_chords(medium: Medium, size: int) -> int:
@@ -72,18 +71,34 @@ def large_tree_chords(medium: Medium, size: int) -> int:
     return 16 + int(large_tree_sites(medium, size) * percolation_of(medium).chords)
 
 
+def queued_edges(medium: Medium, size: int) -> int:
+    """The frontier's room. It holds the light edges of any tree, and the heavy ones of a small."""
+    return 2**17 + large_tree_sites(medium, size) // 4
+
+
 def memory_bytes(
-    model: str, medium: Medium, size: int, groups: Iterable[Group] = (), lists: bool = False
+    model: str, medium: Medium, size: int, groups: Collection[Group] = (), lists: bool = False
 ) -> int:
-    """A generous estimate of the kernel's peak memory on one rank.
+    """The peak memory of a sampler's buffers in a long run, with `size` as its largest size.
 
     `groups` are the built-in observables, and `lists` is whether users' own are measured.
     """
-    per_tree_site = 30
-    if scratch := MODELS[model].lattice_bytes:
-        return 2**22 + (per_tree_site + scratch) * size**medium.dimension
-    measuring = [group.bytes_a_site for group in groups]
-    per_tree_site += sum(measuring)
-    per_tree_site += lists * 16 * (medium.dimension + 4)  # A cluster with its weights, and a copy.
-    skeleton = _BYTES_A_CHORD * large_tree_chords(medium, size) if measuring else 0
-    return 2**22 * (1 + 2 * lists) + per_tree_site * large_tree_sites(medium, size) + skeleton
+    kind, dimension = MODELS[model], medium.dimension
+    sites = size**dimension if kind.lattice_bytes else large_tree_sites(medium, size)
+    a_site = 28 + kind.lattice_bytes + sum(group.bytes_a_site for group in groups)
+    a_chord = 8 * kind.has_clusters + sum(group.bytes_a_chord for group in groups)
+    queued = queued_edges(medium, size) * kind.grows
+    if lists:  # A cluster with its weights, and a copy. The frontier may have to hold every edge.
+        a_site, a_chord = a_site + 16 * dimension + 52, a_chord + 48
+        queued += sites * (2 * len(medium.steps) - 2)
+    if _has_wide_trees(dimension, size):
+        a_site += 4 * dimension
+    used = a_site * sites + a_chord * large_tree_chords(medium, size) + 20 * queued
+    # Each of some forty arrays may end in a huge page that it hardly uses.
+    return 2**23 * lists + used + min(used, 2**26)
+
+
+def _has_wide_trees(dimension: int, size: int) -> bool:
+    """Whether a long run may meet trees that need unwrapped coordinates."""
+    field_bits, place_bits = packed_bits(dimension, size)
+    return field_bits - place_bits <= _FEWEST_IMAGE_BITS + 1

@@ -44,7 +44,7 @@ def test_the_thinned_grid_gives_the_moments_of_the_very_same_paths():
     worker, exact = Worker(config), 0
     for index, cluster in enumerate(mpirun_mst.samples(2, 100, 300)):
         worker.do(Task(100, index, index + 1))
-        where = worker._samplers[100].space.curves.origin_coordinates[:2, :4].T
+        where = worker.sampler.space.curves.origin_coordinates[:2, :4].T
         rows = [np.flatnonzero((cluster.positions == point).all(axis=1))[0] for point in where]
         exact += powers_of(lengths_from(cluster, rows))
     data, exact = worker.histograms[100].means(), np.log(exact[1:] / exact[0]) / ORDERS
