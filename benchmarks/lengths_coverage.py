@@ -1,6 +1,6 @@
 """Is the error of the four lengths' fit honest, and does it fall? Pulls on planted corrections.
 
-python benchmarks/lengths_coverage.py [--sets 30]      about ten minutes on one core
+python benchmarks/lengths_coverage.py [--sets 30]      about five minutes on one core
 
 docs/lengths.md quotes its tables. A *case* is one correction, planted in one way, at one budget.
 """

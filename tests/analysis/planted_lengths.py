@@ -118,18 +118,23 @@ class LengthsStudy:
         parts = [factor * forms[(first + k) % len(forms)](self.design) for k, factor in pattern]
         return scale / DETOUR_SCATTER * np.transpose(parts) @ np.linalg.cholesky(self.scatter).T
 
-    def means(self, correction, generator, sets):
-        """The true exponents differ from the published ones by those ones' errors."""
+    def means(self, correction, generator, sets, of_truth=None):
+        """The true exponents differ from the published ones by those ones' errors.
+
+        Lattices share that difference if they are given the same seed `of_truth`.
+        """
         sizes, errors = self.design.sizes, np.zeros(len(EXPONENTS))
         errors[: len(self.real.known)] = [each.error for each in self.real.known.values()]
-        tilts = errors * generator.standard_normal((sets, 1, len(errors))) * np.log(sizes)[:, None]
+        world = generator if of_truth is None else np.random.default_rng(of_truth)
+        tilts = errors * world.standard_normal((sets, 1, len(errors))) * np.log(sizes)[:, None]
         normal = generator.standard_normal((sets, len(sizes), len(errors), 1))
         noise = (np.linalg.cholesky(self.covariances) @ normal)[..., 0]
         return self.real.means(sizes) + correction + tilts + noise
 
-    def estimates(self, correction, seed, sets):
+    def estimates(self, correction, seed, sets, of_truth=None):
         """Each set's d_s with the published values, and without."""
-        posterior = self.model.fit_each(self.means(correction, np.random.default_rng(seed), sets))
+        means = self.means(correction, np.random.default_rng(seed), sets, of_truth)
+        posterior = self.model.fit_each(means)
         both = posterior.given(self.real.known), posterior.given({})
         return [[aided(each, "d_s", self.real.known, s) for s in range(sets)] for each in both]
 

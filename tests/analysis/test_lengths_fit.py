@@ -20,7 +20,7 @@ from planted_series import UNSEEN, Design, rms
 from scipy.linalg import block_diag
 
 from mpirun_mst.analysis import lengths_model
-from mpirun_mst.analysis.joint import joint_aided
+from mpirun_mst.analysis.joint import LIKENESS, joint_aided
 from mpirun_mst.analysis.lengths import LengthSeries, aided
 from mpirun_mst.analysis.lengths_model import EXPONENTS, PRIOR, LengthsModel
 from mpirun_mst.commands.analyzing.joining import join
@@ -139,6 +139,21 @@ def test_the_total_covers_the_planted_corrections(dimension, hours):
     cases = np.concatenate([study.cases(each, patterns, 1, 20, [1]) for each in FAMILIES.values()])
     assert 0.5 < rms(cases[:, 0]) < 1.4
     assert worst(cases) < 2.5 and max(map(rms, cases[:, 1])) < 2.5
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("dimension", "hours"), [(2, 30), (3, 500)])
+def test_two_lattices_with_the_same_slow_correction_are_covered_too(dimension, hours):
+    """The control takes their systematic errors for independent."""
+    study, pulls = LengthsStudy(design_for(dimension, hours)), []
+    for k, name in enumerate(SHAPING):
+        correction = study.planted(SHAPING, name, PATTERNS["tree largest"])
+        lattices = (study.estimates(correction, (k, each), 20, k)[0] for each in range(2))
+        pairs = list(zip(*lattices, strict=True))
+        joint = [[joint_aided(pair, each)[0] for pair in pairs] for each in (LIKENESS, 0)]
+        pulls.append([rms([(e.value - study.real.slopes[-1]) / e.total for e in x]) for x in joint])
+    ours, control = np.max(pulls, axis=0)
+    assert ours < min(2.5, control)
 
 
 def test_a_slow_term_is_covered_because_the_known_exponents_show_it(monkeypatch):

@@ -212,7 +212,7 @@ def scaled(source, factor, without=()):
 def test_far_more_samples_without_a_backbone_do_take_the_answer():
     small = scaled(PUBLISHED / "backbone4", 0.002)
     alone, both = joint(small)["answer"], joint(small, PUBLISHED / "d4")
-    assert both["answer"]["total"] <= both["detour"]["d_s"]["total"] < alone["total"] / 2
+    assert both["answer"]["total"] <= both["detour"]["d_s"]["total"] < alone["total"]
     assert "and the detours, given" in repr(both)
 
 

@@ -18,7 +18,7 @@ from mpirun_mst.results.reading import typed
 
 sys.path.append(str(Path(__file__).parents[2] / "benchmarks"))
 import publish
-from published_runs import CONFIGS, DIMENSIONS, RESULTS, ROOT, runs_in
+from published_runs import CONFIGS, DIMENSIONS, RESULTS, ROOT, joint, runs_in
 
 SUMMARY = json.loads((RESULTS / "summary.json").read_text("utf-8"))["dimensions"]
 
@@ -53,6 +53,14 @@ def test_every_run_is_in_the_answer_and_has_a_seed_of_its_own():
     seeds = [seed for run in runs if run["model"] == "mtisc" for seed in run["seeds"]]
     joined = [seed for entry in SUMMARY.values() for run in entry["runs"] for seed in run["seeds"]]
     assert sorted(joined) == sorted(seeds) == sorted({*seeds})
+
+
+def test_the_hidden_exponents_are_predicted_within_their_errors():
+    """The results page quotes these figures."""
+    checks = [each.checks for d in DIMENSIONS for each in joint(d).lattices]
+    pulls = [e.sigmas for each in checks for name, e in each.items() if name.startswith("hidden")]
+    assert len(pulls) == 33
+    assert (np.sqrt(np.mean(np.square(pulls))), max(pulls)) == pytest.approx((0.6, 1.9), abs=0.05)
 
 
 def test_the_command_gives_the_published_answer(tmp_path):

@@ -67,7 +67,7 @@ def test_the_config_spends_its_budget(dimension, budget, command):
     sites = sum(n * mean_tree_sites(config.medium, size) for size, n in config.targets.items())
     assert 0.85 * budget < sites * SECONDS_A_SITE / 3600 < budget
     assert config.sizes[:8] == (3, 4, 5, 6, 8, 10, 12, 16)
-    assert ("published exponents are the limit" in printed) == (dimension == 5 or budget == 500)
+    assert ("published exponents are the limit" in printed) == (dimension == 5)
     assert ("effective" in Path(f"d{dimension}.yaml").read_text()) == (dimension == 6)
     assert os.listdir() == [f"d{dimension}.yaml"]  # noqa: PTH208
 
@@ -310,7 +310,7 @@ def test_plan_names_the_method_and_its_published_part(dimension, setting, method
     assert plan["method"] == method
     of_d_min = {3: 3e-4, 4: 5e-4}[dimension]
     assert plan["d_min_error"] == pytest.approx(of_d_min, rel=0.5 if method == "lengths" else 1e-9)
-    exact = ["--set", setting, "--set", "published.d_min=1.5(0)"]
+    exact = ["--set", setting, "--set", "analysis.published.d_min=1.5(0)"]
     assert (
         json.loads(command("plan", "c.yaml", "--json", *exact))["d_min_error"] < plan["d_min_error"]
     )
