@@ -77,9 +77,8 @@ class LengthSeries:
         mix, logarithms, parts = self.posterior.mix, np.log(self.sizes)[:, None], []
         rest = self.means - logarithms * self._exponents
         whole = MeanSeries(self.sizes, self.samples, rest, self.covariances, PRIOR)
-        for unit, row, slope in zip(
-            mix.diagonal(), np.linalg.inv(mix), self._exponents, strict=True
-        ):
+        unmix, units = np.linalg.inv(mix), mix.diagonal()
+        for unit, row, slope in zip(units, unmix, self._exponents, strict=True):
             part, pinned = whole.combined(unit * row), PRIOR.times(unit)._replace(slope=slope)
             parts.append(replace(part, means=part.means + slope * logarithms, prior=pinned))
         return parts

@@ -64,6 +64,7 @@ def add_tree_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> int:
     from mpirun_mst.config.values import parse_bytes, parse_flag
     from mpirun_mst.planning.budget import Designer, core_hours_of, origins_for
+    from mpirun_mst.planning.obstacles import require_reached, what_limits, why_unspent
     from mpirun_mst.planning.outlook import outlook
     from mpirun_mst.planning.survey import survey
     from mpirun_mst.planning.templates import config_text, job_script
@@ -85,6 +86,8 @@ def execute(args: argparse.Namespace) -> int:
     trial = survey(medium, origins_for(args.model, args.dimension), budget, args.model)
     designer = Designer(trial, seed, _unused_output(path), memory)
     config = designer.for_error(error) if error else designer.for_budget(budget)
+    if error:
+        require_reached(designer, config, error)
     hours, ahead = core_hours_of(config, trial), outlook(config, trial)
     ranks = args.ranks or _default_ranks(hours if error else budget)
     texts = {path: config_text(config, path.name, hours, ahead, trial)}
@@ -92,11 +95,11 @@ def execute(args: argparse.Namespace) -> int:
         texts[script] = job_script(args.scheduler, config, path.absolute(), hours, ranks)
     _write_all(texts)
 
-    for line in designer.what_limits(config):
+    for line in what_limits(designer, config):
         print(line)
     print(f"Wrote {' and '.join(map(str, texts))}")
     print(f"sizes:           {config.sizes[0]} to {config.sizes[-1]}")
-    unspent = None if error else designer.why_unspent(config, budget)
+    unspent = None if error else why_unspent(designer, config, budget)
     print(*filter(None, [f"core-hours:      {hours:.3g}", unspent, *ahead.lines()]), sep="\n")
     if error and (ahead.total_error or error) < 0.9 * error:
         print(f"That is below the {error:g} asked for: no smaller run gives a checked answer.")

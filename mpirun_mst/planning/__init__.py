@@ -6,6 +6,7 @@ has the rules.
     ladder.py      the sizes to choose from, and how time is shared among them
     outlook.py     the error that a config should give
     budget.py      for `init`: the best config for a budget, or the cheapest for an error
+    obstacles.py   for `init`: what limits that config, and what would help
     templates.py   for `init`: the text of that config and of its job script
     plan.py        for `plan`: a config's cost and error, as a table or as JSON
     advice.py      for the verdict: the step that would improve an answer most

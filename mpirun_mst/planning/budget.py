@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpirun_mst.answer.published import known_in
 from mpirun_mst.config import Config
 from mpirun_mst.declarations.models import MAIN_MODEL, MODELS, WHOLE_MODEL
 from mpirun_mst.errors import InputError
@@ -26,7 +25,7 @@ from mpirun_mst.sampling.capacity import bytes_for, in_units, most_samples
 from mpirun_mst.sampling.memory import node_bytes
 
 MOST_CORE_HOURS = 1e7
-_SAMPLING_SHARE = 0.9
+SAMPLING_SHARE = 0.9
 """The rest is for start-up, saves and the analysis, and for ranks that slow each other."""
 _BYTES_A_CORE = 2e9
 """What most clusters have for a core."""
@@ -35,15 +34,12 @@ _AS_GOOD = 1.03
 take the smallest whose own error is within this factor of the best."""
 _LADDERS_TRIED = 4
 """The best largest size is one of the last few that a budget can reach."""
-_FAR_LESS, _HARDLY_MORE = 10, 1.1
-"""A budget hardly helps if that many times less gives an error within this factor."""
-_MORE_MEMORY = 8
 _SAMPLES_FOR_CURVES = 20_000
 """With this many samples at every size, the fits of r(s) are precise enough to gain from 400
 batches instead of 100."""
 _BATCHES = (100, 400, 1600, 6400)
 """Each divides the next, so that any two runs merge."""
-_ROOM = 100
+ROOM = 100
 """A run may later be extended by this factor before its 64-bit sums overflow. More batches would
 hold more samples, but a run cannot change its batches once it has begun."""
 _CLOSE_BUDGETS = 1.05
@@ -65,12 +61,12 @@ class Designer(NamedTuple):
 
     def for_budget(self, core_hours: float) -> Config:
         """The config with the smallest forecast error, or nearly."""
-        seconds = 3600 * core_hours * _SAMPLING_SHARE
-        ladders = [sizes for sizes, least in self._ladders() if least <= seconds]
+        seconds = 3600 * core_hours * SAMPLING_SHARE
+        ladders = [sizes for sizes, least in self.ladders() if least <= seconds]
         if not ladders:
             raise InputError(
                 f"--core-hours: {core_hours:g} is too little for an answer in {self.trial.medium}. "
-                f"On this machine it takes about {1.3 * self._least_hours():.1g}."
+                f"On this machine it takes about {1.3 * self.least_hours:.1g}."
             )
         if is_from_curves(self.trial.model, self.trial.medium.dimension):
             # The curves have no forecast: go to the largest size that still gets enough samples.
@@ -84,12 +80,12 @@ class Designer(NamedTuple):
         return designs[is_as_good.argmax()]
 
     def for_error(self, error: float) -> Config:
-        """The cheapest config whose forecast total is at most `error`, by bisection."""
-        low, enough = 1.001 * self._least_hours(), MOST_CORE_HOURS
+        """The cheapest config whose forecast total is at most `error`; if none, the best."""
+        low, enough = self.least_hours, MOST_CORE_HOURS
         if self.total(best := self.for_budget(low)) <= error:
             return best
         if self.total(best := self.for_budget(enough)) > error:
-            raise InputError(f"--error: {error:g} is out of reach. {self._obstacle(best)}")
+            return best
         while enough > _CLOSE_BUDGETS * low:
             middle = (low * enough) ** 0.5
             if self.total(cheaper := self.for_budget(middle)) > error:
@@ -101,67 +97,12 @@ class Designer(NamedTuple):
     def total(self, config: Config) -> float:
         return self._errors(config)[0]
 
-    def why_unspent(self, config: Config, core_hours: float) -> str | None:
-        """What to tell the user if the config costs much less than the budget."""
-        if core_hours_of(config, self.trial) > 0.9 * _SAMPLING_SHARE * core_hours:
-            return None
-        return (
-            f"That is less than the {core_hours:g} offered. The sizes that fit in "
-            f"{in_units(self.most_bytes)} a rank have all the samples that they need, or that "
-            f"leave their 64-bit sums room for {_ROOM} times as many. Spend the rest on another "
-            "lattice."
-        )
+    @property
+    def least_hours(self) -> float:
+        """The smallest budget that gives an answer, with a margin for rounding."""
+        return 1.001 * next(self.ladders())[1] / 3600 / SAMPLING_SHARE
 
-    def what_limits(self, config: Config) -> list[str]:
-        """Sentences on what would help, where more core-hours hardly do, or more memory does."""
-        if not math.isfinite(total := self.total(config)):
-            return []
-        fewer = {size: count / _FAR_LESS for size, count in config.targets.items()}
-        with_less = self.total(self._with(fewer, config.batches))
-        if with_less > _HARDLY_MORE * total:
-            return self._about_memory(config)
-        lead = (
-            f"More core-hours would hardly help: a tenth of these give an error of about "
-            f"{with_less:.3g}, against {total:.3g}."
-        )
-        return [lead, *self._cures(config)]
-
-    def _obstacle(self, best: Config) -> str:
-        """Why no budget does better than this config."""
-        hours = core_hours_of(best, self.trial)
-        lead = f"Even {hours:.1g} core-hours give about {self.total(best):.2g}."
-        return " ".join([lead, *self._cures(best)])
-
-    def _cures(self, config: Config) -> list[str]:
-        ahead, cures = outlook(config, self.trial), self._about_memory(config)
-        if ahead.limited_by != "d_min":
-            return [f"Corrections to scaling leave {ahead.delta_error:.2g} at these sizes.", *cures]
-        d_min = known_in(config.dimension, {})["d_min"]
-        of_published = (
-            f"The published exponents alone give {ahead.d_min_error:.2g}, mostly through "
-            f"d_min = {d_min.text} of {d_min.source}. A better value would help, and needs no new "
-            "run: `analyze --set published.d_min=...` takes it."
-        )
-        return [of_published, *cures]
-
-    def _about_memory(self, config: Config) -> list[str]:
-        *_, (longest, _) = self._ladders()
-        if config.sizes[-1] < longest[-2]:
-            return []
-        roomy = self._replace(memory=_MORE_MEMORY * self.most_bytes)
-        larger = roomy.for_budget(core_hours_of(config, self.trial) / _SAMPLING_SHARE * 1.1)
-        if larger.sizes[-1] <= longest[-1] or self.total(larger) > 0.9 * self.total(config):
-            return []
-        gigabytes = math.ceil(bytes_for(larger, ranks_on_node=1) / 1e9)
-        return [
-            f"With --memory {gigabytes}G, sizes up to {larger.sizes[-1]} would give an error of "
-            f"about {self.total(larger):.2g}."
-        ]
-
-    def _least_hours(self) -> float:
-        return next(self._ladders())[1] / 3600 / _SAMPLING_SHARE
-
-    def _ladders(self) -> Iterator[tuple[list[int], float]]:
+    def ladders(self) -> Iterator[tuple[list[int], float]]:
         """Each choice of sizes that fits in memory, from the shortest up.
 
         It comes with the least seconds that give every size its `FEWEST_SAMPLES`.
@@ -238,6 +179,6 @@ def core_hours_of(config: Config, trial: Survey) -> float:
 
 
 def _roomy_count(model: str, dimension: int, size: int, batches: int) -> float:
-    """The most samples that leave a size's sums their `_ROOM`."""
+    """The most samples that leave a size's sums their `ROOM`."""
     most = most_samples(model, dimension, size, origins_for(model, dimension), batches)
-    return 0.9 * most / _ROOM  # Rounding may add 5%.
+    return 0.9 * most / ROOM  # Rounding may add 5%.
