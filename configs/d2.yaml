@@ -1,5 +1,5 @@
 # Purpose: d = 2 with the production parameters of Sweeney and Middleton (arXiv:1307.0043).
-#          Their sizes are 32, 64, ... 2048; the others serve the detours' fit, at little cost.
+#          Their sizes are 32, 64, ... 2048; the others serve our own fits, at little cost.
 # Cost:    about 270 core-hours on an AMD EPYC (Zen 3); `mpirun-mst plan configs/d2.yaml` times yours.
 # Command: mpirun -n 256 python -m mpirun_mst configs/d2.yaml
 dimension: 2

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy.special import chdtrc
@@ -92,15 +92,11 @@ def header_of(parts: Sequence[Results]) -> Results:
 def _lengths(fits: Sequence[LengthsFit]) -> LengthsFit | None:
     if not fits:
         return None
-    chi2, dof = sum(fit.chi2 for fit in fits), sum(fit.dof for fit in fits)
     return LengthsFit(
         d_s=_aided([fit.d_s for fit in fits]),
         hidden=_each_together((fit.hidden for fit in fits), _aided),
         unaided=_each_together((fit.unaided for fit in fits), _slope),
-        sizes=np.unique(np.concatenate([fit.sizes for fit in fits])),
-        chi2=chi2,
-        dof=dof,
-        p_value=chdtrc(max(dof, 1), chi2),
+        **_goodness(fits),
         refits=_refits_together([(fit.d_s, fit.refits) for fit in fits], _aided),
     )
 
@@ -108,14 +104,10 @@ def _lengths(fits: Sequence[LengthsFit]) -> LengthsFit | None:
 def _detours(fits: Sequence[DetourFit]) -> DetourFit | None:
     if not fits:
         return None
-    chi2, dof = sum(fit.chi2 for fit in fits), sum(fit.dof for fit in fits)
     return DetourFit(
         delta=_slope([fit.delta for fit in fits]),
         estimates=_each_together((fit.estimates for fit in fits), _slope),
-        sizes=np.unique(np.concatenate([fit.sizes for fit in fits])),
-        chi2=chi2,
-        dof=dof,
-        p_value=chdtrc(max(dof, 1), chi2),
+        **_goodness(fits),
         slow_amplitude=None,
         refits=_refits_together([(fit.delta, fit.refits) for fit in fits], _slope),
     )
@@ -131,6 +123,13 @@ def _backbones(fits: Sequence[BackboneFit]) -> BackboneFit | None:
         sizes=np.unique(np.concatenate([fit.sizes for fit in fits])),
         refits=_refits_together([(fit.rest, fit.refits) for fit in fits], _slope),
     )
+
+
+def _goodness(fits: Sequence[LengthsFit | DetourFit]) -> dict[str, Any]:
+    """The fields that say what was fitted, and how well."""
+    chi2, dof = sum(fit.chi2 for fit in fits), sum(fit.dof for fit in fits)
+    sizes = np.unique(np.concatenate([fit.sizes for fit in fits]))
+    return {"sizes": sizes, "chi2": chi2, "dof": dof, "p_value": chdtrc(max(dof, 1), chi2)}
 
 
 def _slope(lattices: Sequence[Slope]) -> Slope:
