@@ -67,6 +67,7 @@ def test_the_command_gives_the_published_answer(tmp_path):
     runs = [str(RESULTS / name) for name in runs_in(5)]
     assert main(["analyze", *runs, "--output", str(tmp_path), "--no-report"]) == 0
     assert read(tmp_path / "results.json")["answer"] == pytest.approx(SUMMARY["5"]["answer"])
+    assert read(tmp_path / "results.json")["advice"].startswith("only a better d_min")
 
 
 @pytest.mark.parametrize("dimension", DIMENSIONS)

@@ -101,13 +101,14 @@ def test_the_advised_command_adds_samples_that_are_analysed(case):
     counts = [sum(e["samples"] for e in each["sizes"].values()) for each in (before, after)]
     assert counts[1] > counts[0]
     if case in ("no answer", "no detours", "whole lattice"):
-        assert after["answer"]["method"] in ("detour", "series")
+        assert after["answer"]["method"] in ("lengths", "series")
 
 
 @pytest.fixture(scope="module")
 def sampled(tmp_path_factory):
+    """Without a backbone, so that the answer takes d_min's error in full."""
     folder = tmp_path_factory.mktemp("study")
-    (folder / "c.yaml").write_text(f"{LADDER}samples: 2000\nbatches: 20\n")
+    (folder / "c.yaml").write_text(f"{LADDER}samples: 2000\nbatches: 20\nbackbone: false\n")
     for seed in (1, 2):
         words = f"c.yaml {QUICK} --set seed={seed} --output run{seed}"
         shell(f"cd {shlex.quote(str(folder))} && mpirun-mst {words}")
