@@ -90,7 +90,7 @@ test-versions: .venv-oldest/installed
 test-oldest test-newest: test-%: .venv-%/installed
 	FRESH_PYTHON=1 PYTHONWARNINGS=error::Warning \
 		.venv-$*/bin/python -m pytest -q -W error -p no:cacheprovider \
-		tests/trees/test_released_bits.py tests/trees/test_opaque_pointers.py \
+		tests/trees/test_released_bits.py tests/trees/test_opaque_pointers.py tests/trees/test_compiler.py \
 		tests/report/test_from_python.py tests/observables/test_surroundings_of_code.py \
 		tests/run/test_old_runs.py::test_format_5_opens_and_its_functions_are_still_known
 

@@ -70,9 +70,10 @@ def test_the_same_bits(settings):
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="this LLVM may have no x86 target")
-def test_the_kernels_compile_for_avx512_on_any_cpu():
+def test_the_kernels_compile_for_avx512_on_any_cpu(tmp_path):
     features = "+avx2,+avx512f,+avx512vl,+avx512dq,+avx512bw"
     settings = {"NUMBA_CPU_NAME": "x86-64-v4", "NUMBA_CPU_FEATURES": features}
+    settings["MPIRUN_MST_CACHE"] = str(tmp_path)  # A kernel from the cache cannot be inspected.
     command = [sys.executable, __file__, "compile"]
     assert subprocess.check_output(command, env=os.environ | settings).split() == [b"True"]
 
@@ -82,9 +83,8 @@ def uses_avx512():
     drawer = Drawer(2, 8)
     sums, tallies = drawer.histograms.sums[..., 0].copy(), drawer.histograms.tallies.values
     signature = tuple(map(numba.typeof, (drawer.sampler.space, 0, 1, 1, sums, tallies)))
-    fresh = numba.njit(mtisc.sample.py_func, _nrt=False, error_model="numpy")
-    fresh.compile(signature)
-    return "compress" in fresh.inspect_llvm(signature)
+    mtisc.sample.compile(signature)
+    return "compress" in mtisc.sample.inspect_llvm(signature)
 
 
 if __name__ == "__main__":

@@ -92,7 +92,8 @@ def _invade(
     add_site(tree, work, 0, lattice.seed, 0, 0, uint64(0))
     work.reached_by[0] = chords.count[0] = 0
     frontier.clear(queue, window.level, window.cut)
-    sites, rescanned, floods = 1, 0, 0
+    # With a plain 1, numba would compile `flood` a second time, for that constant.
+    sites, rescanned, floods = int64(1), 0, 0
     while True:
         tree.trail[uint64(floods)], floods = sites - 1, floods + 1
         status, sites = flood(lattice, fans, key, window, tree, work, queue, chords, sites)

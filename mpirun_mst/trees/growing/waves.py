@@ -21,7 +21,7 @@ from mpirun_mst.trees.growing import stretches
 from mpirun_mst.trees.growing.stretches import HAS_WIDE_WORDS, LANES, Edges, Stretch
 from mpirun_mst.trees.lattice import DIRECTIONS, TABLES, Lattice, any_move
 from mpirun_mst.trees.plumbing import lanes
-from mpirun_mst.trees.plumbing.jit import Array, Word, aligned_zeros, inline, uint64
+from mpirun_mst.trees.plumbing.jit import Array, Word, aligned_zeros, inline, int64, uint64
 from mpirun_mst.trees.plumbing.lanes import Lanes
 from mpirun_mst.trees.plumbing.packing import append
 from mpirun_mst.trees.tree import SLACK, TreeArrays, capacity
@@ -107,7 +107,7 @@ def list_onward(
         return _list(lattice, fans, key, rows, None, row, end, end)[1]
     found = end
     while row < end and found <= capacity(tree):
-        row, count = _list(lattice, fans, key, rows, fans.stretch, row, end, 0)
+        row, count = _list(lattice, fans, key, rows, fans.stretch, row, end, int64(0))
         found = stretches.finish(fans.stretch, key, cut, count, tree, reached_by, found)
     return found
 

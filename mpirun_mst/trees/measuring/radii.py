@@ -222,7 +222,7 @@ def _record_lengths(lattice: Lattice, positions: Array, work: CurveScratch, curv
 
     `curve` is the number of an origin, or the number of origins for the root's curve.
     """
-    hits, column = 0, _CURVES_AT_ONCE + curve if curve < len(work.origins) else 0
+    hits, column = int64(0), _CURVES_AT_ONCE + curve if curve < len(work.origins) else 0
     for k in range(0, len(positions), _LANES):  # Most sites are no hit, and need no r.
         s = lanes.load(work.lengths, k, _LANES)
         on_grid = _on_grid(s) & (lanes.numbered(s) < len(positions) - k)
@@ -250,7 +250,7 @@ def _from_many_origins(lattice: Lattice, work: CurveScratch, labels: Array, firs
     """Record the paths from sixteen origins to a chunk, an origin in each lane."""
     own_depth = lanes.load(work.origin_depth, first, _LANES)
     curves = 2 * (lanes.numbered(own_depth) + first + _CURVES_AT_ONCE)
-    hits = 0
+    hits = int64(0)
     for k in range(len(labels)):
         shared = lanes.load(work.shared[paths.branch(labels[k])], first, _LANES)
         fork = paths.fork(labels[k])

@@ -45,13 +45,13 @@ def _forgiving_cache() -> type:
     class ForgivingCache(FunctionCache):
         """A damaged or full cache costs a compilation, never the run."""
 
-        def load_overload(self, *arguments: Any, **keywords: Any) -> Any:
+        def load_overload(self, sig: Any, target_context: Any) -> Any:
             try:
-                return super().load_overload(*arguments, **keywords)
+                return super().load_overload(sig, _only_for_loading(target_context))
             except Exception:  # Unpickling damaged bytes can raise anything.
                 try:
                     self.flush()
-                    super().load_overload(*arguments, **keywords)
+                    super().load_overload(sig, target_context)
                 except Exception as error:  # It fails even when empty, so damage is not the cause.
                     _warn_of_no_cache(error)
                 return None
@@ -63,6 +63,13 @@ def _forgiving_cache() -> type:
                 _warn_of_no_cache(error)
 
     return ForgivingCache
+
+
+def _only_for_loading(context: Any) -> Any:
+    """Before it loads a kernel, numba would import all that it can compile, and SciPy with it."""
+    from numba.core.runtime import rtsys
+
+    return context.subtarget(refresh=lambda: rtsys.initialize(context))
 
 
 _warned: list[Exception] = []

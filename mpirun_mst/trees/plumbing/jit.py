@@ -26,23 +26,33 @@ _njit: Any = numba.njit  # numba's stubs leave out some options.
 # Kernels allocate nothing, so they need no reference counts. No fast-math: sums must repeat.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _LINE_BYTES = 64
+_NEWEST_KNOWN = (0, 68)
+"""The last numba that `compiler.py` is known to fit. A later one compiles in its own way."""
+
+
+def _jit(function: Function, is_piece: bool, **options: Any) -> Function:
+    if tuple(map(int, numba.__version__.split(".")[:2])) <= _NEWEST_KNOWN:
+        from mpirun_mst.trees.plumbing.compiler import KernelCompiler, PieceCompiler
+
+        options["pipeline_class"] = PieceCompiler if is_piece else KernelCompiler
+    return _njit(function, no_cpython_wrapper=is_piece, **options, **_OPTIONS)
 
 
 def inline(function: Function) -> Function:
     """A piece of a kernel, merged into its caller. Python cannot call it."""
-    return _njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+    return _jit(function, forceinline=True, is_piece=True)
 
 
 def stage(function: Function) -> Function:
     """A larger piece of a kernel, which may stay a function of its own. Python cannot call it."""
     # Without forceinline=False it would inherit that option from its caller. The whole kernel would
     # then be one huge function, which runs some 3% slower.
-    return _njit(function, forceinline=False, no_cpython_wrapper=True, **_OPTIONS)
+    return _jit(function, forceinline=False, is_piece=True)
 
 
 def kernel(function: Function) -> Function:
     """A kernel that Python calls, cached on disk if any folder can be written."""
-    dispatcher = _njit(function, nogil=True, **_OPTIONS)
+    dispatcher = _jit(function, forceinline=False, nogil=True, is_piece=False)
     attach_cache(dispatcher)
     return dispatcher
 

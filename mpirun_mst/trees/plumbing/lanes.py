@@ -16,7 +16,7 @@ from typing import Any, TypeAlias
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
-from numba.extending import models, overload, register_model
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from mpirun_mst.trees.plumbing.jit import inline
 
@@ -71,27 +71,30 @@ def _define(operation: Callable[..., Any], integer: str, real: str = "") -> None
     """Give lanes a Python operator: an LLVM instruction by name, or a comparison by symbol."""
     compares = not integer.rstrip("_").isalpha()
 
-    @intrinsic
-    def apply(_: Any, left: Any, right: Any) -> Any:
+    @type_callable(operation)
+    def result_type(_: Any) -> Any:
+        def of(left: Any, right: Any) -> Any:
+            lanes = left if isinstance(left, LanesType) else right
+            if not isinstance(lanes, LanesType):
+                return None
+            return LanesType(types.boolean, lanes.count) if compares else lanes
+
+        return of
+
+    @lower_builtin(operation, LanesType, LanesType)
+    @lower_builtin(operation, LanesType, types.Number)
+    @lower_builtin(operation, types.Number, LanesType)
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        left, right = signature.args
         lanes = left if isinstance(left, LanesType) else right
-
-        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            a = _spread(context, builder, values[0], left, lanes)
-            b = _spread(context, builder, values[1], right, lanes)
-            if compares and isinstance(lanes.dtype, types.Float):
-                return builder.fcmp_ordered(integer, a, b)
-            if compares:
-                compare = builder.icmp_signed if lanes.dtype.signed else builder.icmp_unsigned
-                return compare(integer, a, b)
-            return getattr(builder, real if isinstance(lanes.dtype, types.Float) else integer)(a, b)
-
-        return (LanesType(types.boolean, lanes.count) if compares else lanes)(left, right), generate
-
-    @overload(operation, jit_options={"forceinline": True}, strict=False)
-    def choose(left: Any, right: Any) -> Any:
-        if isinstance(left, LanesType) or isinstance(right, LanesType):
-            return lambda left, right: apply(left, right)
-        return None
+        a = _spread(context, builder, values[0], left, lanes)
+        b = _spread(context, builder, values[1], right, lanes)
+        if compares and isinstance(lanes.dtype, types.Float):
+            return builder.fcmp_ordered(integer, a, b)
+        if compares:
+            compare = builder.icmp_signed if lanes.dtype.signed else builder.icmp_unsigned
+            return compare(integer, a, b)
+        return getattr(builder, real if isinstance(lanes.dtype, types.Float) else integer)(a, b)
 
 
 _define(operator.add, "add", "fadd")
