@@ -172,9 +172,9 @@ def deaf_launcher(folder):
     return script(folder / "deaf", f"trap '' USR1\n{shlex.quote(MPIRUN)} \"$@\"\nexit $?")
 
 
-def faulty_python(folder, fault):
+def faulty_python(folder, fault, python=sys.executable):
     """A Python whose `-m mpirun_mst run` has a fault of faulty.py planted."""
-    python, faulty = shlex.quote(sys.executable), shlex.quote(str(FAULTY))
+    python, faulty = shlex.quote(python), shlex.quote(str(FAULTY))
     planted = f'[[ "$1 $3" == "-m run" ]] && exec {python} {faulty} {fault} "${{@:3}}"'
     return script(folder / "python", f'{planted}\nexec {python} "$@"')
 

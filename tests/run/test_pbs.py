@@ -96,6 +96,10 @@ def config_of(arguments):
 def test_a_chain_of_15_jobs_ends_with_the_bits_of_an_unbroken_run(
     profile, server, submit, tmp_path
 ):
+    # Each job samples for half a second or so. Asleep, it leaves little for the unbroken run to do.
+    (folder := tmp_path / "bin").mkdir()
+    faulty_python(folder, "slow", warm_python())
+    server.environment["PATH"] = f"{folder}:{server.environment['PATH']}"
     server.profile = profile
     if profile == RESETS_PATH:
         server.ignore_capital_v()

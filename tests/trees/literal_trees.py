@@ -3,6 +3,7 @@
 import heapq
 from collections import defaultdict, deque
 from dataclasses import dataclass
+from operator import add, sub
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -25,11 +26,11 @@ def steps(weights):
 
 
 def moved(point, step, sign=1):
-    return tuple(x + sign * dx for x, dx in zip(point, step, strict=True))
+    return tuple(map(add if sign == 1 else sub, point, step))
 
 
 def _place(point, size):
-    return tuple(x % size for x in point)
+    return tuple([x % size for x in point])
 
 
 def prim(weights):

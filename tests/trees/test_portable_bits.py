@@ -1,5 +1,6 @@
 """Every vector unit gives the same sums, as does none, and no kernel leaves its arrays."""
 
+import functools
 import hashlib
 import os
 import platform
@@ -25,6 +26,7 @@ AVX2_ALONE = pytest.param(
 )
 
 
+@functools.cache
 def digest():
     found = hashlib.sha256()
     for dimension, size in [(2, 3), (2, 200), (3, 30), (4, 11), (5, 8), (6, 5)]:

@@ -1,5 +1,7 @@
 """`server.py LISTENER` loads the libraries, and then runs each caller's program in a fork."""
 
+import atexit
+import ctypes
 import fcntl
 import gc
 import importlib
@@ -14,6 +16,7 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
+import numba
 import numpy as np
 
 import mpirun_mst
@@ -23,7 +26,11 @@ LIBRARIES = (
     "matplotlib.backends.backend_agg",
     "matplotlib.backends.backend_pdf",
     "matplotlib.figure",
+    "mpirun_mst.analysis",
+    "mpirun_mst.answer",
     "mpirun_mst.config",
+    "mpirun_mst.report.figures.writing",
+    "mpirun_mst.tables",
     "scipy.integrate",
     "scipy.interpolate",
     "scipy.optimize",
@@ -35,6 +42,7 @@ def load_libraries():
     for name in LIBRARIES:
         importlib.import_module(name)
     mpirun_mst.grow(2, 4)  # It loads numba and the main kernel.
+    numba.njit(lambda: 0)()  # It loads the compiler, for users' functions.
     gc.freeze()  # Or each fork would search all of this for garbage.
 
 
@@ -90,6 +98,16 @@ def run_as_python(arguments):
         runpy.run_path(arguments[0], run_name="__main__")
 
 
+def end_at_once(status):
+    """End as Python does, but free no objects: that would copy most of the server's memory."""
+    atexit._run_exitfuncs()
+    sys.stdout.flush()
+    sys.stderr.flush()
+    if (mpi := sys.modules.get("mpi4py.MPI")) and mpi.Is_initialized() and not mpi.Is_finalized():
+        mpi.Finalize()
+    ctypes.PyDLL(None).exit(status)  # Not os._exit: only now does MPICH sign off with its launcher.
+
+
 def main():
     load_libraries()
     signal.signal(signal.SIGCHLD, lambda *_: os.waitpid(-1, os.WNOHANG))  # Or zombies pile up.
@@ -108,7 +126,12 @@ def main():
     os.environ.update(variables)
     os.chdir(folder)
     np.random.seed()  # As in a new process.
-    run_as_python(arguments)
+    try:
+        run_as_python(arguments)
+    except SystemExit as ending:
+        if isinstance(ending.code, int):
+            end_at_once(ending.code)
+        raise
 
 
 if __name__ == "__main__":
