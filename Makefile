@@ -127,14 +127,19 @@ PIP := -m pip install -q --no-compile
 	PYENV_VERSION=$(PYTHON_$*) python$(PYTHON_$*) -m venv $(@D) || { rm -rf $(@D) && \
 		micromamba create -qy -p "$(CURDIR)/$(@D)" --override-channels -c conda-forge \
 		python=$(PYTHON_$*) pip; } || { echo "This needs python$(PYTHON_$*) or micromamba."; exit 1; }
-	$(@D)/bin/python -m pip install -q -e '.[mpich]' pytest hypothesis psutil $(PINS_$*)
+	$(@D)/bin/python $(PIP) -e '.[mpich]' pytest hypothesis psutil $(PINS_$*)
 	touch $@
 
-.venv-parallel/installed: pyproject.toml
+# This step writes nothing else into the checkout, so it can run beside another install.
+.venv-parallel/has-h5py: pyproject.toml
 	$(call debian,openmpi-bin libopenmpi-dev libhdf5-openmpi-dev pkg-config gcc libc6-dev)
 	$(PYTHON) -m venv .venv-parallel
-	"$(PARALLEL_BIN)/python" $(PIP) -e '.[test]' 'setuptools>=77' cython pkgconfig
-	"$(PARALLEL_BIN)/python" -c 'import h5py; exit(not h5py.get_config().mpi)' || \
+	"$(PARALLEL_BIN)/python" $(PIP) numpy mpi4py 'setuptools>=77' cython packaging pkgconfig
+	"$(PARALLEL_BIN)/python" -c 'import h5py; exit(not h5py.get_config().mpi)' 2>/dev/null || \
 	CC=mpicc.openmpi HDF5_MPI=ON CFLAGS='-O0 -g0' "$(PARALLEL_BIN)/python" -m pip install -q \
 		--force-reinstall --no-deps --no-cache-dir --no-build-isolation --no-binary h5py h5py
+	touch $@
+
+.venv-parallel/installed: .venv-parallel/has-h5py
+	"$(PARALLEL_BIN)/python" $(PIP) -e '.[test]'
 	touch $@
