@@ -47,5 +47,5 @@ def pytest_itemcollected(item):
 
 
 def pytest_collection_modifyitems(items):
-    """These compile the kernel for a minute each. If they came last, one core would sit idle."""
+    """These compile the kernel anew. If they came last, one core would sit idle."""
     items.sort(key=lambda item: "test_portable_bits.py::" not in item.nodeid)

@@ -16,7 +16,7 @@ from mpirun_mst.user_io.text import quoted
 def load_in_turn(world: World, stop: Stop, load_kernels: Callable[[], None]) -> None:
     """Load kernels on every rank, in an order that lets nearly all find them in the cache.
 
-    Compiling takes about a minute. Rank 0 goes first and fills the cache. Next comes one rank on
+    Compiling takes some 20 seconds. Rank 0 goes first and fills the cache. Next comes one rank on
     each other node, whose CPU or cache may differ, and then all the rest.
     """
 
