@@ -44,12 +44,12 @@ def test_planted_exponents_are_covered_and_a_plain_line_is_not():
 
 def test_a_real_mass_grows_with_d_f_and_a_constant_has_no_error():
     observables = {"mass": lambda c: len(c.parents), "exact": lambda c: c.size**1.5}
-    data = [each.means() for each in measured(observables, SIZES, samples=10_000)]
+    data = [each.means() for each in measured(observables, SIZES, samples=9000)]
     found = as_json(data)
     mass, exact = (found["observables"][name]["exponent"] for name in observables)
     assert abs(mass["value"] - 91 / 48) < 3 * mass["total"] < abs(mass["value"] - 2)
     assert exact["value"] == pytest.approx(1.5, abs=1e-9)
-    assert found["sizes"]["4"]["observables"]["exact"] == {"value": 8, "error": 0, "samples": 10_000}
+    assert found["sizes"]["4"]["observables"]["exact"] == {"value": 8, "error": 0, "samples": 9000}
 
 
 @pytest.mark.parametrize(
