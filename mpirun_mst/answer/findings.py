@@ -49,10 +49,8 @@ def derived_from(results: Results) -> dict[str, Slope]:
 
 def by_route(route: str, results: Results) -> Aided | None:
     """d_s from delta, or from the slope of Y."""
-    delta, of_y = (
-        results.detour and results.detour.delta,
-        results.backbone and results.backbone.rest,
-    )
+    delta = results.detour and results.detour.delta
+    of_y = results.backbone and results.backbone.rest
     return on_route(route, delta if route == "detour" else of_y, known_of(results))
 
 

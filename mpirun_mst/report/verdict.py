@@ -69,6 +69,8 @@ def basis(results: Results, answer: Answer) -> str:
         return f"the curves r(s): {METHODS[answer.method]}"
     if answer.method == "series":
         return "the mean of ln s between two sites, by the series fit"
+    if answer.method == "backbone":
+        return "the backbone's Y and the published d_min and d_B"
     if answer.method == "lengths":
         has_delta = not results.lengths or results.lengths.d_s.value != answer.value
         given = ", ".join(_rests_on(results).values())

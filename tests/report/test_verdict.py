@@ -46,6 +46,12 @@ def test_each_check_can_fail(check, keys):
     assert "failed check" in advice_for(results)
 
 
+def test_a_stored_answer_from_y_is_still_called_that():
+    results = stored("0.3.0-joint-d5")
+    assert results["answer"]["method"] == "backbone"
+    assert "from the backbone's Y" in verdict_text(results)
+
+
 def test_only_what_touches_the_answer_is_a_warning():
     given = [warning("no global fit").about(Subject("tree", tree)) for tree in ("two_step", "prim")]
     given.append(warning("prim: this one only sounds as if it were of a tree, or of the detours"))

@@ -247,7 +247,7 @@ def test_a_callers_float_errors_do_not_end_the_analysis(folder):
     with np.errstate(all="raise"):
         results = mpirun_mst.analyze(folder, overrides={"bootstrap": 10}, report=False)
         assert np.geterr()["under"] == "raise"
-    assert results["answer"]["method"] == "detour"
+    assert results["answer"]["method"] == "lengths"
 
 
 def test_runs_merge_unless_a_name_means_two_things(tmp_path, folder, unbroken, command):
