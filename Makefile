@@ -17,6 +17,12 @@ endef
 .PHONY: demo kernels test test-slow lint bench refit reproduce reproduce-curves
 .PHONY: test-install test-parallel test-slurm test-hosts test-versions test-oldest test-newest
 
+# glibc would hand freed memory back to the system, and fetch it again for the next array. Keeping
+# it makes the fits a fifth faster. The tests of memory peaks run without this.
+TESTING := kernels test test-slow test-install test-parallel test-oldest test-newest
+$(TESTING): export MALLOC_TRIM_THRESHOLD_ := 268435456
+$(TESTING): export MALLOC_MMAP_THRESHOLD_ := 33554432
+
 demo: .venv/installed
 	"$(BIN)/mpirun" -n 2 "$(BIN)/python" -m mpirun_mst configs/quick.yaml
 

@@ -7,6 +7,7 @@ import re
 import sys
 import tempfile
 
+import pytest
 from hypothesis import settings
 
 # Ranks and tests share the cores, and BLAS threads spin.
@@ -39,6 +40,13 @@ SLOW = (
     r"test_trees_equal_the_literal_ones\[[56]-3\]",
 )
 """More tests to leave to `make test-slow`: they start many jobs, fit many runs or compile often."""
+
+
+@pytest.fixture
+def usual_allocator(monkeypatch):
+    """New processes free memory as a user's do, and not as the Makefile asks."""
+    for name in ("MALLOC_TRIM_THRESHOLD_", "MALLOC_MMAP_THRESHOLD_"):
+        monkeypatch.delenv(name, raising=False)
 
 
 def pytest_itemcollected(item):

@@ -84,6 +84,7 @@ def test_the_shipped_scripts_ask_for_what_the_shipped_configs_need(name):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("sizes", "numbers"), [([6], 3000), ([4, 5, 6, 7, 8], 1000)])
+@pytest.mark.usefixtures("usual_allocator")
 def test_the_peaks_of_four_ranks_with_wide_sums_are_within_the_plan(sizes, numbers, folder):
     """A new run, and one that resumes and analyses. A run with one number is the base line."""
 

@@ -123,6 +123,7 @@ print(held("VmHWM:") - idle)
 @pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 @pytest.mark.parametrize(("model", "samples"), [("mtisc", 5), ("mst", 2)])
+@pytest.mark.usefixtures("usual_allocator")
 def test_the_peak_of_several_large_sizes_is_within_the_plan(model, samples):
     """With buffers for each size, it would be far above."""
     sizes = [2000, 2016, 2032, 2048]
