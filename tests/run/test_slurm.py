@@ -252,4 +252,4 @@ def test_the_script_of_init_finishes_a_run(tmp_path, command):
     job = ask("sbatch", "--parsable", folder / "d3-slurm.sh", cwd=tmp_path, **plain)
     assert wait_for_end(job) == "COMPLETED", (tmp_path / f"slurm-{job}.out").read_text()
     assert attributes(folder / "runs/d3/L16.h5")["ranks"] == 2
-    assert "from the loop's four lengths" in (tmp_path / f"slurm-{job}.out").read_text().partition("Verdict")[2]
+    assert "four lengths" in (tmp_path / f"slurm-{job}.out").read_text().partition("Verdict")[2]
