@@ -1,4 +1,4 @@
-"""Refit all that docs/results holds, and rewrite its summary, its figures and the docs' tables.
+"""Refit all that docs/results holds, and rewrite the files and tables that follow from it.
 
 python benchmarks/publish.py [RUNS]     first take over the results of those runs that RUNS has
 
@@ -15,11 +15,13 @@ from tempfile import TemporaryDirectory
 from published_runs import (
     DIMENSIONS,
     EVERY_DIMENSION,
+    MEANS,
     RESULTS,
     ROOT,
     finished,
     joint,
     lattice_in,
+    means_for_wheel,
     results,
     runs_in,
     summary,
@@ -105,6 +107,8 @@ def main() -> None:
     for name in (name for d in EVERY_DIMENSION for name in runs_in(d)):
         write_essentials(RESULTS / name / "results.json", with_new_fits(results(name)))
     results.cache_clear()
+    for d in EVERY_DIMENSION:
+        (MEANS / f"d{d}.json").write_text(means_for_wheel(d), "utf-8")
     write_essentials(RESULTS / "summary.json", summary_content(summary()))
     for name, text in summary_files().items():
         (RESULTS / name).write_text(text, "utf-8")

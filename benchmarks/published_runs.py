@@ -19,6 +19,7 @@ from mpirun_mst.storage.outputs import json_text, read_results
 
 ROOT = Path(__file__).parents[1]
 RESULTS = ROOT / "docs" / "results"
+MEANS = ROOT / "mpirun_mst" / "answer" / "means"
 DIMENSIONS = (2, 3, 4, 5)
 EVERY_DIMENSION = (*DIMENSIONS, 6, 7)
 
@@ -36,7 +37,7 @@ OF_CURVES = [f"d{d}" for d in (*DIMENSIONS, 6)]
 
 LEFT_OUT = {
     *("correlations", "s_min_scan", "omega_max_scan", "omega_range", "variants", "cuts"),
-    *("extrapolation_per_batch", "notes", "advice"),
+    *("extrapolation_per_batch", "notes", "advice", "loop_table"),
 }
 """Of results.json: the working behind each fit, which neither a page nor a refit reads."""
 LINE_WIDTH = 1800
@@ -79,6 +80,13 @@ def finished(folder: Path = RESULTS) -> list[str]:
 def runs_in(dimension: int, model: str = MAIN_MODEL) -> list[str]:
     found = {name: results(name) for name in finished()}
     return [n for n, e in found.items() if (e.model, e.dimension) == (model, dimension)]
+
+
+def means_for_wheel(dimension: int) -> str:
+    """What `--with-published` reads: each run's means, and what tells which samples they are of."""
+    keys = "format_version", "program_version", "model", "dimension", "lattice", "disorder", "seeds"
+    runs = [plain(results(name)) for name in runs_in(dimension)]
+    return compact([{key: run[key] for key in (*keys, "sizes")} for run in runs]) + "\n"
 
 
 @cache

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from mpirun_mst.analysis.least_squares import fit_table
     from mpirun_mst.analysis.series import fit_slope
     from mpirun_mst.commands.analyze import analyze
     from mpirun_mst.commands.loading import load
@@ -23,6 +24,7 @@ __all__ = [
     "analyze",
     "edge_weights",
     "fit_slope",
+    "fit_table",
     "grow",
     "load",
     "run",
@@ -36,6 +38,7 @@ _HOMES = {
     "analyze": ("commands.analyze", "analyze"),
     "edge_weights": ("trees.inspection", "edge_weights"),
     "fit_slope": ("analysis.series", "fit_slope"),
+    "fit_table": ("analysis.least_squares", "fit_table"),
     "grow": ("trees.inspection", "grow"),
     "load": ("commands.loading", "load"),
     "run": ("commands.run", "run"),

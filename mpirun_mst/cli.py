@@ -21,6 +21,7 @@ COMMANDS = (
     "status",
     "stop",
     "analyze",
+    "fit",
     "merge",
     "export",
     "summary",

@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mpirun_mst.analysis.columns import FEWEST_POINTS
 from mpirun_mst.analysis.mean_series import MeanSeries
 from mpirun_mst.analysis.remarks import DATA, POOR_FIT, Remark, Subject, about_poor_fit
-from mpirun_mst.analysis.series import FEWEST_POINTS, FEWEST_SAMPLES, MOST_AT_CEILING, sizes_fault
+from mpirun_mst.analysis.series import FEWEST_SAMPLES, MOST_AT_CEILING, sizes_fault
 from mpirun_mst.analysis.series_model import PRIOR, Prior
 from mpirun_mst.measured.curves import Floats
 from mpirun_mst.measured.size_data import SizeData

@@ -114,14 +114,28 @@ def aided(found: Exponents, name: str, known: Mapping[str, Estimate], of_set: in
 
 
 def gather(data: Sequence[SizeData], known: Mapping[str, Estimate]) -> LengthSeries | None:
-    """None if the sizes that have enough backbones do not suit the fit.
+    """None if the sizes that have enough backbones do not suit the fit."""
+    choices = _choices(data, known)
+    return _sharpest(choices) if choices else None
 
-    Samples without a backbone make the means a little sharper. They also move them, and that can
-    raise the error by chance. If it does, they are left to count through delta alone.
+
+def _sharpest(
+    choices: list[LengthSeries], known: Mapping[str, Estimate] | None = None
+) -> LengthSeries:
+    if not choices[1:]:
+        return choices[0]
+    return min(choices, key=lambda each: each.exponent("d_s", known).total)
+
+
+def _choices(data: Sequence[SizeData], known: Mapping[str, Estimate]) -> list[LengthSeries]:
+    """With the samples that lack a backbone, if there are any, and without them.
+
+    They make the means a little sharper. They also move them, and that can raise the error by
+    chance. If it does, they are left to count through delta alone.
     """
     own = {e.size: point for e in data if (point := four_lengths(e)) and point.has_errors}
     if sizes_fault(sizes := np.array(list(own), float)):
-        return None
+        return []
     samples, means, covariances = _in_order(own.values())
     known = {name: known[name] for name in EXPONENTS if name in known}
     scatters = samples[:, None, None] * covariances
@@ -130,9 +144,8 @@ def gather(data: Sequence[SizeData], known: Mapping[str, Estimate]) -> LengthSer
         from_all_samples(entry) or own[entry.size] for entry in data if entry.size in own
     )
     if np.array_equal(counts, samples):
-        return plain
-    sharper = replace(plain, means=means, covariances=covariances)
-    return min(sharper, plain, key=lambda each: each.exponent("d_s").total)
+        return [plain]
+    return [replace(plain, means=means, covariances=covariances), plain]
 
 
 def _in_order(points: Iterable[Point]) -> tuple[Floats, Floats, Floats]:
@@ -145,8 +158,10 @@ def _in_order(points: Iterable[Point]) -> tuple[Floats, Floats, Floats]:
 def fit_lengths(
     data: Sequence[SizeData], known: Mapping[str, Estimate], remarks: list[Remark]
 ) -> LengthsFit | None:
-    if not (series := gather(data, known)):
+    if not (choices := _choices(data, known)):
         return None
+    # No published value may reach the unaided exponents, not even through this choice.
+    series, alone = _sharpest(choices), _sharpest(choices, known={})
     known = series.known
     chi2, dof = series.posterior.goodness[0].tolist()
     if (p_value := float(chdtrc(max(dof, 1), chi2))) < POOR_FIT:
@@ -159,7 +174,7 @@ def fit_lengths(
             for name in EXPONENTS
             if name != "d_s"
         },
-        unaided={name: series.exponent(name, {}).own for name in EXPONENTS},
+        unaided={name: alone.exponent(name, {}).own for name in EXPONENTS},
         sizes=series.sizes,
         chi2=chi2,
         dof=dof,

@@ -38,7 +38,6 @@ _FEW_SAMPLES_PER_BATCH = 5
 class FromBatches(NamedTuple):
     sizes: dict[float, SizeMeans]
     trees: dict[str, TreeResult]
-    observables: dict[str, ObservableFit]
     remarks: list[Remark]
 
 
@@ -51,10 +50,12 @@ class FromMeans(NamedTuple):
     detour: DetourFit | None
     backbone: BackboneFit | None
     log_path: LogPathFit | None
+    observables: dict[str, ObservableFit]
+    derived: dict[str, ObservableFit]
 
 
 def analyze_sizes(data: Sequence[SizeData], options: Options) -> FromBatches:
-    """The fits of every tree's r(s) and of users' observables, and each size's means."""
+    """The fits of every tree's r(s), and each size's means."""
     data = sorted(data, key=lambda entry: entry.size)
     sizes = {entry.size: means_of(entry) for entry in data}
     remarks, trees = _about_batches(sizes), {}
@@ -65,7 +66,7 @@ def analyze_sizes(data: Sequence[SizeData], options: Options) -> FromBatches:
         remarks += [remark.about(Subject("tree", name)) for remark in own]
     if not trees:
         remarks.append(warning("no d_s: there are no curves"))
-    return FromBatches(sizes, trees, fit_observables(data, remarks), remarks)
+    return FromBatches(sizes, trees, remarks)
 
 
 def fit_means(
@@ -102,7 +103,9 @@ def fit_means(
         for name, tree in trees.items()
     }
     made = {name: check for name, check in checks.items() if check}
-    return FromMeans(trees, made, lengths, detour, backbone, log_path)
+    observables = fit_observables({size: e.observables for size, e in sizes.items()}, remarks)
+    derived = fit_observables({size: e.derived for size, e in sizes.items()}, remarks)
+    return FromMeans(trees, made, lengths, detour, backbone, log_path, observables, derived)
 
 
 def _pool_all(data: Sequence[SizeData], tree: str, remarks: list[Remark]) -> list[Pooled]:

@@ -11,24 +11,21 @@ from dataclasses import asdict
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mpirun_mst.analysis.columns import VAST, checked_columns
 from mpirun_mst.analysis.priors import OPEN_PRIOR
 from mpirun_mst.analysis.remarks import POOR_FIT
 from mpirun_mst.analysis.series_model import Prior as Prior
 from mpirun_mst.analysis.series_model import SeriesFit, SeriesModel
 from mpirun_mst.errors import InputError
 from mpirun_mst.measured.curves import Floats
-from mpirun_mst.user_io.labels import require_same_labels
 
 FEWEST_SIZES, _SMALLEST_UP_TO, _LEAST_SPAN = 5, 6, 3
 """A run's sizes are fitted only within these limits. It is within them that we tested, on planted
 data, that the total error covers the truth."""
-FEWEST_POINTS = 3
 FEWEST_SAMPLES = 100
 """At one size. Our quantities have skewed distributions, so with fewer samples the estimated error
 of a mean tends to be too small."""
 _SMALLEST_TESTED = 3
-_VAST = 1e30
-"""Input beyond this would overflow once the fit raises it to its powers."""
 MOST_AT_CEILING = 0.1
 """If the prior's largest amplitude gets more of the fit's weight, the corrections to scaling may be
 larger than the prior allows. In tests on planted and real data it got at most 0.02."""
@@ -52,7 +49,7 @@ def fit_slope(sizes: ArrayLike, values: ArrayLike, errors: ArrayLike) -> dict[st
     for such logarithms, and sizes for multiples of a lattice spacing. Points must be independent,
     and masked ones are left out. Input unlike what the prior was tested on gets a warning.
     """
-    sizes, values, errors = _checked(1, sizes=sizes, values=values, errors=errors)
+    sizes, values, errors = checked_columns(1, sizes=sizes, values=values, errors=errors)
     fit = _fit_or_warn(sizes, values[:, None], errors[:, None, None] ** 2, OPEN_PRIOR)
     quality = {"chi2": fit.chi2, "dof": fit.dof, "p_value": fit.p_value}
     return {**asdict(fit.slope), "total": fit.slope.total, **quality}
@@ -65,7 +62,9 @@ def fit_series(
 
     `values` has shape (sizes, q), and `covariances` (sizes, q, q).
     """
-    sizes, values, covariances = _checked(2, sizes=sizes, values=values, covariances=covariances)
+    sizes, values, covariances = checked_columns(
+        2, sizes=sizes, values=values, covariances=covariances
+    )
     if covariances.shape[1:] != (values.shape[1],) * 2 or not values.size:
         raise InputError(
             "values and covariances must have the shapes (sizes, q) and (sizes, q, q), "
@@ -80,7 +79,7 @@ def fit_series(
 
 
 def _is_covariance(matrix: Floats) -> bool:
-    if np.any((variances := matrix.diagonal()) < _VAST**-2):
+    if np.any((variances := matrix.diagonal()) < VAST**-2):
         return False
     scaled = matrix / np.sqrt(np.outer(variances, variances))
     return np.allclose(scaled, scaled.T, atol=1e-6) and bool(np.linalg.eigvalsh(scaled)[0] > 1e-14)
@@ -112,36 +111,3 @@ def _doubts(sizes: Floats, values: Floats, fit: SeriesFit) -> Iterator[str]:
             "the corrections to scaling are larger than any that the prior was tested on. "
             "Are the errors too small, or the values not natural logarithms?"
         )
-
-
-def _checked(axes_of_values: int, **given: ArrayLike) -> list[Floats]:
-    """The arguments as arrays of floats, without any size at which one of them is masked."""
-    require_same_labels(given)
-    columns: list[Floats] = []
-    for name, column in given.items():
-        axes = {"values": axes_of_values, "covariances": 3}.get(name, 1)
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # NumPy warns of a masked entry in a list.
-                entries: Floats = np.ma.array(column)
-            if np.iscomplexobj(entries):
-                raise TypeError
-            columns.append(entries.astype(float))
-        except (TypeError, ValueError):
-            raise InputError(f"{name} must be a list of numbers") from None
-        if entries.ndim != axes or len(entries) != len(columns[0]):
-            entry = ("number", "row", "matrix")[axes - 1]
-            raise InputError(f"{name} must be a list with one {entry} for each size")
-    masks = [np.ma.getmaskarray(each).any(axis=tuple(range(1, each.ndim))) for each in columns]
-    columns = [np.asarray(each)[~np.any(masks, axis=0)] for each in columns]
-    for name, numbers in zip(given, columns, strict=True):
-        is_positive = name in ("sizes", "errors")
-        if not np.isfinite(numbers).all():
-            raise InputError(f"{name} must be finite, not {numbers[~np.isfinite(numbers)][0]}")
-        if is_positive and not np.all(numbers > 0):
-            raise InputError(f"{name} must be positive, not {numbers.min():g}")
-        if np.abs(numbers).max(initial=0) > _VAST or (is_positive and any(numbers < 1 / _VAST)):
-            raise InputError(f"{name} must be within a factor {_VAST:g} of 1")
-    if (count := len(set(columns[0]))) < FEWEST_POINTS:
-        raise InputError(f"the fit needs {FEWEST_POINTS} different sizes or more, not {count}")
-    return columns

@@ -29,7 +29,7 @@ def means_of(data: SizeData) -> SizeMeans:
         shortest_loop=of_detours.get("shortest_loop"),
         detour_covariance=_covariance(data.detours),
         groups={name: _group(name, e) for name, e in data.groups.items() if name != "detours"},
-        observables={name: _own(each) for name, each in data.observables.items()},
+        observables={name: own_mean(each) for name, each in data.observables.items()},
     )
 
 
@@ -44,12 +44,19 @@ def as_data(size: float, means: SizeMeans) -> SizeData:
         groups["detours"] = _as_group(means.detour_samples, values, covariance)
     if (lengths := means.backbone) and lengths.covariance:
         groups["backbone"] = _as_backbone(lengths)
+    for name, other in means.groups.items():
+        if name != "backbone" and (found := {k: x for k, x in other.means.items() if x}):
+            centres, errors = [e.value for e in found.values()], [e.error for e in found.values()]
+            groups[name] = replace(
+                own_group(OwnMean(centres, [*errors], other.samples)), names=(*found,)
+            )
     singles = [(name, each, means.samples or 0) for name, each in means.by_products.items()]
     singles.append(("shortest_loop", means.shortest_loop, means.detour_samples))
     for name, each, samples in singles:
         if each:
             groups[name] = _as_group(samples, {name: each.value}, np.array([[each.error**2]]))
-    return SizeData(size, {}, groups=groups)
+    own = {name: own_group(each) for name, each in means.observables.items()}
+    return SizeData(size, {}, groups=groups, observables=own)
 
 
 def from_groups(groups: Mapping[str, Means]) -> SizeMeans:
@@ -83,11 +90,22 @@ def _group(name: str, found: Means) -> GroupMeans:
     return GroupMeans(found.samples, _estimates(found), matrix, ties)
 
 
-def _own(found: Means) -> OwnMean:
+def own_mean(found: Means) -> OwnMean:
     errors = [None if np.isnan(error) else float(error) for error in found.errors]
     if found.is_number:
-        return OwnMean(float(found.means[0]), errors[0], found.samples)
-    return OwnMean(found.means.tolist(), errors, found.samples, _covariance(found))
+        return OwnMean(float(found.means[0]), errors[0], found.samples, None, found.is_coarse)
+    return OwnMean(found.means.tolist(), errors, found.samples, _covariance(found), found.is_coarse)
+
+
+def own_group(saved: OwnMean) -> Means:
+    """The inverse of `own_mean`, with no batches. One sample has a variance of zero."""
+    values = np.array([each.value for each in saved.elements])
+    covariances = {(k, k): each.error**2 for k, each in enumerate(saved.elements)}
+    if saved.covariance:
+        covariances = _upper(np.reshape(saved.covariance, (len(values), len(values))))
+    names, counts = tuple(map(str, range(len(values)))), np.array([saved.samples], float)
+    is_number = not saved.is_sequence
+    return Means(names, counts, values[None], values, covariances, is_number, saved.is_coarse)
 
 
 def _as_backbone(lengths: GroupMeans) -> Means:
@@ -105,5 +123,9 @@ def _as_group(samples: int, means: Mapping[str, float], covariance: Floats) -> M
     if samples < 2:
         raise ValueError("a mean has an error, but not two samples")
     values = np.array(list(means.values()), float)
-    products = {(i, j): float(x) for (i, j), x in np.ndenumerate(covariance) if i <= j}
-    return Means(tuple(means), np.array([samples], float), values[None], values, products)
+    counts = np.array([samples], float)
+    return Means(tuple(means), counts, values[None], values, _upper(covariance))
+
+
+def _upper(covariance: Floats) -> dict[tuple[int, int], float]:
+    return {(i, j): float(x) for (i, j), x in np.ndenumerate(covariance) if i <= j}

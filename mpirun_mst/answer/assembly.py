@@ -10,6 +10,7 @@ from mpirun_mst.answer.checks import disagreement
 from mpirun_mst.answer.conclusion import with_answer
 from mpirun_mst.answer.findings import known_lengths, known_of
 from mpirun_mst.answer.joining import across_lattices, with_members
+from mpirun_mst.answer.loop_table import loop_table
 from mpirun_mst.results.whole import JoinedRun, Results
 
 
@@ -26,7 +27,8 @@ def answer_from(lattices: Sequence[Measured], runs: Sequence[JoinedRun] = ()) ->
     parts = []
     for results, earlier in lattices:
         remarks: list[Remark] = []
-        parts.append(with_answer(_with_fits(results, remarks), [*remarks, *earlier]))
+        fitted = replace(_with_fits(results, remarks), loop_table=loop_table(results))
+        parts.append(with_answer(fitted, [*remarks, *earlier]))
     return with_members(across_lattices(parts), parts, runs)
 
 

@@ -17,6 +17,7 @@ from mpirun_mst.results.whole import Answer, Check, Results
 MOST_SIGMAS = 3
 SUBJECTS = {
     "lattices": ("one lattice", "the furthest other"),
+    "shares": ("d_s from your samples", "d_s from the published ones"),
     **{
         f"hidden_{name}": (f"{symbol} predicted from the other lengths", "the published one")
         for name, symbol in SYMBOLS.items()
@@ -57,7 +58,7 @@ def checks_of(results: Results, answer: Answer) -> dict[str, Check]:
     checks = {}
     if furthest := max(distances(results), key=lambda each: each.sigmas, default=None):
         found, (a, b) = by_lattice(results), furthest.lattices
-        check = _check(found[a].d_s, found[b].d_s, furthest.sigmas, MOST_SIGMAS)
+        check = check_between(found[a].d_s, found[b].d_s)
         checks["lattices"] = replace(check, subjects=(f"d_s on {a}", f"d_s on {b}"))
     for name, first, second in _pairs(results, answer):
         between = sigmas_of_refit if name.endswith(tuple(REFITS)) else sigmas_between
@@ -65,6 +66,11 @@ def checks_of(results: Results, answer: Answer) -> dict[str, Check]:
             most = MOST_SIGMAS_APART if name == "fits" else MOST_SIGMAS
             checks[name] = _check(first, second, abs(sigmas), most)
     return checks
+
+
+def check_between(first: Aided, second: Aided) -> Check:
+    """Of two estimates from independent samples."""
+    return _check(first, second, sigmas_apart(first, second), MOST_SIGMAS)
 
 
 def sigmas_between(ours: Estimate, other: Estimate) -> float | None:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from mpirun_mst.analysis.joint import joint_aided, joint_slope
+from mpirun_mst.analysis.pooling import by_name
 from mpirun_mst.analysis.remarks import note
 from mpirun_mst.answer.conclusion import with_answer
 from mpirun_mst.answer.findings import exponents_of
@@ -15,11 +16,11 @@ from mpirun_mst.answer.lattices import by_lattice, distances
 from mpirun_mst.declarations.models import MAIN_TREE
 from mpirun_mst.results.estimates import Aided, CrossCheck, Estimate, Slope
 from mpirun_mst.results.reading import as_saved
-from mpirun_mst.results.series_fits import BackboneFit, DetourFit, LengthsFit
+from mpirun_mst.results.series_fits import BackboneFit, DetourFit, LengthsFit, ObservableFit
 from mpirun_mst.results.upgrade import understates_errors
 from mpirun_mst.results.whole import JoinedRun, Results
 
-_Kind = TypeVar("_Kind", Slope, Aided)
+_Kind = TypeVar("_Kind", Slope, Aided, ObservableFit)
 
 
 def across_lattices(lattices: Sequence[Results]) -> Results:
@@ -38,6 +39,8 @@ def across_lattices(lattices: Sequence[Results]) -> Results:
         lengths=_lengths([each.lengths for each in lattices if each.lengths]),
         detour=_detours([each.detour for each in lattices if each.detour]),
         backbone=_backbones([each.backbone for each in lattices if each.backbone]),
+        observables=_each_together((each.observables for each in lattices), _own_fit),
+        derived=_each_together((each.derived for each in lattices), _own_fit),
     )
     remarks = [note(f"the curves r(s) are those of {lead.medium.label}")]
     for each in lattices:
@@ -125,9 +128,15 @@ def _backbones(fits: Sequence[BackboneFit]) -> BackboneFit | None:
     )
 
 
-def _goodness(fits: Sequence[LengthsFit | DetourFit]) -> dict[str, Any]:
+def _own_fit(fits: Sequence[ObservableFit]) -> ObservableFit:
+    if not (slopes := [fit.exponent for fit in fits if fit.exponent]):
+        return ObservableFit()
+    return ObservableFit(_slope(slopes), **_goodness([fit for fit in fits if fit.exponent]))
+
+
+def _goodness(fits: Sequence[LengthsFit | DetourFit | ObservableFit]) -> dict[str, Any]:
     """The fields that say what was fitted, and how well."""
-    chi2, dof = sum(fit.chi2 for fit in fits), sum(fit.dof for fit in fits)
+    chi2, dof = sum(fit.chi2 or 0 for fit in fits), sum(fit.dof or 0 for fit in fits)
     sizes = np.unique(np.concatenate([fit.sizes for fit in fits]))
     return {"sizes": sizes, "chi2": chi2, "dof": dof, "p_value": chdtrc(max(dof, 1), chi2)}
 
@@ -143,10 +152,8 @@ def _aided(lattices: Sequence[Aided]) -> Aided:
 def _each_together(
     lattices: Iterable[Mapping[str, _Kind]], join: Callable[[Sequence[_Kind]], _Kind]
 ) -> dict[str, _Kind]:
-    """Each named slope, from the lattices that have it."""
-    found = list(lattices)
-    names = dict.fromkeys(name for each in found for name in each)
-    return {name: join([each[name] for each in found if name in each]) for name in names}
+    """Each named slope or fit, from the lattices that have it."""
+    return {name: join(found) for name, found in by_name(lattices).items()}
 
 
 def _refits_together(

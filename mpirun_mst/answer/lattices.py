@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from mpirun_mst.analysis.joint import joint_aided
 from mpirun_mst.answer.findings import by_route
+from mpirun_mst.answer.routes import FROM_LOOP
 from mpirun_mst.results.estimates import Aided, Method
 from mpirun_mst.results.whole import Distance, Results
 
@@ -24,6 +25,18 @@ def best_of(results: Results) -> Best | None:
     d_s, weights = joint_aided([each.d_s for each in found])
     counted = {each.method for each, weight in zip(found, weights, strict=True) if weight}
     return Best("lengths" if "lengths" in counted else "detour", d_s)
+
+
+def error_budget(results: Results) -> Aided | None:
+    """The answer, with the published values' part of its error told apart."""
+    if not (answer := results.answer):
+        return None
+    found = None
+    if answer.method == "backbone":
+        found = by_route(answer.method, results)
+    elif answer.method in FROM_LOOP and (best := best_of(results)):
+        found = best.d_s
+    return Aided(answer.value, answer.error, answer.systematic, found.shifts if found else {})
 
 
 def by_lattice(joint: Results) -> dict[str, Best]:

@@ -103,6 +103,14 @@ VALUES: dict[str, dict[int, Value]] = {
         3: Value("0.18028762(20)", SECOND_HAND),
     },
     "p_c, permutohedral site": {2: Value("0.5", EXACT), 3: Value("0.2459615(2)", SECOND_HAND)},
+    # The y of the leading correction to scaling L^-y, as others fit it. In d = 2 it is that of
+    # watersheds, which have our d_s.
+    "correction": {
+        2: Value("0.9(1)", FEHR),
+        3: Value("1.2(2)", WANG),
+        4: Value("1.22(9)", "arXiv:1910.11408"),
+        5: Value("0.95(7)", "arXiv:2308.15719"),
+    },
     # The d_s of uniform spanning trees.
     "uniform": {2: Value("1.25", EXACT), 3: Value("1.62400(5)", f"as quoted in {LOOP_ERASED}")},
 }

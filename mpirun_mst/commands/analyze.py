@@ -33,13 +33,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="change an analysis setting, such as analysis.s_min=100; may be repeated",
     )
     parser.add_argument(
+        "--with-published",
+        action="store_true",
+        help="join our published means of that dimension (default --output: RUN-with-published)",
+    )
+    parser.add_argument(
         "--no-report", action="store_true", help="numbers only: no figures and no page"
     )
     parser.add_argument("--verbose", action="store_true", help="print all the tables of results")
 
 
 def execute(args: argparse.Namespace) -> int:
-    analyze(args.sources, args.output, args.overrides, not args.no_report, args.verbose)
+    analyze(
+        args.sources,
+        args.output,
+        args.overrides,
+        not args.no_report,
+        args.verbose,
+        args.with_published,
+    )
     return 0
 
 
@@ -49,6 +61,7 @@ def analyze(
     overrides: Overrides = (),
     report: bool = True,
     verbose: bool = False,
+    with_published: bool = False,
 ) -> dict[str, Any]:
     """Analyse runs or curve tables; print, write and return the results.
 
@@ -58,7 +71,7 @@ def analyze(
 
     `overrides` are a dict such as {"s_min": 100}, or strings such as "s_min=100". The value
     returned is the content of results.json. With `report`, the figures and report.html are
-    written too. `verbose` prints all the main tables.
+    written too. `verbose` prints all the main tables. `with_published` joins our published means.
     """
     import numpy as np
 
@@ -72,7 +85,9 @@ def analyze(
     # The fits let negligible weights underflow, whatever the caller's own code has asked for.
     with np.errstate(all="warn", under="ignore"):
         given = sort_out(sources)
-        done = results_from(given, None if output is None else user_path(output), overrides)
+        done = results_from(
+            given, None if output is None else user_path(output), overrides, with_published
+        )
         if text := printout(done.results, verbose):
             print(text, end="\n\n", flush=True)
         try:

@@ -28,6 +28,7 @@ def execute(args: argparse.Namespace) -> int:
     # These are slow to import, so a bad config is refused first.
     from mpirun_mst.planning.plan import Plan
     from mpirun_mst.sampling.forecast import forecast
+    from mpirun_mst.sampling.formulas import require_derivable
     from mpirun_mst.sampling.user_code.observer import load_observers
     from mpirun_mst.sampling.user_code.saved import require_unchanged
     from mpirun_mst.sampling.user_code.trust import admit
@@ -38,6 +39,7 @@ def execute(args: argparse.Namespace) -> int:
         observers, sizes = load_observers(config.observables), saved_sizes(config)
         witness(observers, config.medium, config.sizes)
         require_unchanged(observers, sizes, config.output)
+        require_derivable(config, {each.name: each.identity for each in observers}, sizes)
         saved = {size: stored.histograms for size, stored in sizes.items()}
         costs = forecast(config, {size: each.samples for size, each in saved.items()}, observers)
     plan = Plan.of(config, saved, costs, args.ranks)

@@ -19,8 +19,9 @@ MOST_VALUES = 5000
 
 Keys = tuple[str, ...]
 
-NAMED: Keys = ("observables",)
-"""The keys below this one are the user's own names, and stay as they were written."""
+OBSERVABLES, DERIVED = ("observables",), ("analysis", "derived")
+NAMED = (OBSERVABLES, DERIVED, DERIVED[1:])
+"""The keys below these are the user's own names, and stay as they were written."""
 _NULLS = {"", "~", "null", "none"}
 _PLAIN_TAGS = {
     f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "null", "seq", "map")
@@ -81,14 +82,14 @@ def from_python(value: Any, place: str) -> Document:
 
 def dotted_keys(name: str, above: Keys = ()) -> Keys:
     """The keys of `analysis.s_min`. A user's own name keeps its dots."""
-    key, dot, rest = (name, "", "") if above == NAMED else name.partition(".")
+    key, dot, rest = (name, "", "") if above in NAMED else name.partition(".")
     keys = (*above, normal_key(key, above))
     return dotted_keys(rest, keys) if dot else keys
 
 
 def normal_key(key: str, above: Keys) -> str:
     """One spelling for each key, so that `Seed` repeats `seed` and size 048 repeats 48."""
-    if above == NAMED:
+    if above in NAMED:
         return key.strip()
     with suppress(InputError):
         return str(parse_count(key))
@@ -120,8 +121,10 @@ def _syntax_error(
             cure = quoted(f"{match[1]}: {match[3]}")
             return InputError(f"{place_of(number)}: a key needs a colon and a space: write {cure}")
     context = ""
+    if re.search(r"\{[^}\n]*\w\[", text):
+        context = "; inside { }, put a formula in quotes"
     if error.context and error.context_mark:
-        context = f" ({error.context} from line {error.context_mark.line + 1})"
+        context = f" ({error.context} from line {error.context_mark.line + 1}){context}"
     if re.search(r"^ *\t", text, re.M) and re.search(r"^ +\w", text, re.M):
         context += "; indent with spaces or with tabs, not both"
     return InputError(f"{place_of(line)}: not valid YAML: {error.problem}{context}")
@@ -153,7 +156,7 @@ class _Builder:
             if not isinstance(key_node, yaml.ScalarNode):
                 raise InputError(f"{place}: a key must be a plain word")
             key, _, tight_value = key_node.value.partition(":")  # {8:1e5} is all key to YAML
-            if (*self.above, *keys) == NAMED and value_node.value:
+            if (*self.above, *keys) in NAMED and value_node.value:
                 key, tight_value = key_node.value, ""
             key = normal_key(key, (*self.above, *keys))
             path = (*keys, key)

@@ -10,7 +10,16 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from mpirun_mst.config.document import NAMED, Document, Keys, dotted_keys, from_python, parse_yaml
+from mpirun_mst.config.document import (
+    DERIVED,
+    NAMED,
+    OBSERVABLES,
+    Document,
+    Keys,
+    dotted_keys,
+    from_python,
+    parse_yaml,
+)
 from mpirun_mst.config.schema import AnalysisConfig, Config, EntryError, Sizes
 from mpirun_mst.config.values import Reference
 from mpirun_mst.errors import InputError
@@ -83,7 +92,7 @@ def _with_files_found(config: Config, path: Path, document: Document) -> Config:
     for name, named in observables.items():
         if isinstance(named, Reference) and isinstance(named.home, Path):
             places = [path.parent / named.home, named.home]
-            if not document.places[(*NAMED, name)].startswith(f"{path}, "):
+            if not document.places[(*OBSERVABLES, name)].startswith(f"{path}, "):
                 places.reverse()
             observables[name] = named._replace(home=next(filter(os.path.exists, places), places[0]))
     return config.model_copy(update={"observables": observables})
@@ -140,18 +149,31 @@ def _entries(overrides: Mapping[Any, Any], above: Keys) -> Iterator[tuple[Keys, 
         if isinstance(value, Mapping):
             yield from _entries(value, keys)
         else:
-            yield keys, from_python(value, f"the override {quoted('.'.join(keys))}")
+            yield _in_full(keys), from_python(value, f"the override {quoted('.'.join(keys))}")
 
 
 def _parse_override(override: str) -> tuple[Keys, Document]:
     place = f"--set {quoted(override)}"
     name, equals, text = override.partition("=")
-    keys = dotted_keys(name)
+    keys = _in_full(dotted_keys(name))
     if not equals or not all(keys):
         raise InputError(f"{place}: expected KEY=VALUE, such as analysis.s_min=100")
-    new = parse_yaml(text, lambda _: place, keys)
+    new = _formula(text) if keys[:-1] == DERIVED else parse_yaml(text, lambda _: place, keys)
     new.places[()] = place
     return keys, new
+
+
+def _in_full(keys: Keys) -> Keys:
+    """`derived.NAME` needs no `analysis.` before it, in any command."""
+    return (*DERIVED, *keys[1:]) if keys[0] == DERIVED[-1] else keys
+
+
+def _formula(text: str) -> Document:
+    """A formula need not be valid YAML, as one that starts with a quoted name is not."""
+    with suppress(InputError):
+        if isinstance(value := parse_yaml(text, str).value, str | None):
+            return Document(value)
+    return Document(text)
 
 
 def _apply(document: Document, keys: Keys, new: Document) -> None:
@@ -172,7 +194,7 @@ def _apply(document: Document, keys: Keys, new: Document) -> None:
             raise InputError(f"{place}: {'.'.join(keys[:depth])} has no keys below it")
     section[keys[-1]] = new.value
     document.places = {k: at for k, at in document.places.items() if k[: len(keys)] != keys}
-    if keys[:-1] == NAMED and new.value is None:
+    if keys[:-1] in NAMED and new.value is None:
         del section[keys[-1]]
     document.places.update({(*keys, *below): place for below in new.places})
     # New sizes drop the counts of those left out, and are to blame if one of them has no count.

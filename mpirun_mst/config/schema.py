@@ -26,10 +26,12 @@ from mpirun_mst.config.values import (
 from mpirun_mst.declarations.medium import LATTICES, Medium, lattice_named
 from mpirun_mst.declarations.models import MAIN_MODEL, MODELS, require_medium
 from mpirun_mst.declarations.observables import BUILT_IN, Group
+from mpirun_mst.measured.expressions import BadExpression, parse_all
 from mpirun_mst.user_io.paths import user_path
 from mpirun_mst.user_io.text import quoted, without_lookalikes
 
 MOST_SIZES, MOST_BATCHES, MOST_SAMPLES = 64, 100_000, 10**15
+MOST_DERIVED = 100
 REPLACEABLE = ("d_min", "d_red", "d_backbone")
 """The published values that an answer rests on."""
 _LONGEST_NAME = 100
@@ -140,6 +142,21 @@ def _observable_name(value: object) -> str:
     return name
 
 
+def _derived(section: object) -> dict[str, str]:
+    if not isinstance(section, dict | None):
+        raise ValueError("must map names to formulas, with a line like 'ratio: m[1] / m[0]**2'")
+    for name, text in (texts := section or {}).items():
+        if not isinstance(text, str):
+            raise EntryError(name, f"{quoted(name)} must be a formula, not {quoted(text)}")
+    if len(texts) > MOST_DERIVED:
+        raise ValueError(f"has {len(texts)} formulas, and the limit is {MOST_DERIVED}")
+    try:
+        parse_all({_observable_name(name): text for name, text in texts.items()})
+    except BadExpression as error:
+        raise EntryError(error.name, str(error)) from None
+    return texts
+
+
 def _function(value: object) -> object:
     if callable(value) or isinstance(value, Reference):
         return value
@@ -196,6 +213,8 @@ class AnalysisConfig(BaseModel):
     """If given, only these are analysed."""
     published: Annotated[dict[str, str], BeforeValidator(_published)] = Field(default_factory=dict)
     """Values such as 1.3755(3), in place of those that the program knows."""
+    derived: Annotated[dict[str, str], BeforeValidator(_derived)] = Field(default_factory=dict)
+    """Formulas of means, by name."""
 
     @field_validator("omega_max")
     @classmethod

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mpirun_mst.measured.curves import Floats
 
@@ -25,6 +26,9 @@ class Means:
     """Whether a user's function gave one number, and not a sequence."""
     is_coarse: bool = False
     """Whether some of its values were too small for their sums to keep six digits."""
+    batch_numbers: NDArray[np.intp] | None = None
+    """Which batches these are, so that a jackknife can line up two groups. None if they are not
+    batches at all, as in saved results."""
 
     @property
     def samples(self) -> int:

@@ -31,14 +31,23 @@ class SizeData:
         group = self.groups.get("detours")
         return group and group.of("detour", "loop_detour")
 
+    @property
+    def built_in_names(self) -> list[str]:
+        return [*self.by_products, *(name for each in self.groups.values() for name in each.names)]
+
+    def group_of(self, name: str) -> Means | None:
+        """The first built-in group that has this quantity. A by-product is a group of its own."""
+        if (values := self.by_products.get(name)) is None:
+            return next((each for each in self.groups.values() if name in each.names), None)
+        counts = np.ones(len(values)) if self.batch_samples is None else self.batch_samples
+        mean = np.array([np.average(values, None, counts)])
+        # Samples are dealt out from batch 0 on, so any empty batches are the last.
+        return Means((name,), counts, values[:, None], mean, batch_numbers=np.arange(len(counts)))
+
     def quantity(self, name: str) -> Means | None:
         """One by-product, or one quantity of a built-in group."""
-        if (values := self.by_products.get(name)) is None:
-            return next(
-                (each.of(name) for each in self.groups.values() if name in each.names), None
-            )
-        counts = np.ones(len(values)) if self.batch_samples is None else self.batch_samples
-        return Means((name,), counts, values[:, None], np.array([np.average(values, None, counts)]))
+        group = self.group_of(name)
+        return group and group.of(name)
 
     def __repr__(self) -> str:
         return f"<SizeData at L = {self.size:g}: {', '.join(self.curves)}>"

@@ -20,6 +20,7 @@ class Place:
     """Of the analysis, if that is not the run's own folder."""
     ranks: int = 1
     """Of the last job."""
+    with_published: bool = False
 
 
 def step(text: str, words: Sequence[str]) -> str:
@@ -40,5 +41,5 @@ def text_and_command(advice: str, place: Place | None) -> tuple[str, str | None]
         else:
             words.append(word)
     if name == "analyze" and place.output:
-        words += ["--output", place.output]
+        words += ["--output", place.output, *["--with-published"] * place.with_published]
     return text, command(name, *words, ranks=place.ranks if name == "run" else 1)

@@ -10,6 +10,7 @@ from mpirun_mst.report.next_step import Place
 from mpirun_mst.report.sections import ALL_LATTICES, tables_of
 from mpirun_mst.report.tables import Table
 from mpirun_mst.report.tables.answer import headline
+from mpirun_mst.report.tables.fits import of_loop
 from mpirun_mst.report.verdict import answer_lines, citations, closing_lines, next_command
 from mpirun_mst.results.notation import errors_apart, estimate_text
 from mpirun_mst.results.whole import Results
@@ -51,7 +52,8 @@ def page(
 ) -> str:
     """`failures` are of figures that could not be drawn. The tables of `origin` come last."""
     title = escape(f"Fractal dimension of paths: {results.subject}")
-    numbers, warnings = [headline(results), *tables_of(results)], [*results.warnings, *failures]
+    usual, warnings = of_loop(results), [*results.warnings, *failures]
+    numbers = [headline(results), *(table for table in tables_of(results) if table != usual)]
     return "\n".join(
         [
             '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
@@ -62,6 +64,7 @@ def page(
             *_answer(results, place),
             "<h2>Warnings</h2>",
             _list(warnings, "warnings") if warnings else "<p>None.</p>",
+            *_usual_fits(usual, results),
             "<h2>What to cite</h2>",
             _list(citations(results), "citations"),
             *_figures(pictures, results.answer.method if results.answer else None),
@@ -88,6 +91,20 @@ def _answer(results: Results, place: Place | None) -> Iterator[str]:
     if command := next_command(results, place):
         yield f"<pre>{escape(command)}</pre>"
     yield "</div>"
+
+
+def _usual_fits(table: Table, results: Results) -> Iterator[str]:
+    if table.rows:
+        yield "<h2>The usual fits</h2>"
+        text = (
+            "The tree's wrapping loop grows as L to the power d_s. These plain least-squares fits "
+            "share no prior with the answer, and no published value but the correction's exponent. "
+            "Their errors are only statistical, so compare the answer, "
+            f"{estimate_text(results.answer)}, with rows whose chi2/dof is near 1, and whose "
+            "exponent has stopped drifting."
+        )
+        yield f"<p>{_symbols(text)}</p>"
+        yield _table(table)
 
 
 def _list(sentences: Sequence[str], kind: str) -> str:

@@ -9,8 +9,8 @@ from mpirun_mst.report.figures import correlations, observables
 from mpirun_mst.report.figures import curve_fits as curve_figures
 from mpirun_mst.report.figures import series as series_figures
 from mpirun_mst.report.figures.writing import Figures
-from mpirun_mst.report.tables import Table, answer, curve_fits, lattices, means, series
-from mpirun_mst.results.whole import Results
+from mpirun_mst.report.tables import Table, answer, curve_fits, fits, lattices, means, series
+from mpirun_mst.results.whole import OwnQuantity, Results
 
 ALL_LATTICES = "all lattices"
 OF_A_TREE = (
@@ -30,6 +30,8 @@ _TITLES = {**TREE_TITLES, "data": ""}
 
 def _sections(results: Results) -> Iterator[Table | Figures]:
     """Each says itself whether it applies: a table by having rows, a figure by being drawn."""
+    yield lattices.shares(results)
+    yield fits.of_loop(results)
     yield answer.checks(results)
     yield lattices.runs(results)
     yield lattices.answers(results)
@@ -48,20 +50,28 @@ def _sections(results: Results) -> Iterator[Table | Figures]:
     yield curve_fits.methods(results)
     yield series.cross_checks(results)
     yield means.observables(results)
+    yield means.derived(results)
     yield curve_fits.moments(results)
     yield means.sizes(results)
     yield from means.groups(results)
 
-    for name, prefix in file_prefixes(results.observables, "own").items():
-        found = results.observables[name], results.means_of(name)
-        yield Figures(
-            f"observable {name}", name, f"observable_{prefix}", [observables.means], found
-        )
-        yield means.of_observable(results, name)
+    yield from _of_own("observable", results.own_observables, results)
+    yield from _of_own("derived", results.own_derived, results)
     for name, prefix in file_prefixes(results.trees_in_order).items():
         tree = results.trees[name]
         has_arrays = tree.collapse or tree.distributions  # Saved results have none.
         yield Figures(name, _TITLES.get(name, name), prefix, OF_A_TREE, has_arrays and tree)
+
+
+def _of_own(kind: str, own: list[OwnQuantity], results: Results) -> Iterator[Table | Figures]:
+    prefixes = file_prefixes((each.name for each in own), "own")
+    for name, fit, by_size in own:
+        drawn = not results.lattices and (fit, by_size)  # Each lattice draws its own.
+        yield Figures(
+            f"{kind} {name}", name, f"{kind}_{prefixes[name]}", [observables.means], drawn
+        )
+        formula = f" = {results.analysis.derived.get(name)}" * (kind == "derived")
+        yield means.of_own(f"Means of {name}{formula}", by_size)
 
 
 def tables_of(results: Results) -> list[Table]:

@@ -6,7 +6,7 @@ from typing import Any
 from yaml.representer import Representer, SafeRepresenter
 
 from mpirun_mst.report.next_step import Place
-from mpirun_mst.report.tables import Table, answer, means
+from mpirun_mst.report.tables import Table, answer, lattices, means
 from mpirun_mst.report.verdict import verdict_text
 from mpirun_mst.results.reading import typed
 from mpirun_mst.results.whole import Results
@@ -14,7 +14,8 @@ from mpirun_mst.results.whole import Results
 
 def printout(results: Results, verbose: bool) -> str:
     """What `analyze` prints before its verdict: tables, and then the warnings."""
-    tables: Sequence[Table] = [answer.papers_method(results), means.observables(results)]
+    layouts = answer.papers_method, means.observables, means.derived, lattices.shares
+    tables: Sequence[Table] = [layout(results) for layout in layouts]
     if verbose:
         from mpirun_mst.report.sections import tables_of  # It loads Matplotlib, which is slow.
 

@@ -1,20 +1,21 @@
 """The summary as text, Markdown, LaTeX and CSV."""
 
-import textwrap
 from dataclasses import fields
 
 from mpirun_mst.answer.summary import Summary, version_doubt
 from mpirun_mst.declarations.medium import DISORDERS, LATTICES
-from mpirun_mst.report.tables.summary import answer_cells, beside_paper, summary_tables
-from mpirun_mst.results.notation import NOTHING
+from mpirun_mst.report.latex import latex_table
+from mpirun_mst.report.tables.summary import answer_cells, beside_paper, error_cells, summary_tables
+from mpirun_mst.results.notation import estimate_text
 from mpirun_mst.results.series_fits import DetourPoint
 from mpirun_mst.results.writing import plain
 
 _CAPTIONS = {
     "lengths": r"From four lengths it is one fit of the wrapping loop, given the published "
-    r"$d_\mathrm{min}$, $\nu$ and $d_\mathrm{B}$ where they are known. ",
+    r"$d_\mathrm{min}$, $\nu$ and $d_\mathrm{B}$ where they are known.",
+    "detour": r"From detours it is the measured $\delta$ plus the published $d_\mathrm{min}$.",
     "backbone": r"From the backbone it is a measured slope plus the published "
-    r"$(7 d_\mathrm{min} + d_\mathrm{B}) / 8$. ",
+    r"$(7 d_\mathrm{min} + d_\mathrm{B}) / 8$.",
 }
 
 
@@ -48,20 +49,31 @@ def detours_csv(summary: Summary) -> str:
 
 
 def summary_latex(summary: Summary) -> str:
-    """Two tables that need no package. No cell holds a user's text, so nothing needs escaping."""
+    """No cell holds a user's text, so nothing needs escaping."""
     dimensions = summary.dimensions.items()
     methods = {each.answer.method for _, each in dimensions if each.answer}
-    first = _latex_table(
+    cells = {d: answer_cells(each) for d, each in dimensions}
+    first = latex_table(
         "answer",
-        r"The path dimension $d_s$, with all errors in quadrature. From detours it is the measured "
-        r"$\delta$ plus the published $d_\mathrm{min}$. "
-        + "".join(text for method, text in _CAPTIONS.items() if method in methods)
-        + r"The last columns give the estimate from "
-        r"the curves $r(s)$, and its distance from that of the detours in standard errors.",
-        [r"$d$ & $d_s$ & Method & $\delta$ & $d_\mathrm{min}$ & Curves & Distance"],
-        [[str(d), *answer_cells(each)] for d, each in dimensions],
+        r"The path dimension $d_s$. Its total error is the sum in quadrature of three parts: "
+        r"statistical, systematic from corrections to scaling, and from the published exponents "
+        r"that it rests on. " + " ".join(text for key, text in _CAPTIONS.items() if key in methods),
+        [
+            r" & & \multicolumn{4}{c}{Error} &",
+            r"$d$ & $d_s$ & Stat. & Syst. & Publ. & Total & Method",
+        ],
+        [[str(d), cells[d][0], *error_cells(each), cells[d][1]] for d, each in dimensions],
     )
-    second = _latex_table(
+    checks = latex_table(
+        "checks",
+        r"Checks of $d_s$, with total errors. The self-contained value rests on no published "
+        r"exponent. The detours give $\delta = d_s - d_\mathrm{min}$, beside the published "
+        r"$d_\mathrm{min}$. The last columns give $d_s$ from the curves $r(s)$, and its distance "
+        r"from $d_\mathrm{min} + \delta$ in standard errors.",
+        [r"$d$ & Self-contained & $\delta$ & $d_\mathrm{min}$ & Curves & Distance"],
+        [[str(d), estimate_text(each.self_contained), *cells[d][2:]] for d, each in dimensions],
+    )
+    curves = latex_table(
         "ds",
         r"The path dimension $d_s$ from the curves $r(s)$, with statistical and systematic errors "
         r"in quadrature, beside the values of Sweeney and Middleton (SM).",
@@ -72,23 +84,7 @@ def summary_latex(summary: Summary) -> str:
         [[str(d), *beside_paper(d, each)] for d, each in dimensions],
     )
     warnings = (rf"\textbf{{{line}}}" + "\n" for line in _not_to_quote(summary))
-    return "\n".join([*warnings, first, second])
-
-
-def _latex_table(label: str, caption: str, header: list[str], rows: list[list[str]]) -> str:
-    body = (" & ".join("--" if cell == NOTHING else cell for cell in row) for row in rows)
-    lines = [
-        r"\begin{table}",
-        *textwrap.wrap(rf"\caption{{{caption}}}", 95),
-        rf"\label{{table:{label}}}",
-        r"\centering",
-        rf"\begin{{tabular}}{{c{' l' * header[-1].count('&')}}}",
-        r"\hline\hline",
-        *(rf"{line} \\" for line in header),
-        r"\hline",
-        *(rf"{line} \\" for line in body),
-    ]
-    return "\n".join([*lines, r"\hline\hline", r"\end{tabular}", r"\end{table}", ""])
+    return "\n".join([*warnings, first, checks, curves])
 
 
 def _not_to_quote(summary: Summary) -> list[str]:

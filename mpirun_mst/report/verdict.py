@@ -10,7 +10,7 @@ from mpirun_mst.answer.routes import FROM_CURVES
 from mpirun_mst.declarations.models import MAIN_TREE
 from mpirun_mst.report.next_step import Place, text_and_command
 from mpirun_mst.results.notation import estimate_text
-from mpirun_mst.results.whole import Answer, Check, Results
+from mpirun_mst.results.whole import Answer, Check, Results, Share
 
 METHODS = {
     "lengths": "four lengths",
@@ -101,7 +101,10 @@ def citations(results: Results) -> list[str]:
         for key, use in uses.items()
         if key != published.EXACT
     )
-    return [f"For the program{' and its own method' * bool(results.detour)}: {program}.", *works]
+    ours = " and its own method" * bool(results.detour)
+    if any(run.is_published for run in results.runs):
+        ours = ", its own method and its published means"
+    return [f"For the program{ours}: {program}.", *works]
 
 
 def _rests_on(results: Results) -> dict[str, str]:
@@ -147,7 +150,22 @@ def _answer(results: Results) -> list[str]:
     if results.spans_lattices:
         own = (f"{estimate_text(e.answer)} on {e.medium.label}" for e in results.lattices)
         lines.append(f"It joins {', '.join(own)}.")
+    if results.shares:
+        lines.append(_whose(results.shares["given"], results.shares["published"]))
     return lines
+
+
+def _whose(yours: Share, ours: Share) -> str:
+    if not ours.samples:
+        return "The published runs add nothing: your sources have all their samples."
+    if not yours.samples:
+        return "It is all from the published runs, which have all your samples."
+
+    def alone(share: Share) -> str:
+        gives = estimate_text(share.answer) if share.answer else "no d_s"
+        return f"{share.cpu_seconds / 3600:.2g} core-hours, which alone give {gives}"
+
+    return f"Yours are {alone(yours)}. The published runs add {alone(ours)}."
 
 
 def _checks(checks: Mapping[str, Check]) -> str:

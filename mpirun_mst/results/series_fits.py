@@ -168,7 +168,7 @@ class LogPathFit(_OfSeries):
 
 @dataclass(frozen=True)
 class ObservableFit(_OfSeries):
-    """The power of L with which a user's observable grows. All is None where it has none."""
+    """The power of L with which an observable or a derived quantity grows, if it has one."""
 
     exponent: Slope | None = None
     sizes: Numbers | tuple[()] = ()

@@ -48,6 +48,8 @@ class OwnMean:
     covariance: Matrix | None = field(
         default=None, metadata={"when": lambda mean, _: mean.is_sequence}
     )
+    is_coarse: bool = field(default=False, metadata={"when": lambda _, is_coarse: is_coarse})
+    """Whether some of its values were too small for their sums to keep six digits."""
 
     @property
     def is_sequence(self) -> bool:
@@ -59,6 +61,14 @@ class OwnMean:
         values = self.value if isinstance(self.value, list) else [self.value]
         errors = self.error if isinstance(self.error, list) else [self.error]
         return [Estimate(value, error or 0) for value, error in zip(values, errors, strict=True)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class DerivedMean(OwnMean):
+    """A formula of means. Its `samples` are those of the mean that has the fewest."""
+
+    means: dict[str, float]
+    """What went into it, so that runs can be pooled."""
 
 
 @dataclass(frozen=True)
@@ -77,6 +87,7 @@ class SizeMeans:
     """Of `detour` and `loop_detour`."""
     groups: dict[str, GroupMeans] = field(default_factory=dict, metadata=SPREAD)
     observables: dict[str, OwnMean] = field(default_factory=dict)
+    derived: dict[str, DerivedMean] = field(default_factory=dict)
 
     @property
     def backbone(self) -> GroupMeans | None:

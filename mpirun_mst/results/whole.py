@@ -1,16 +1,19 @@
 """The results of an analysis: of curve tables, of one run, or of several runs as one."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, final
+from typing import Annotated, Literal, NamedTuple, final
 
 from pydantic import AfterValidator, PlainValidator
 
 from mpirun_mst import __version__
 from mpirun_mst.config import AnalysisConfig, load_analysis
+from mpirun_mst.declarations.identity import Identity
 from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.declarations.models import MODELS, WHOLE_MODEL, Model, main_tree_first
 from mpirun_mst.results.curve_fits import TreeResult
 from mpirun_mst.results.estimates import CrossCheck, Estimate, Headline, Slope
+from mpirun_mst.results.fit_tables import FitTable
 from mpirun_mst.results.series_fits import (
     BackboneFit,
     DetourFit,
@@ -70,6 +73,28 @@ class JoinedRun:
     samples: int
     cpu_seconds: float
     program_version: str
+    is_published: bool = field(default=False, metadata={"when": lambda _, is_ours: is_ours})
+    """Whether `--with-published` added it."""
+
+
+@dataclass(frozen=True)
+class Share:
+    """One side of an analysis `--with-published`. No sample is on both sides."""
+
+    samples: int
+    cpu_seconds: float
+    sizes: list[int]
+    answer: Answer | None
+    """From these samples alone."""
+
+
+class OwnQuantity(NamedTuple):
+    """A user's observable or derived quantity."""
+
+    name: str
+    fit: ObservableFit
+    means: dict[float, OwnMean]
+    """At each size that has it. Several lattices together have none."""
 
 
 @dataclass(frozen=True)
@@ -101,6 +126,8 @@ class Results:
     analysis: Annotated[AnalysisConfig, PlainValidator(lambda x: load_analysis(x))] = field(
         default_factory=AnalysisConfig
     )
+    functions: dict[str, Identity] = field(default_factory=dict, metadata=IF_ANY)
+    """What tells each observable from another of the same name."""
 
     # What `analysis/` finds.
     sizes: dict[_Size, SizeMeans] = field(default_factory=dict)
@@ -109,6 +136,7 @@ class Results:
     lengths: LengthsFit | None = None
     detour: DetourFit | None = None
     observables: dict[str, ObservableFit] = field(default_factory=dict)
+    derived: dict[str, ObservableFit] = field(default_factory=dict)
     backbone: BackboneFit | None = None
     log_path: LogPathFit | None = None
 
@@ -116,6 +144,7 @@ class Results:
     critical: Critical | None = field(
         default=None, metadata={"when": lambda results, _: results.model == WHOLE_MODEL}
     )
+    loop_table: FitTable | None = field(default=None, metadata=IF_ANY)
     checks: dict[str, Check] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -129,6 +158,9 @@ class Results:
     )
     weight: float | None = field(default=None, metadata=IF_ANY)
     """Of one of the `lattices`, in the joint answer."""
+    shares: dict[Literal["given", "published"], Share] = field(
+        default_factory=dict, metadata=IF_ANY
+    )
 
     @property
     def identity(self) -> dict[str, object]:
@@ -206,7 +238,19 @@ class Results:
             k: limit for k, check in self.all_cross_checks.items() if (limit := check.at_infinity)
         }
 
-    def means_of(self, observable: str) -> dict[float, OwnMean]:
-        """A user's observable at each size that has it."""
-        found = {size: means.observables.get(observable) for size, means in self.sizes.items()}
-        return {size: mean for size, mean in found.items() if mean}
+    @property
+    def own_observables(self) -> list[OwnQuantity]:
+        return _own_quantities(self.observables, {k: e.observables for k, e in self.sizes.items()})
+
+    @property
+    def own_derived(self) -> list[OwnQuantity]:
+        return _own_quantities(self.derived, {k: e.derived for k, e in self.sizes.items()})
+
+
+def _own_quantities(
+    fits: Mapping[str, ObservableFit], sizes: Mapping[float, Mapping[str, OwnMean]]
+) -> list[OwnQuantity]:
+    return [
+        OwnQuantity(name, fit, {size: each[name] for size, each in sizes.items() if name in each})
+        for name, fit in fits.items()
+    ]

@@ -10,6 +10,7 @@ from mpirun_mst.config import Config
 from mpirun_mst.declarations.observables import Group, Shape
 from mpirun_mst.sampling import checkpoint
 from mpirun_mst.sampling.capacity import check_limits
+from mpirun_mst.sampling.formulas import require_derivable
 from mpirun_mst.sampling.orders import Order
 from mpirun_mst.sampling.progress import Progress, log
 from mpirun_mst.sampling.resuming import physics_of, saved_sizes, seed_to_continue
@@ -100,6 +101,7 @@ class _Leader:
         sizes = saved_sizes(self._config)
         with self._stop.at_once() if observers else nullcontext():
             require_unchanged(observers, sizes, folder)
+        require_derivable(self._config, {e.name: e.identity for e in observers}, sizes)
 
         # Nothing above has changed the run, so a refused job leaves it as it was.
         self._order = self._order.with_settings(seed=seed_to_continue(self._config, sizes))

@@ -42,7 +42,11 @@ def _streams(results: Results) -> set[object]:
     """The streams of random numbers that its samples are from."""
     if results.model is None:
         return {None}
-    return {(part.model, part.medium, seed) for part in results.parts for seed in part.seeds or ()}
+    # Everyone may add the published runs, so those make no two analyses alike.
+    runs = [run for run in results.runs if not run.is_published] or results.parts
+    return {
+        (results.model, results.medium_of(run), seed) for run in runs for seed in run.seeds or ()
+    }
 
 
 def refuse_own_file(path: Path) -> None:

@@ -179,6 +179,7 @@ class Tallies:
             covariances,
             is_number=group.shape == (),
             is_coarse=is_coarse,
+            batch_numbers=np.flatnonzero(filled),
         )
 
 

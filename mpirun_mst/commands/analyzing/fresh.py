@@ -8,12 +8,14 @@ from mpirun_mst.analysis import analyze_sizes
 from mpirun_mst.analysis.curve_fits.tree import doubts_of
 from mpirun_mst.analysis.remarks import Subject, warning
 from mpirun_mst.answer.assembly import Measured, answer_from
+from mpirun_mst.commands.analyzing.deriving import Derivable, require_measured, with_derived
 from mpirun_mst.config import AnalysisConfig, Overrides, load_analysis
 from mpirun_mst.errors import InputError
+from mpirun_mst.measured.expressions import parse_all
 from mpirun_mst.measured.size_data import SizeData
 from mpirun_mst.planning.advice import TO_FINISH, advice_for
 from mpirun_mst.results.whole import Results
-from mpirun_mst.storage.runs import Run
+from mpirun_mst.storage.runs import Run, identities_of
 from mpirun_mst.tables import Table, read_tables
 
 Size = TypeVar("Size", bound=float)
@@ -34,12 +36,15 @@ class Source:
 
 def analysed(source: Source) -> Results:
     """They name no host and no path."""
-    sizes, trees, observables, remarks = analyze_sizes(source.data, source.header.analysis)
+    options = source.header.analysis
+    require_measured(parse_all(options.derived), source.data)  # Before the slow fits.
+    sizes, trees, remarks = analyze_sizes(source.data, options)
     doubts = [*map(warning, source.doubts)]
     if source.header.model is None:  # Someone else's curves may not be what they seem.
         for name, tree in trees.items():
             doubts += [warning(doubt).about(Subject("tree", name)) for doubt in doubts_of(tree)]
-    measured = replace(source.header, sizes=sizes, trees=trees, observables=observables)
+    measured = replace(source.header, sizes=sizes, trees=trees)
+    (measured,) = with_derived([Derivable(measured, source.data)], options.derived, remarks)
     results = answer_from([Measured(measured, [*doubts, *remarks])])
     advice = advice_for(results, source.left_out) if source.is_finished else TO_FINISH
     return replace(results, advice=advice)
@@ -54,6 +59,7 @@ def header_of_run(run: Run) -> Results:
         batches=run.batches,
         origins=run.origins,
         seeds=list(run.seeds),
+        functions=identities_of(run.sizes.values()),
     )
 
 
@@ -68,13 +74,15 @@ def of_run(run: Run, overrides: Overrides = ()) -> Source:
 
 
 def of_tables(tables: Sequence[Table], overrides: Overrides = ()) -> Source:
-    options = load_analysis({}, overrides, unsuited=("average", "published"))
+    options = load_analysis({}, overrides, unsuited=("average", "published", "derived"))
     if options.average != "trees":
         raise InputError("analysis.average applies to runs: a table's r is averaged already")
     if options.published:
         raise InputError(
             "analysis.published applies to runs: a table's d_s rests on no other value"
         )
+    if options.derived:
+        raise InputError("analysis.derived applies to runs: a table of curves has no means")
     doubts: list[str] = []
     data = {entry.size: entry for entry in read_tables(tables, doubts)}
     sizes = chosen_sizes(data, options, ", ".join(map(str, tables)))

@@ -1,32 +1,27 @@
-"""`analyze` of saved results: which may be joined, and what becomes of their warnings."""
+"""`analyze` of saved results: their joint answer, and what becomes of their warnings."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
-from typing import NamedTuple
 
+from mpirun_mst.analysis.remarks import Remark
 from mpirun_mst.answer.assembly import answer_from, with_new_fits
 from mpirun_mst.answer.checks import disagreement
 from mpirun_mst.answer.pooling import as_joined_run, pooled
+from mpirun_mst.answer.shares import with_shares
 from mpirun_mst.commands.analyzing.fresh import chosen_sizes
-from mpirun_mst.commands.analyzing.given import is_saved
-from mpirun_mst.commands.analyzing.saved import blaming, current_results, left_out, own_sizes
-from mpirun_mst.config import AnalysisConfig, Overrides, load_analysis
+from mpirun_mst.commands.analyzing.own_quantities import with_own_quantities
+from mpirun_mst.commands.analyzing.published_runs import published_sources, without_overlap
+from mpirun_mst.commands.analyzing.saved import blaming, left_out, own_sizes
+from mpirun_mst.commands.analyzing.sources import Source, read_sources
+from mpirun_mst.config import AnalysisConfig, Overrides
 from mpirun_mst.declarations.medium import Medium
-from mpirun_mst.declarations.models import MAIN_MODEL
 from mpirun_mst.errors import InputError
 from mpirun_mst.planning.advice import joint_advice
 from mpirun_mst.results.whole import JoinedRun, Results
-from mpirun_mst.storage.request import read_request
 from mpirun_mst.storage.runs import is_run
 from mpirun_mst.user_io.text import named_seeds
-
-_OF_CURVES = AnalysisConfig.model_fields.keys() - {"sizes", "published"}
-
-
-class _Read(NamedTuple):
-    path: Path
-    results: Results
 
 
 def check_output(output: Path | None, paths: Sequence[Path]) -> Path:
@@ -42,104 +37,72 @@ def check_output(output: Path | None, paths: Sequence[Path]) -> Path:
     return output
 
 
-def join(paths: Sequence[Path], overrides: Overrides = ()) -> Results:
+def join(paths: Sequence[Path], overrides: Overrides = (), with_published: bool = False) -> Results:
     """Each path is a run's folder or a results.json, which may itself be of a joint analysis."""
-    options = load_analysis({}, overrides, unsuited=_OF_CURVES if any(map(is_saved, paths)) else ())
-    sources: list[_Read] = []
-    for path in paths:
-        sources.append(_Read(path, _results_of(path, options)))
-        _require_joinable(sources[-1], sources[0])
-    sizes = {size for _, results in sources for part in results.parts for size in part.sizes}
+    given, options = read_sources(paths, overrides)
+    ours = (
+        published_sources(given[0].results.medium.dimension, options.sizes)
+        if with_published
+        else []
+    )
+    sizes = {size for source in given + ours for part in source.parts for size in part.sizes}
     chosen_sizes(sizes, options, "these runs")
-    options = options.model_copy(update={"published": _published(sources, options)})
+    given, ours = ([_under(options, source) for source in side] for side in (given, ours))
 
-    by_medium: dict[Medium, list[Results]] = {}
     runs: list[tuple[Path, JoinedRun]] = []
     warnings: list[list[str]] = []
-    for path, results in sources:
+    for path, results, parts, _ in given:
         with blaming(path):
-            parts = [_under(options, part, path) for part in results.parts]
             # Each is first fitted by itself, so that a fault shows under its file's name.
             alone = [with_new_fits(part) for part in parts]
             own = _still_holding(results, parts) if results.runs else alone[0].warnings
             warnings.append(left_out(path, results, options.sizes or ()) + own)
-        for run in results.runs or [as_joined_run(alone[0])]:
-            _refuse_shared_samples(path, run, runs)
-            runs.append((path, run))
-        for part in parts:
-            by_medium.setdefault(part.medium, []).append(part)
-    media = sorted(by_medium, key=lambda each: (each.disorder, each.lattice))
-    joint = answer_from([pooled(by_medium[each]) for each in media], [run for _, run in runs])
-    joint = replace(joint, warnings=_all_warnings(joint, sources, warnings))
+        its_runs = results.runs or [as_joined_run(alone[0])]
+        _refuse_shared_samples(path, its_runs, runs)
+        runs += [(path, run) for run in its_runs]
+
+    remarks: list[Remark] = []
+    sources = without_overlap(with_own_quantities(given + ours, options.derived, remarks), remarks)
+    yours, ours = sources[: len(given)], sources[len(given) :]
+    records = [run for _, run in runs] + [
+        as_joined_run(e.parts[0], is_published=True) for e in ours
+    ]
+    joint = _together(sources, records)
+    if with_published:
+        joint = with_shares(joint, _together(yours), _together(ours) if ours else None)
+    own = [str(remark) for remark in remarks if remark.is_warning]
+    notes = [str(remark) for remark in remarks if not remark.is_warning]
+    own += _all_warnings(joint, given, warnings, sources)
+    joint = replace(joint, warnings=[*dict.fromkeys(own)], notes=notes + joint.notes)
     return replace(joint, advice=joint_advice(joint))
 
 
-def _results_of(path: Path, options: AnalysisConfig) -> Results:
-    given = options.model_dump(mode="json", exclude_unset=True, exclude={"published"})
-    if is_saved(path):
-        for key in (key for key in given if key in _OF_CURVES):
-            raise InputError(
-                f"{path} holds no curves r(s), and analysis.{key} concerns only those: give the "
-                "run's folder. Of the settings, `sizes` and `published` need none"
-            )
-        return current_results(path)[0]
-    # Take the `sizes` of the run's config. The saved results may have others, from a refit.
-    own = load_analysis(read_request(path).analysis).model_dump(mode="json", include={"sizes"})
-    return current_results(path, own | given)[0]
+def _together(sources: Sequence[Source], runs: Sequence[JoinedRun] = ()) -> Results:
+    by_medium: dict[Medium, list[Results]] = {}
+    for part in (part for source in sources for part in source.parts):
+        by_medium.setdefault(part.medium, []).append(part)
+    media = sorted(by_medium, key=lambda each: (each.disorder, each.lattice))
+    return answer_from([pooled(by_medium[each]) for each in media], runs)
 
 
-def _require_joinable(source: _Read, first: _Read) -> None:
-    path, results = source
-    if not (results.kind and results.kind.has_clusters):
-        found = f"of model {results.model!r}" if results.model else "an analysis of curve tables"
-        raise InputError(
-            f"{path} is {found}, and only runs of model {MAIN_MODEL!r} have the detours that a "
-            "joint analysis fits. `merge` adds up runs of any model"
-        )
-    if results.dimension != first.results.dimension:
-        raise InputError(
-            f"{first.path} has dimension {first.results.dimension} and {path} has "
-            f"{results.dimension}: a joint analysis is of one dimension, and `summary` compares "
-            "several"
-        )
-    # Without these, nothing would tell whether two sources share samples.
-    if not all(part.seeds and part.sizes for part in results.parts):
-        raise InputError(f"{path}: its results are damaged: they name no seeds, or no sizes")
-
-
-def _published(sources: Sequence[_Read], options: AnalysisConfig) -> dict[str, str]:
-    """A value that any run has replaced holds for all, unless the overrides replace it."""
-    found: dict[str, tuple[Path, str]] = {}
-    is_cleared = "published" in options.model_fields_set and not options.published
-    for path, results in () if is_cleared else sources:
-        for name, text in results.analysis.published.items():
-            other, earlier = found.setdefault(name, (path, text))
-            if earlier != text and name not in options.published:
-                raise InputError(
-                    f"{other} has {name} = {earlier} and {path} has {text}: choose one, as "
-                    f"with --set 'published.{name}={text}'"
-                )
-    return {name: text for name, (_, text) in found.items()} | options.published
-
-
-def _under(options: AnalysisConfig, part: Results, path: Path) -> Results:
-    """One lattice's results, with the joint analysis's `sizes` and `published`."""
-    kept = own_sizes(part.samples, options.sizes or part.samples, path)
-    settings = {"sizes": options.sizes, "published": options.published}
-    return replace(
-        part,
-        sizes={size: part.sizes[size] for size in kept},
+def _under(options: AnalysisConfig, source: Source) -> Source:
+    """With the joint analysis's `sizes` and `published`."""
+    settings, parts = {"sizes": options.sizes, "published": options.published}, []
+    for part in source.parts:
+        kept = own_sizes(part.samples, options.sizes or part.samples, source.path)
         # Saved fits of r(s) cannot be made anew, so they would still rest on the dropped sizes.
-        trees=part.trees if len(kept) == len(part.sizes) else {},
-        analysis=part.analysis.model_copy(update=settings),
-    )
+        trees = part.trees if len(kept) == len(part.sizes) else {}
+        sizes = {size: means for size, means in part.sizes.items() if size in kept}
+        analysis = part.analysis.model_copy(update=settings)
+        parts.append(replace(part, sizes=sizes, trees=trees, analysis=analysis))
+    return source._replace(parts=parts)
 
 
 def _refuse_shared_samples(
-    path: Path, run: JoinedRun, earlier: Sequence[tuple[Path, JoinedRun]]
+    path: Path, runs: Sequence[JoinedRun], earlier: Sequence[tuple[Path, JoinedRun]]
 ) -> None:
     """Runs with the same lattice, disorder, seed and size start with the very same samples."""
-    for other_path, other in earlier:
+    for run, (other_path, other) in product(runs, earlier):
         seeds, sizes = {*run.seeds} & {*other.seeds}, {*run.sizes} & {*other.sizes}
         if seeds and sizes and (run.lattice, run.disorder) == (other.lattice, other.disorder):
             raise InputError(
@@ -159,22 +122,19 @@ def _still_holding(source: Results, parts: Sequence[Results]) -> list[str]:
 
 
 def _all_warnings(
-    joint: Results, sources: Sequence[_Read], warnings: Sequence[list[str]]
+    joint: Results,
+    given: Sequence[Source],
+    warnings: Sequence[list[str]],
+    everyone: Sequence[Source],
 ) -> list[str]:
-    """The joint analysis's own, and then each source's under its name. None comes twice."""
-    names, own, kept = [_name_of(path) for path, _ in sources], joint.warnings, []
-    media = [part.medium for _, results in sources for part in results.parts]
-    for name, (_, results), lines in zip(names, sources, warnings, strict=True):
+    """The joint analysis's own, and then each given source's under its name."""
+    names, own, kept = [source.name for source in given], joint.warnings, []
+    media = [part.medium for source in everyone for part in source.parts]
+    for name, (_, results, _, _), lines in zip(names, given, warnings, strict=True):
         seeds = f" ({named_seeds(results.seeds or ())})" * (names.count(name) > 1)
-        kept += [f"{name}{seeds}: {line}" if sources[1:] else line for line in lines]
+        kept += [f"{name}{seeds}: {line}" if everyone[1:] else line for line in lines]
         # A source that is alone on its lattice has already given that lattice its warnings.
         if not results.spans_lattices and media.count(results.medium) == 1:
             repeated = {f"{results.medium.label}: {line}" for line in lines}
             own = [line for line in own if line not in repeated]
-    return list(dict.fromkeys([*own, *kept]))
-
-
-def _name_of(path: Path) -> str:
-    """Its last part alone, since results.json names no path."""
-    path = path.resolve()
-    return path.parent.name if path.name == "results.json" else path.name
+    return [*own, *kept]

@@ -1,5 +1,6 @@
 """From `analyze`'s sources to their results, and to a folder that may take them."""
 
+import os
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from mpirun_mst.commands.analyzing.given import Given
 from mpirun_mst.commands.analyzing.joining import check_output, join
 from mpirun_mst.commands.analyzing.writing import Analysed
 from mpirun_mst.config import Overrides
+from mpirun_mst.errors import InputError
 from mpirun_mst.report.next_step import Place
 from mpirun_mst.storage.earlier import refuse_other_results, refuse_other_run
 from mpirun_mst.storage.outputs import prepare_folder
@@ -15,14 +17,21 @@ from mpirun_mst.storage.runs import Run, is_run, load_run
 from mpirun_mst.user_io.text import COMPRESSED_SUFFIXES
 
 
-def results_from(given: Given, output: Path | None, overrides: Overrides) -> Analysed:
+def results_from(
+    given: Given, output: Path | None, overrides: Overrides, with_published: bool
+) -> Analysed:
     """A folder that must not be written is refused before the slow fits of r(s)."""
     paths, place, folder = given.run_paths, None, output
-    if given.is_joint:
+    if with_published and given.tables:
+        raise InputError("--with-published joins our means to a run's, and curve tables have none")
+    if with_published or given.is_joint:
+        if not (output or given.is_joint):
+            output = Path(f"{os.path.normpath(paths[0].absolute())}-with-published")
         folder = check_output(output, paths)
-        results = join(paths, overrides)
+        results = join(paths, overrides, with_published)
         refuse_other_results(folder, results)
-        return Analysed(results, prepare_folder(folder), paths, Place(paths, folder), {})
+        place = Place(paths, folder, with_published=with_published)
+        return Analysed(results, prepare_folder(folder), paths, place, {})
     if given.tables:
         source = of_tables(given.tables, overrides)
         if not folder and isinstance(given.tables[0], Path):

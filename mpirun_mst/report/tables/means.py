@@ -1,5 +1,6 @@
-"""The means at each size: of the by-products, the built-in groups and users' observables."""
+"""The means at each size: of the by-products, the built-in groups and users' quantities."""
 
+from collections.abc import Callable, Mapping
 from itertools import zip_longest
 
 from mpirun_mst.report.tables import Table
@@ -11,7 +12,7 @@ from mpirun_mst.results.notation import (
     number_text,
 )
 from mpirun_mst.results.sizes import OwnMean
-from mpirun_mst.results.whole import Results
+from mpirun_mst.results.whole import OwnQuantity, Results
 
 _MOST_ELEMENTS = 100
 
@@ -52,21 +53,29 @@ def groups(results: Results) -> list[Table]:
 
 
 def observables(results: Results) -> Table:
-    rows = []
-    for name, fit in results.observables.items():
-        size, found = list(results.means_of(name).items())[-1]
+    return _exponents("Your observables", results, lambda each: each.own_observables)
+
+
+def derived(results: Results) -> Table:
+    return _exponents("Your derived quantities", results, lambda each: each.own_derived)
+
+
+def _exponents(title: str, results: Results, own: Callable[[Results], list[OwnQuantity]]) -> Table:
+    rows, of_lattices = [], [each for part in results.parts for each in own(part)]
+    for name, fit, _ in own(results):
+        means = (item for each in of_lattices if each.name == name for item in each.means.items())
+        size, found = max(means, key=lambda item: item[0])
         cells = _cells(found)
         mean = f"{len(cells)} numbers" if found.is_sequence else cells[0]
         goodness = f"{fit.chi2:.1f}/{fit.dof:.1f}" if fit.exponent else NOTHING
         exponent = estimate_text(fit.exponent), errors_apart(fit.exponent)
         rows.append([name, *exponent, goodness, str(size), mean])
     header = ["name", "exponent", "(stat)(sys)", "chi2/dof", "largest L", "mean there"]
-    return Table("Your observables", header, rows)
+    return Table(title, header, rows)
 
 
-def of_observable(results: Results, name: str) -> Table:
+def of_own(title: str, by_size: Mapping[float, OwnMean]) -> Table:
     """A row for each size or, of a sequence, for each element."""
-    by_size, title = results.means_of(name), f"Means of {name}"
     columns = [[f"{found.samples:,d}", *_cells(found)] for found in by_size.values()]
     if not any(found.is_sequence for found in by_size.values()):
         rows = [[str(size), *cells] for size, cells in zip(by_size, columns, strict=True)]

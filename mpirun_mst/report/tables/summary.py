@@ -1,10 +1,13 @@
 """The tables of several dimensions. The docs show these same ones."""
 
+import math
+
 from mpirun_mst.analysis.backbone import SINGLE_LOOPS
 from mpirun_mst.analysis.mean_series import REFITS
 from mpirun_mst.answer import published
 from mpirun_mst.answer.checks import SUBJECTS, sigmas_between
 from mpirun_mst.answer.findings import known_of
+from mpirun_mst.answer.lattices import error_budget
 from mpirun_mst.answer.routes import FROM_LOOP
 from mpirun_mst.answer.summary import TREES, Summary, comparisons, d_s_of
 from mpirun_mst.declarations.models import MAIN_TREE
@@ -18,7 +21,7 @@ from mpirun_mst.results.whole import Check, Results
 
 def summary_tables(summary: Summary) -> dict[str, Table]:
     """By name, those that have a row."""
-    layouts = [answers, lengths, detour_fits, routes, backbone_exponents, ratios, checks]
+    layouts = [answers, errors, lengths, detour_fits, routes, backbone_exponents, ratios, checks]
     layouts += [curves, methods, differences, cross_checks, epsilon, whole_lattice]
     tables = {layout.__name__: layout(summary) for layout in layouts}
     return {name: table for name, table in tables.items() if table.rows}
@@ -46,6 +49,15 @@ def answer_cells(results: Results) -> list[str]:
     ]
 
 
+def error_cells(results: Results) -> list[str]:
+    """The answer's statistical, systematic and published errors, and their total."""
+    if not (d_s := error_budget(results)):
+        return [NOTHING] * 4
+    decimals = max(2 - math.floor(math.log10(d_s.total or 1)), 0)  # So that they visibly add up.
+    parts = d_s.error, d_s.own.systematic, d_s.published_error, d_s.total
+    return [f"{each:.{decimals}f}" for each in parts]
+
+
 def beside_paper(dimension: int, results: Results) -> list[str]:
     """For each tree, our d_s from r(s) and the paper's."""
     pairs = ((d_s_of(results, tree), published.text_of(tree, dimension)) for tree in TREES)
@@ -65,6 +77,12 @@ def answers(summary: Summary) -> Table:
         rows.append(row + [", ".join(part.medium.label for part in each.parts)] * names_lattices)
     header += ["lattices"] * names_lattices
     return Table("The answer, with all errors in quadrature", header, rows)
+
+
+def errors(summary: Summary) -> Table:
+    rows = [[str(d), *error_cells(each)] for d, each in summary.dimensions.items() if each.answer]
+    header = ["d", "noise", "corrections to scaling", "published values", "total"]
+    return Table("The answer's errors, which add in quadrature", header, rows)
 
 
 def lengths(summary: Summary) -> Table:
