@@ -1,5 +1,5 @@
 # Percolation's known numbers in d = 2, from the same clusters as d_s: docs/referee.md.
-# It takes about four core-minutes.
+# It takes about five core-minutes.
 #
 #   mpirun -n 2 python -m mpirun_mst configs/percolation.yaml
 dimension: 2

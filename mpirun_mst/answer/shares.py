@@ -19,8 +19,9 @@ def with_shares(joint: Results, given: Results, published: Results | None) -> Re
 
 
 def _share(side: Results | None) -> Share:
-    if not side:
+    parts = side.parts if side else []
+    counts = [(size, count) for part in parts for size, count in part.samples.items() if count]
+    if not (side and counts):
         return Share(0, 0.0, [], None)
-    counts = [(size, count) for part in side.parts for size, count in part.samples.items() if count]
     sizes = sorted({size for size, _ in counts})
     return Share(sum(count for _, count in counts), side.cpu_seconds, sizes, side.answer)

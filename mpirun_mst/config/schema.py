@@ -153,7 +153,7 @@ def _derived(section: object) -> dict[str, str]:
     try:
         parse_all({_observable_name(name): text for name, text in texts.items()})
     except BadExpression as error:
-        raise EntryError(error.name, str(error)) from None
+        raise EntryError(error.args[0], str(error)) from None
     return texts
 
 

@@ -43,9 +43,11 @@ _ALLOWED = "numbers, names of means, elements such as m[0], L, pi, + - * / ** an
 
 
 class BadExpression(InputError):
-    def __init__(self, name: str, message: str) -> None:
-        super().__init__(f"in the formula {quoted(name)}: {message}")
-        self.name = name
+    """Its arguments are the quantity's name, and what is wrong."""
+
+    def __str__(self) -> str:
+        name, fault = self.args
+        return f"in the formula {quoted(name)}: {fault}"
 
 
 class Mean(NamedTuple):
@@ -143,7 +145,7 @@ def _parse(
     if name not in done:
         reader = _Reader(name, without_lookalikes(texts[name]))
         tree = reader.syntax()
-        others = [each for each in reader.names_in(tree) if each in texts]
+        others = [e.name for e in Expression(reader.term(tree)).means if e.name in texts]
         reader.others = {each: _parse(each, texts, done, (*waiting, name)) for each in others}
         done[name] = Expression(reader.term(tree))
         if sum(1 for _ in _terms(done[name].root)) > MOST_TERMS:
@@ -175,11 +177,6 @@ class _Reader:
         if sum(isinstance(node, ast.expr) for node in ast.walk(tree)) > MOST_TERMS:
             raise BadExpression(self.name, f"it has more than {MOST_TERMS} terms")
         return tree
-
-    def names_in(self, tree: ast.expr) -> list[str]:
-        called = [node.func for node in ast.walk(tree) if isinstance(node, ast.Call)]
-        found = (self._name(node) for node in ast.walk(tree) if node not in called)
-        return [name for name in found if name is not None]
 
     def term(self, node: ast.expr) -> _Term:
         if (name := self._name(node)) is not None:

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 
 from mpirun_mst.results.notation import NOTHING
 
+_MOST_IN_A_COLUMN = 5
+"""A table with more takes the width of a page of two columns."""
 _COMMANDS = {
     "\\": "textbackslash",
     "^": "textasciicircum",
@@ -21,20 +23,22 @@ def latex_table(
     label: str, caption: str, header: Sequence[str], rows: Sequence[Sequence[str]]
 ) -> str:
     """All its text is LaTeX already. Cells that are numbers are typeset as such."""
+    columns = header[-1].count("&") + 1
+    kind = "table*" if columns > _MOST_IN_A_COLUMN else "table"
     lines = [
-        r"\begin{table}",
+        rf"\begin{{{kind}}}",
         *textwrap.wrap(
             rf"\caption{{{caption}}}", 95, break_long_words=False, break_on_hyphens=False
         ),
         rf"\label{{table:{label}}}",
         r"\centering",
-        rf"\begin{{tabular}}{{c{' l' * header[-1].count('&')}}}",
+        rf"\begin{{tabular}}{{c{' l' * (columns - 1)}}}",
         r"\hline\hline",
         *(rf"{line} \\" for line in header),
         r"\hline",
         *(" & ".join(map(_cell, row)) + r" \\" for row in rows),
     ]
-    return "\n".join([*lines, r"\hline\hline", r"\end{tabular}", r"\end{table}", ""])
+    return "\n".join([*lines, r"\hline\hline", r"\end{tabular}", rf"\end{{{kind}}}", ""])
 
 
 def _cell(text: str) -> str:

@@ -165,7 +165,7 @@ def _whose(yours: Share, ours: Share) -> str:
         gives = estimate_text(share.answer) if share.answer else "no d_s"
         return f"{share.cpu_seconds / 3600:.2g} core-hours, which alone give {gives}"
 
-    return f"Yours are {alone(yours)}. The published runs add {alone(ours)}."
+    return f"Your sources have {alone(yours)}. The published runs add {alone(ours)}."
 
 
 def _checks(checks: Mapping[str, Check]) -> str:

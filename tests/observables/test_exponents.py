@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from observing import measured
 
-from mpirun_mst.analysis import analyze_sizes
+from mpirun_mst.analysis import analyze_sizes, fit_means
+from mpirun_mst.analysis.size_means import means_of
 from mpirun_mst.config import AnalysisConfig
 from mpirun_mst.measured.means import Means
 from mpirun_mst.measured.size_data import SizeData
@@ -21,14 +22,15 @@ def analyzed(means, relative=1e-3, sizes=SIZES, samples=1000, is_coarse=False):
         batches = np.full(2, samples / 2), np.full((2, 1), mean)
         found = Means(("0",), *batches, np.array([mean]), {(0, 0): error**2}, True, is_coarse)
         data.append(SizeData(size, {}, observables={"x": found}))
-    analysis = analyze_sizes(data, AnalysisConfig())
-    remarks = [remark for remark in analysis.remarks if remark.subject == ("observable", "x")]
+    said = []
+    analysis = fit_means(analyze_sizes(data, AnalysisConfig()).sizes, {}, said)
+    remarks = [remark for remark in said if remark.subject == ("observable", "x")]
     return analysis.observables["x"], " ".join(f"{'!' * r.is_warning}{r.text}" for r in remarks)
 
 
 def as_json(data):
-    found = analyze_sizes(data, AnalysisConfig(bootstrap=10))
-    return plain({"sizes": found.sizes, "observables": found.observables})
+    sizes = {entry.size: means_of(entry) for entry in data}
+    return plain({"sizes": sizes, "observables": fit_means(sizes, {}, []).observables})
 
 
 def test_planted_exponents_are_covered_and_a_plain_line_is_not():

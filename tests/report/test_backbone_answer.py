@@ -188,7 +188,5 @@ def test_the_summary_has_both_routes_and_draws_the_ratios(folder, results, tmp_p
     for key in ("slopes", "d_s", "d_backbone", "d_red", "ratios"):
         assert entry["backbone"][key] == results["backbone"][key]
     assert entry["detour"]["points"] == results["detour"]["points"]
-    assert (
-        f"{estimate_text(entry['answer'])} & four lengths" in (tmp_path / "summary.tex").read_text()
-    )
+    assert f"4 & {estimate_text(entry['answer'])} & " in (tmp_path / "summary.tex").read_text()
     assert (tmp_path / "ratios.png").read_bytes().startswith(b"\x89PNG")

@@ -1,6 +1,7 @@
 """The docs' tables follow from the committed JSON, and that JSON from the committed configs."""
 
 import json
+import math
 import re
 import sys
 from pathlib import Path
@@ -18,7 +19,17 @@ from mpirun_mst.results.reading import typed
 
 sys.path.append(str(Path(__file__).parents[2] / "benchmarks"))
 import publish
-from published_runs import CONFIGS, DIMENSIONS, RESULTS, ROOT, joint, runs_in
+from published_runs import (
+    CONFIGS,
+    DIMENSIONS,
+    EVERY_DIMENSION,
+    MEANS,
+    RESULTS,
+    ROOT,
+    joint,
+    means_for_wheel,
+    runs_in,
+)
 
 SUMMARY = json.loads((RESULTS / "summary.json").read_text("utf-8"))["dimensions"]
 
@@ -34,6 +45,23 @@ def test_the_tables_are_those_of_the_json():
         assert blank != page
         assert publish.with_tables(blank) == page
     assert publish.summary_files()["summary.tex"] == (RESULTS / "summary.tex").read_text("utf-8")
+
+
+def test_the_latex_tables_errors_add_up_to_the_total():
+    answers = (RESULTS / "summary.tex").read_text("utf-8").partition(r"\end{tabular}")[0]
+    rows = [line.split(" & ") for line in answers.splitlines() if line[0].isdigit()]
+    assert [row[0] for row in rows] == list(SUMMARY)
+    for dimension, _, *errors, _ in rows:
+        noise, corrections, published, total = map(float, errors)
+        answer = SUMMARY[dimension]["answer"]
+        assert (noise, total) == pytest.approx((answer["error"], answer["total"]), abs=total / 100)
+        assert math.hypot(noise, corrections, published) == pytest.approx(total, rel=0.01)
+        assert (published > 0) == (int(dimension) in DIMENSIONS)
+
+
+@pytest.mark.parametrize("dimension", EVERY_DIMENSION)
+def test_the_package_holds_the_published_means(dimension):
+    assert (MEANS / f"d{dimension}.json").read_text("utf-8") == means_for_wheel(dimension)
 
 
 @pytest.mark.parametrize("name", CONFIGS)

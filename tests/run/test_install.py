@@ -30,6 +30,10 @@ def test_a_wheel_and_a_git_url_run_a_config(tmp_path, reference):
         assert_same_bits(tmp_path / name, reference)
         assert json.loads((tmp_path / name / "results.json").read_text())["dimension"] == 2
         assert (tmp_path / name / "report.html").exists()
+        if name == "wheel":
+            call(scripts / "mpirun-mst", "analyze", name, "--with-published", "--no-report")
+            joint = json.loads((tmp_path / "wheel-with-published/results.json").read_text())
+            assert abs(joint["answer"]["value"] - 1.2168) < 3 * joint["answer"]["total"] < 0.002
         budget = ("--dimension=3", "--core-hours=1", "--scheduler=pbs")
         call(scripts / "mpirun-mst", "init", name, *budget)
         assert "#PBS -l walltime=" in (tmp_path / name / "d3-pbs.sh").read_text()

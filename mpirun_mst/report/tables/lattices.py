@@ -28,7 +28,7 @@ def runs(results: Results) -> Table:
 def shares(results: Results) -> Table:
     rows = [
         [
-            "published" if whose == "published" else "yours",
+            "published" if whose == "published" else "your sources",
             _span(each.sizes),
             f"{each.samples:,d}",
             f"{each.cpu_seconds / 3600:.2g}",
