@@ -1,4 +1,4 @@
-"""The observables of percolation.yaml. Each gives a number and its square, for ratios and widths."""
+"""The observables of percolation.yaml. Each gives a number and its square."""
 
 import numba
 

@@ -43,11 +43,11 @@ _ALLOWED = "numbers, names of means, elements such as m[0], L, pi, + - * / ** an
 
 
 class BadExpression(InputError):
-    """Its arguments are the quantity's name, and what is wrong."""
+    """Its arguments are the quantity's name, if it has one, and what is wrong."""
 
     def __str__(self) -> str:
         name, fault = self.args
-        return f"in the formula {quoted(name)}: {fault}"
+        return f"in the formula {quoted(name)}: {fault}" if name else fault
 
 
 class Mean(NamedTuple):

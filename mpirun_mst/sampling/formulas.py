@@ -24,4 +24,6 @@ def require_derivable(
         found += [(name, len(reading[0])) for reading in identity.witnesses.values()]
     lengths = dict(sorted(found))  # Of each name, the greatest stays.
     built_in = [name for group in groups for name in group.quantities]
-    require_means(parse_all(config.analysis.derived), built_in, lengths)
+    require_means(
+        parse_all(config.analysis.derived), [*config.analysis.derived, *built_in], lengths
+    )

@@ -52,6 +52,7 @@ def test_values_and_defaults(load):
         "analysis": {
             "sizes": None,
             "published": {},
+            "derived": {},
             "s_min": 100,
             "pairs_s_min": None,
             "omega_min": None,

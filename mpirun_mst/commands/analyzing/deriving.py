@@ -27,15 +27,18 @@ _Faults = dict[tuple[type[NoFit], str], list[float]]
 
 
 def with_derived(
-    parts: Sequence[Derivable], texts: Mapping[str, str], remarks: list[Remark], only: str = ""
+    parts: Sequence[Derivable],
+    texts: Mapping[str, str],
+    remarks: list[Remark],
+    only: str | None = None,
 ) -> list[Results]:
     """Each part with these derived quantities, and no others, at the sizes that give them.
 
     If `only` names one, the rest serve just as its parts.
     """
-    expressions = {name: e for name, e in parse_all(texts).items() if name == (only or name)}
+    expressions = {name: e for name, e in parse_all(texts).items() if only in (None, name)}
     data = [_data_of(part) if texts else {} for part in parts]
-    observables = require_measured(expressions, [e for each in data for e in each.values()])
+    observables = require_measured(expressions, [e for each in data for e in each.values()], texts)
     found: list[dict[float, dict[str, DerivedMean]]] = [defaultdict(dict) for _ in parts]
     earlier = [parse_all(part.results.analysis.derived) for part in parts]
     for name, expression in expressions.items():
@@ -59,9 +62,14 @@ def with_derived(
     return [_holding(part.results, texts, each) for part, each in zip(parts, found, strict=True)]
 
 
-def require_measured(expressions: Mapping[str, Expression], data: Iterable[SizeData]) -> set[str]:
-    """Refuse a formula whose means no size has. Gives the names of the user's observables."""
-    built_in: dict[str, None] = {}
+def require_measured(
+    expressions: Mapping[str, Expression], data: Iterable[SizeData], defined: Iterable[str]
+) -> set[str]:
+    """Refuse a formula whose means no size has. Gives the names of the user's observables.
+
+    The message offers the names that are `defined` too.
+    """
+    built_in = dict.fromkeys(filter(None, defined))
     lengths: dict[str, int] = {}
     for entry in data:
         built_in |= dict.fromkeys(entry.built_in_names)

@@ -1,6 +1,6 @@
 """From `fit`'s source and quantity to its tables. Nothing else of the source is analysed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -30,8 +30,6 @@ from mpirun_mst.user_io.paths import is_folder
 _LOGARITHMS = {*LENGTHS, *NAMES, "log_path"}
 """The built-in means that grow as ln L, and not as a power."""
 _SETTINGS = {"sizes", "derived"}
-_ASKED = "QUANTITY"
-"""The name of a formula that is given in place of a name."""
 _PLAIN_CORRECTION = 1.0
 """The default y where the literature has none."""
 
@@ -44,13 +42,12 @@ def fit_tables(
     if takes_usual_correction:
         usual = known_of(parts[0].results).get("correction")
         form = replace(form, corrections=(usual.estimate.value if usual else _PLAIN_CORRECTION,))
-    own = {name for part in parts for e in part.results.sizes.values() for name in e.observables}
-    if quantity in _LOGARITHMS - own - {*options.derived}:
+    if quantity in _LOGARITHMS - _observables(parts) - {*options.derived}:
         form = replace(form, is_linear=True)
     with blaming(source):
-        found = list(_values(parts, quantity, own, options.derived, doubts))
+        found = _values(parts, quantity, options.derived, doubts)
     tables, refusals = {}, []
-    for label, by_size in found:
+    for label, by_size in found.items():
         points = [(size, mean.value, mean.error) for size, mean in by_size.items() if mean.error]
         if exact := [size for size, mean in by_size.items() if not mean.error]:
             doubts.append(f"on {label}, size {listed(exact)} is left out: its mean has no error.")
@@ -80,8 +77,10 @@ def _read(source: Path, overrides: Overrides) -> tuple[list[Derivable], Analysis
         run, doubts = load_run(source), []
         header, settings = header_of_run(run), dict(run.analysis)
         with suppress(InputError):  # `analyze --set` may have defined more.
-            saved = read_results(path).analysis.derived
-            settings["derived"] = saved | load_analysis(settings).derived
+            saved, own = read_results(path).analysis.derived, load_analysis(settings).derived
+            settings["derived"] = saved | own
+            for name in (name for name in own if saved.get(name, own[name]) != own[name]):
+                doubts.append(f"{name} is the config's {own[name]}, not that of its results.json.")
         data = [replace(run.sizes.pop(size).means(), curves={}) for size in list(run.sizes)]
         parts = [Derivable(replace(header, sizes={e.size: means_of(e) for e in data}), data)]
     options = load_analysis(settings, overrides)
@@ -94,22 +93,24 @@ def _at(sizes: Sequence[float], results: Results) -> Results:
 
 
 def _values(
-    parts: Sequence[Derivable],
-    quantity: str,
-    own: set[str],
-    texts: dict[str, str],
-    doubts: list[str],
-) -> Iterator[tuple[str, dict[float, Estimate]]]:
-    """Each lattice's label, and the quantity by size."""
-    name = quantity if quantity in texts else _ASKED
-    if quantity not in texts:  # An observable's name need not be a valid formula.
-        texts = texts | {name: repr(quantity) if quantity in own else quantity}
+    parts: Sequence[Derivable], quantity: str, texts: dict[str, str], doubts: list[str]
+) -> dict[str, dict[float, Estimate]]:
+    """By each lattice's label, the quantity at each size."""
+    name = quantity if quantity in texts else ""
+    if not name:  # An observable's name need not be a valid formula.
+        texts = texts | {name: repr(quantity) if quantity in _observables(parts) else quantity}
     if isinstance(parse_all(texts)[name].root, Mean):
         # A plain mean keeps its own error, which its summed squares give better than a jackknife.
-        parts = [Derivable(replace(e.results, analysis=AnalysisConfig())) for e in parts]
+        parts = [Derivable(replace(each.results, analysis=AnalysisConfig())) for each in parts]
     remarks: list[Remark] = []
+    found = {}
     for results in with_derived(parts, texts, remarks, only=name):
-        label = f"d = {results.dimension}, {results.medium.label}" if results.model else "curves"
-        found = {size: means.derived.get(name) for size, means in results.sizes.items()}
-        yield label, {size: each.elements[0] for size, each in found.items() if each}
+        means = {size: each.derived.get(name) for size, each in results.sizes.items()}
+        label = f"d = {results.dimension}, {results.medium.label}"
+        found[label] = {size: each.elements[0] for size, each in means.items() if each}
     doubts += [f"{remark.text}." for remark in remarks]
+    return found
+
+
+def _observables(parts: Sequence[Derivable]) -> set[str]:
+    return {name for part in parts for e in part.results.sizes.values() for name in e.observables}

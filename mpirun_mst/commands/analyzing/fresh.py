@@ -37,7 +37,9 @@ class Source:
 def analysed(source: Source) -> Results:
     """They name no host and no path."""
     options = source.header.analysis
-    require_measured(parse_all(options.derived), source.data)  # Before the slow fits.
+    require_measured(
+        parse_all(options.derived), source.data, options.derived
+    )  # Before the slow fits.
     sizes, trees, remarks = analyze_sizes(source.data, options)
     doubts = [*map(warning, source.doubts)]
     if source.header.model is None:  # Someone else's curves may not be what they seem.

@@ -39,42 +39,44 @@ def check_output(output: Path | None, paths: Sequence[Path]) -> Path:
 
 def join(paths: Sequence[Path], overrides: Overrides = (), with_published: bool = False) -> Results:
     """Each path is a run's folder or a results.json, which may itself be of a joint analysis."""
-    given, options = read_sources(paths, overrides)
-    ours = (
-        published_sources(given[0].results.medium.dimension, options.sizes)
-        if with_published
-        else []
-    )
-    sizes = {size for source in given + ours for part in source.parts for size in part.sizes}
+    sources, options = read_sources(paths, overrides)
+    if with_published:
+        sources += published_sources(sources[0].results.medium.dimension, options.sizes)
+    sizes = {size for source in sources for part in source.parts for size in part.sizes}
     chosen_sizes(sizes, options, "these runs")
-    given, ours = ([_under(options, source) for source in side] for side in (given, ours))
+    sources = [_under(options, source) for source in sources]
+    runs, warnings = _each_alone(sources[: len(paths)], options)
 
+    remarks: list[Remark] = []
+    with blaming(" or ".join(map(str, paths))):
+        sources = without_overlap(with_own_quantities(sources, options.derived, remarks), remarks)
+        given, ours = sources[: len(paths)], sources[len(paths) :]
+        runs += [as_joined_run(each.parts[0], is_published=True) for each in ours]
+        joint = _together(sources, runs)
+    if with_published:
+        joint = with_shares(joint, _together(given), _together(ours) if ours else None)
+    lines = [str(remark) for remark in remarks if remark.is_warning]
+    lines += _all_warnings(joint, given, warnings, sources)
+    notes = [str(remark) for remark in remarks if not remark.is_warning]
+    joint = replace(joint, warnings=list(dict.fromkeys(lines)), notes=notes + joint.notes)
+    return replace(joint, advice=joint_advice(joint))
+
+
+def _each_alone(
+    sources: Sequence[Source], options: AnalysisConfig
+) -> tuple[list[JoinedRun], list[list[str]]]:
+    """The record of their runs, and each one's warnings. A fault shows under its file's name."""
     runs: list[tuple[Path, JoinedRun]] = []
-    warnings: list[list[str]] = []
-    for path, results, parts, _ in given:
+    warnings = []
+    for path, results, parts, _ in sources:
         with blaming(path):
-            # Each is first fitted by itself, so that a fault shows under its file's name.
             alone = [with_new_fits(part) for part in parts]
             own = _still_holding(results, parts) if results.runs else alone[0].warnings
             warnings.append(left_out(path, results, options.sizes or ()) + own)
         its_runs = results.runs or [as_joined_run(alone[0])]
         _refuse_shared_samples(path, its_runs, runs)
         runs += [(path, run) for run in its_runs]
-
-    remarks: list[Remark] = []
-    sources = without_overlap(with_own_quantities(given + ours, options.derived, remarks), remarks)
-    yours, ours = sources[: len(given)], sources[len(given) :]
-    records = [run for _, run in runs] + [
-        as_joined_run(e.parts[0], is_published=True) for e in ours
-    ]
-    joint = _together(sources, records)
-    if with_published:
-        joint = with_shares(joint, _together(yours), _together(ours) if ours else None)
-    own = [str(remark) for remark in remarks if remark.is_warning]
-    notes = [str(remark) for remark in remarks if not remark.is_warning]
-    own += _all_warnings(joint, given, warnings, sources)
-    joint = replace(joint, warnings=[*dict.fromkeys(own)], notes=notes + joint.notes)
-    return replace(joint, advice=joint_advice(joint))
+    return [run for _, run in runs], warnings
 
 
 def _together(sources: Sequence[Source], runs: Sequence[JoinedRun] = ()) -> Results:

@@ -1,15 +1,16 @@
 """Users' observables and derived quantities in a joint analysis."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
 from typing import Any
 
 from mpirun_mst.analysis.remarks import Remark, Subject, warning
 from mpirun_mst.commands.analyzing.deriving import Derivable, with_derived
 from mpirun_mst.commands.analyzing.given import is_saved
-from mpirun_mst.commands.analyzing.saved import blaming
 from mpirun_mst.commands.analyzing.sources import Source
+from mpirun_mst.declarations.identity import Identity
+from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.measured.expressions import BadExpression, parse_all
 from mpirun_mst.results.whole import Results
 from mpirun_mst.storage.runs import identities_of, load_run
@@ -21,12 +22,7 @@ def with_own_quantities(
 ) -> list[Source]:
     """With only those observables that can be pooled, and with these derived quantities."""
     parts = [(source, part) for source in sources for part in _with_batches(source, bool(derived))]
-    unlike = {}
-    for (first, ours), (second, theirs) in combinations(parts, 2):
-        for name in ours.results.observables.keys() & theirs.results.observables.keys():
-            with blaming(second.path):
-                if how := _difference(name, ours.results, theirs.results):
-                    unlike[name] = f"{first.name} and {second.name} {how}"
+    unlike = _unlike([(source, part.results) for source, part in parts])
     for formula, expression in parse_all(derived).items():
         for name in (mean.name for mean in expression.means if mean.name in unlike):
             raise BadExpression(formula, f"{quoted(name)} cannot be pooled: {unlike[name]}")
@@ -47,14 +43,27 @@ def _with_batches(source: Source, wants_batches: bool) -> list[Derivable]:
     return [Derivable(part, [replace(run.sizes.pop(size).means(), curves={}) for size in sizes])]
 
 
-def _difference(name: str, first: Results, second: Results) -> str | None:
-    """Why this name may stand for two functions."""
-    ours, theirs = first.functions.get(name), second.functions.get(name)
-    if not (ours and theirs and ours.is_comparable(theirs)):
+def _unlike(parts: Sequence[tuple[Source, Results]]) -> dict[str, str]:
+    """The names that may stand for two functions, and why."""
+    unlike = {}
+    seen: dict[str, dict[Medium, tuple[str, Identity]]] = defaultdict(dict)
+    for source, part in parts:
+        for name in part.observables:
+            ours = part.functions.get(name, Identity())
+            for medium, (other, theirs) in seen[name].items():
+                if why := _difference(theirs, ours, medium == part.medium):
+                    unlike[name] = f"{other} and {source.name} {why}"
+            first, known = seen[name].get(part.medium, (source.name, ours))
+            seen[name][part.medium] = first, known | ours
+    return unlike
+
+
+def _difference(first: Identity, second: Identity, is_same_lattice: bool) -> str | None:
+    if not first.is_comparable(second):
         return "do not both record its function. Give their folders, after a `run` of each"
-    if first.medium != second.medium:  # Each lattice has witnesses of its own.
-        ours, theirs = (replace(e, witnesses=e.witnesses and {}) for e in (ours, theirs))
-    how = ours.difference(theirs)
+    if not is_same_lattice:  # Each has witnesses of its own, so only the source is left.
+        first = replace(first, witnesses=first.witnesses and {})
+    how = first.difference(second)
     return how and f"have two functions under that name: {how}"
 
 

@@ -87,7 +87,7 @@ def _are_of(results: Results, run: Run) -> bool:
 
 
 @contextmanager
-def blaming(source: Path) -> Iterator[None]:
+def blaming(source: Path | str) -> Iterator[None]:
     """Name the file if a fit fails on its numbers, as on a covariance of the wrong shape."""
     try:
         yield
