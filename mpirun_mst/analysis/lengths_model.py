@@ -167,10 +167,12 @@ def _fit_part(model: SeriesModel, sets: Floats) -> tuple[Floats, ...]:
     log_evidence, slopes, variances, noise = (
         np.moveaxis(each, 4, 0).reshape(each.shape[4], *each.shape[:2], -1) for each in members
     )
-    total = logsumexp(log_evidence, axis=3, keepdims=True)
-    weights = np.exp(log_evidence - total)
+    best = log_evidence.max(axis=3, keepdims=True)
+    weights = np.exp(log_evidence - best)
+    weights /= (whole := weights.sum(axis=3, keepdims=True))
+    total = best + np.log(whole)
     slope = np.sum(weights * slopes, axis=3)
     variance = np.sum(weights * (variances + (slopes - slope[..., None]) ** 2), axis=3)
-    goodness = np.array([(fit.chi2, fit.dof) for fit in model.fit_each(sets)])
+    goodness = np.column_stack(model.goodness(sets, members))
     variance *= widening(*goodness.T)[:, None, None]
     return total[..., 0], slope, variance, np.sum(weights * noise, axis=3), goodness[..., None]

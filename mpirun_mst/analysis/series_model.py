@@ -30,6 +30,8 @@ from mpirun_mst.measured.curves import Floats
 from mpirun_mst.results.estimates import Slope
 
 _TERMS = 16
+_GRID = (0, 1, 2, 3)
+"""The axes B, mu, L0 and A of the members."""
 _PIN = 1e9
 """The weight of an extra data point that holds the slope at a given value."""
 
@@ -214,15 +216,13 @@ class SeriesModel:
 
     def fit_each(self, sets: Floats) -> list[SeriesFit]:
         """Many sets of values at once, which is far faster; shape (sets, sizes, quantities)."""
-        prior, quantities, grid = self._prior, self._quantities, (0, 1, 2, 3)
+        prior, quantities = self._prior, self._quantities
         log_evidence, slopes, variances, noises = self.members(sets)
-        log_odds = np.log(prior.slow_odds).reshape(-1, 1, 1, 1, 1)
-        weights = softmax(prior.trust**quantities * log_evidence + log_odds, axis=grid)
-        slope = np.sum(weights * slopes, axis=grid)
-        variance = np.sum(weights * (variances + (slopes - slope) ** 2), axis=grid)
-        noise = np.sum(weights * noises, axis=grid)
-        dofs = self._on_grid((1 / self._spread) @ np.sum(self._to_modes**2, 3)[..., None])
-        dof = np.sum(weights * dofs, axis=grid)
+        weights = self._weights(log_evidence)
+        slope = np.sum(weights * slopes, axis=_GRID)
+        variance = np.sum(weights * (variances + (slopes - slope) ** 2), axis=_GRID)
+        noise = np.sum(weights * noises, axis=_GRID)
+        dof = self._dof(weights)
         series, line, chi2 = self._averaged_curves(self._whitened(sets), weights)
         constants, slow = np.split(line[:-1], [quantities])
 
@@ -243,6 +243,19 @@ class SeriesModel:
             )
             for s in range(len(sets))
         ]
+
+    def goodness(self, sets: Floats, members: Members) -> tuple[Floats, Floats]:
+        """The chi-squared and the degrees of freedom of `fit_each`, given these sets' members."""
+        weights = self._weights(members.log_evidence)
+        return self._averaged_curves(self._whitened(sets), weights)[2], self._dof(weights)
+
+    def _weights(self, log_evidence: Floats) -> Floats:
+        log_odds = np.log(self._prior.slow_odds).reshape(-1, 1, 1, 1, 1)
+        return softmax(self._prior.trust**self._quantities * log_evidence + log_odds, axis=_GRID)
+
+    def _dof(self, weights: Floats) -> Floats:
+        dofs = self._on_grid((1 / self._spread) @ np.sum(self._to_modes**2, 3)[..., None])
+        return np.sum(weights * dofs, axis=_GRID)
 
     def _averaged_curves(self, data: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
         """The coefficients of the series, the line's parameters, and chi-squared."""

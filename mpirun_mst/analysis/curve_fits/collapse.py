@@ -82,7 +82,7 @@ class Comparison:
         log_s = np.add.outer(d_s * self.log_ratio, self.small.log_s[self.points])
         return interpolate(self.large.log_s, values, log_s)
 
-    def gaps(self, d_s: float, small_log_r: Floats, large_log_r: Floats) -> Floats:
+    def gaps(self, d_s: float | Floats, small_log_r: Floats, large_log_r: Floats) -> Floats:
         """ln(rho_2 / rho_1) at equal omega, for one curve of each size or for rows of them."""
         return self._large_at(large_log_r, d_s) - self.log_ratio - small_log_r[..., self.points]
 
@@ -150,10 +150,10 @@ class Comparison:
 
     def best(self, start: float) -> float:
         """The pooled curves' minimum, by Gauss-Newton steps from `start`."""
-        d_s = start
+        d_s, nudges = start, 0.002 * start * np.array([-1, 0, 1])
         for _ in range(30):
-            slope = self.slope(d_s, 0.002 * start)
-            gaps = self.gaps(d_s, self.small.log_r, self.large.log_r)
+            below, gaps, above = self.gaps(d_s + nudges, self.small.log_r, self.large.log_r)
+            slope = (above - below) / (2 * nudges[-1])
             curvature = slope**2 @ self.weights
             if not curvature > 0:
                 break

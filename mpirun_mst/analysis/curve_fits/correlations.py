@@ -6,7 +6,6 @@ This is for the report, and for comparison with the paper. No fit uses it.
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.integrate import trapezoid
 
 from mpirun_mst.analysis.curve_fits.pooling import MIN_POINTS, Pooled
 from mpirun_mst.measured.curves import Floats
@@ -27,35 +26,39 @@ def correlation_matrix(deviations: Floats) -> Floats:
     return np.asarray(unit.T @ unit)
 
 
-def correlation_lengths(s: Floats, row: Floats, centre: int) -> Floats:
+def correlation_lengths(s: Floats, row: Floats, centre: int | list[int]) -> Floats:
     """The correlation length at s[centre] by each of `MEASURES`, from that row of c_{s,t}.
 
     Each is half the width of the row's peak, in units of s. For c = exp(-|s - t| / l) they are
     l ln 2, l and l. If c never falls far enough on one side, that side ends where the data do.
+    Several rows with their centres give the shape (rows, measures).
     """
-    total = np.zeros(len(MEASURES))
-    for side in (slice(centre, None), slice(centre, None, -1)):
-        distance, c = np.abs(s[side] - s[centre]), row[side]
-        total[0] += _falls_to(0.5, distance, c)
-        total[1] += _falls_to(1 / np.e, distance, c)
+    at, sides = np.array(centre)[..., None], []
+    for step in (1, -1):
+        # Beyond the end of the data, the last point repeats.
+        places = np.clip(at + step * np.arange(len(s)), 0, len(s) - 1)
+        distance, c = np.abs(s[places] - s[at]), np.take_along_axis(row, places, axis=-1)
+        half, one_over_e, zero = (_falls_to(level, distance, c) for level in (0.5, 1 / np.e, 0))
+        trapezoids = np.diff(distance) * (c[..., 1:] + c[..., :-1]) / 2
         # Past the first zero there is only noise to add.
-        peak = distance <= _falls_to(0, distance, c)
-        total[2] += trapezoid(c[peak], distance[peak])
-    return total / 2
+        area = trapezoids.sum(axis=-1, keepdims=True, where=distance[..., 1:] <= zero)
+        sides.append(np.concatenate([half, one_over_e, area], axis=-1))
+    return np.asarray(np.mean(sides, axis=0))
 
 
-def _falls_to(level: float, distance: Floats, c: Floats) -> float:
-    below = np.flatnonzero(c < level)
-    if len(below) == 0:
-        return float(distance[-1])
-    ends = [below[0], max(below[0] - 1, 0)]
-    return float(np.interp(level, c[ends], distance[ends]))
+def _falls_to(level: float, distance: Floats, c: Floats) -> Floats:
+    """Where each row first falls below this level, or else ends. The last axis has length 1."""
+    below = c < level
+    first = below.argmax(axis=-1, keepdims=True)
+    ends = np.concatenate([first, np.maximum(first - 1, 0)], axis=-1)
+    x, y = (np.take_along_axis(each, ends, axis=-1) for each in (distance, c))
+    crossing = x[..., :1] + np.diff(x) * (level - y[..., :1]) / np.where(first > 0, np.diff(y), 1)
+    return np.where(below.any(axis=-1, keepdims=True), crossing, distance[..., -1:])
 
 
-def _lengths(curve: Pooled, d_s: float, deviations: Floats, rows: Sequence[int]) -> Floats:
-    matrix = correlation_matrix(deviations)
-    lengths = [correlation_lengths(curve.s, matrix[row], row) for row in rows]
-    return np.asarray(np.array(lengths) / curve.size**d_s)
+def _lengths(curve: Pooled, d_s: float, deviations: Floats, rows: list[int]) -> Floats:
+    lengths = correlation_lengths(curve.s, correlation_matrix(deviations)[rows], rows)
+    return np.asarray(lengths / curve.size**d_s)
 
 
 def _constants(curve: Pooled, d_s: float) -> dict[str, Estimate | None]:

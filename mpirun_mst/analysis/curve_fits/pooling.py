@@ -152,7 +152,9 @@ def interpolate(nodes: Floats, values: Floats, at: Floats) -> Floats:
     beyond = (at - inside) / (near[3] - near[0])
     weights[0] -= beyond
     weights[3] += beyond
-    return np.asarray((values.take(columns, axis=-1) * weights).sum(axis=-1 - at.ndim))
+    at_nodes = values.take(columns.reshape(4, -1), axis=-1)
+    found = np.einsum("...np,np->...p", at_nodes, weights.reshape(4, -1))
+    return np.asarray(found).reshape(*values.shape[:-1], *at.shape)
 
 
 def rough_exponent(curve: Pooled) -> float | None:

@@ -40,6 +40,7 @@ _NODES, _STEPS = np.linspace(-1, 1, 11), np.linspace(-1, 1, 121)
 """Across that range: where the fits are made, and where the integrand is summed."""
 _between_nodes = CubicSpline(_NODES, np.eye(len(_NODES)))
 """Gives the matrix that interpolates from the nodes to some places."""
+_TO_STEPS = _between_nodes(_STEPS)
 FARTHEST = 0.1
 """The width of a Gaussian prior that holds 1/d_s near its first estimate, as a fraction of that.
 Corrections to scaling are small: a fit that moves d_s much further is using them to imitate the
@@ -161,54 +162,71 @@ class _Problem:
         fades out adds only its share to chi-squared, so fitting it can remove only that share.
         The last term gives back the rest, in proportion to how closely the fit follows the point.
         """
-        design, basis, _, _ = self.project(np.array([slope]), np.ones(1))
-        leverage = np.sum(basis[0] ** 2, axis=1)
-        return float(self.shares.sum() - design.shape[-1] + (1 - self.shares) @ leverage)
+        design = self.design(np.array([slope]), np.ones(1))
+        leverage = np.sum(self._orthonormal(design)[0][0] ** 2, axis=1)
+        return float(self.shares.sum() - len(design) + (1 - self.shares) @ leverage)
 
     def design(self, slopes: Floats, lambdas: Floats) -> Floats:
-        """Each term of the form at each point; shape (lambdas, points, coefficients)."""
+        """Each term of the form at each point; shape (coefficients, lambdas, points)."""
         form = self.form
-        log_x = np.outer(slopes, self.log_s) - self.log_size
+        log_x = slopes[:, None] * self.log_s - self.log_size
         x = np.exp(log_x - log_x.max(axis=1, keepdims=True))
         basis = chebvander(2 * (np.sqrt(x) if form.square_root else x) - 1, form.shape_degree)
-        columns = [basis]
+        terms = [basis := basis.transpose(2, 0, 1)]
         for power, degree in form.corrections:
-            decay = np.exp(-np.outer(slopes * (power.a * lambdas + power.b) + power.c, self.log_s))
-            columns.append(basis[..., : degree + 1] * decay[..., None])
-        return np.concatenate(columns, axis=-1)
+            rates = slopes * (power.a * lambdas + power.b) + power.c
+            terms.append(basis[: degree + 1] * np.exp(-rates[:, None] * self.log_s))
+        return np.concatenate(terms)
 
-    def project(self, slopes: Floats, lambdas: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        """The linear fit at each slope and lambda.
+    def _matrices(self, columns: Floats) -> tuple[Floats, Floats]:
+        """These columns whitened, of length 1 and with the ridge below them; and their old lengths.
 
-        It returns the design matrix, an orthonormal basis of the whitened design, the
-        coefficients and the residuals.
+        `columns` is shaped as `design`, and the matrices as (lambdas, rows, columns).
         """
-        design = self.design(slopes, lambdas)
-        white = self.whitener @ design
-        norms = np.linalg.norm(white, axis=1, keepdims=True)
-        ridge = np.tile(_RIDGE * np.eye(design.shape[-1]), (len(lambdas), 1, 1))
-        q, r = np.linalg.qr(np.concatenate([white / norms, ridge], axis=1))
-        q = q[:, : len(self.log_r)]
-        target = (self.log_r - np.outer(slopes, self.log_s))[..., None]
-        coefficients = np.linalg.solve(r, _t(q) @ (self.whitener @ target)) / _t(norms)
-        return design, q, coefficients, target - design @ coefficients
+        count, lambdas, points = columns.shape
+        white = (columns.reshape(-1, points) @ self.whitener.T).reshape(columns.shape)
+        norms = np.sqrt(np.einsum("clp,clp->cl", white, white))
+        matrices = np.zeros((count, lambdas, points + count))
+        np.divide(white, norms[..., None], out=matrices[..., :points])
+        matrices[np.arange(count), :, points + np.arange(count)] = _RIDGE
+        return matrices.transpose(1, 2, 0), norms.T
+
+    def _orthonormal(self, design: Floats) -> tuple[Floats, Floats]:
+        """The whitened design as an orthonormal basis times a triangle."""
+        matrices, norms = self._matrices(design)
+        q, r = np.linalg.qr(matrices)
+        return q[:, : len(self.log_r)], r * norms[:, None]
+
+    def residuals(self, slopes: Floats, lambdas: Floats) -> Floats:
+        """Of the linear fit at each slope and lambda.
+
+        With the target for a last column, the triangle holds the fit. The basis, which would take
+        as long again, is then not needed.
+        """
+        design, target = self.design(slopes, lambdas), self.log_r - slopes[:, None] * self.log_s
+        matrices, norms = self._matrices(np.concatenate([design, target[None]]))
+        r = np.linalg.qr(matrices, mode="r")[:, :-1] * norms[:, None]
+        return target - _combined(design, np.linalg.solve(r[..., :-1], r[..., -1:]))
 
     def solve(self, start: float, lambdas: Floats) -> tuple[Floats, Floats, Floats]:
         """For each lambda: the best slope, its variance and the residuals, by Gauss-Newton."""
-        slopes, nudge = np.full(len(lambdas), start), 1e-6 * start
+        slopes, nudge, whiten = np.full(len(lambdas), start), 1e-6 * start, self.whitener.T
         for _ in range(12):
-            design, q, coefficients, residual = self.project(slopes, lambdas)
-            change = (self.design(slopes + nudge, lambdas) - design) @ coefficients / nudge
+            design, target = self.design(slopes, lambdas), self.log_r - slopes[:, None] * self.log_s
+            q, r = self._orthonormal(design)
+            coefficients = np.linalg.solve(r, _t(q) @ (target @ whiten)[..., None])
+            residual = target - _combined(design, coefficients)
+            change = _combined(self.design(slopes + nudge, lambdas) - design, coefficients) / nudge
             # How the fitted curve moves with the slope, less what the coefficients can make up for.
-            direction = self.whitener @ (self.log_s[:, None] + change)
-            direction -= q @ (_t(q) @ direction)
-            variance = 1 / np.maximum(np.sum(direction**2, axis=(1, 2)), start**-2)
-            step = np.sum(direction * (self.whitener @ residual), axis=(1, 2)) * variance
+            direction = (self.log_s + change) @ whiten
+            direction -= (q @ (_t(q) @ direction[..., None]))[..., 0]
+            variance = 1 / np.maximum(np.sum(direction**2, axis=1), start**-2)
+            step = np.sum(direction * (residual @ whiten), axis=1) * variance
             slopes += np.clip(step, -start / 10, start / 10)
             slopes = np.clip(slopes, start / SEARCH_FACTOR, start * SEARCH_FACTOR)
             if np.all(step**2 < 0.01 * variance):
                 break
-        return slopes, variance, residual[..., 0]
+        return slopes, variance, residual
 
     def integrate(
         self, slopes: Floats, variances: Floats, lambdas: Floats, temperature: float
@@ -224,9 +242,9 @@ class _Problem:
         at_nodes, trials = (
             slopes[:, None] + width * np.sinh(stretch * u) for u in (_NODES, _STEPS)
         )
-        residuals = self.project(at_nodes.ravel(), np.repeat(lambdas, len(_NODES)))[-1]
+        residuals = self.residuals(at_nodes.ravel(), np.repeat(lambdas, len(_NODES)))
         residuals = residuals.reshape(len(lambdas), len(_NODES), -1)
-        white = _between_nodes(_STEPS) @ (residuals @ self.whitener.T)
+        white = _TO_STEPS @ (residuals @ self.whitener.T)
         cost = np.sum(white**2, axis=-1) / temperature
         # The cosh is the spacing of the trials.
         weights = softmax(np.log(np.cosh(stretch * _STEPS)) - cost / 2, axis=1)
@@ -239,6 +257,11 @@ class _Problem:
 
 def _t(stack: Floats) -> Floats:
     return np.swapaxes(stack, -1, -2)
+
+
+def _combined(design: Floats, coefficients: Floats) -> Floats:
+    """The sum of the terms; shape (lambdas, points)."""
+    return (design.transpose(1, 2, 0) @ coefficients)[..., 0]
 
 
 def _noise_factor(parts: Sequence[SizePoints], dof: float) -> float:

@@ -94,6 +94,10 @@ class Setup:
         parts = [part for curve in self.curves if (part := self._points_of(curve))]
         if len(parts) < min_sizes:
             raise NoFit(f"fewer than {min_sizes} sizes have points inside the cuts")
+        return self.fit_to(parts, temperature)
+
+    def fit_to(self, parts: Sequence[SizePoints], temperature: float) -> ScalingFit:
+        """With this form, and points that are already chosen."""
         points = sum(part.count for part in parts)
         degree = int(np.clip(points // _POINTS_PER_DEGREE, *_DEGREES))
         corrections = tuple((power, degree // 2**k) for k, power in enumerate(self.powers, 1))
@@ -130,10 +134,13 @@ def tail(curves: Sequence[Pooled], d_s: float) -> float:
 
 def fit_variants(setup: Setup, fit: ScalingFit) -> list[Variant]:
     """The fit with each choice changed in turn. A variant that fits much worse weighs less."""
-    variants = []
-    for change, other in _changes(setup, fit).items():
+    variants, other_points = [], _other_points(setup, fit)
+    for change, other in (other_points | _other_forms(setup)).items():
         with suppress(NoFit):
-            found = other.fit(min_sizes=2, temperature=_TEMPERATURE)
+            if change in other_points:
+                found = other.fit(min_sizes=2, temperature=_TEMPERATURE)
+            else:
+                found = other.fit_to(fit.parts, _TEMPERATURE)
             weight = float(ndtr(_HALF_COUNTED - found.misfit + max(fit.misfit, 0)))
             goodness = found.chi2, round(found.dof), found.p_value
             variants.append(Variant(change, found.d_s, *goodness, weight > 0.5, weight))
@@ -142,13 +149,18 @@ def fit_variants(setup: Setup, fit: ScalingFit) -> list[Variant]:
     return variants
 
 
-def _changes(setup: Setup, fit: ScalingFit) -> dict[str, Setup]:
+def _other_points(setup: Setup, fit: ScalingFit) -> dict[str, Setup]:
     used = [part.curve for part in fit.parts]
     larger = [curve for curve in used if curve.size >= min(2 * used[0].size, used[-2].size)]
     return {
         "lower cut doubled": setup.above(_DOUBLE * setup.cuts.s_min),
         "upper cut halved": replace(setup, tail=setup.omega_max / 2),
         "smallest sizes dropped": replace(setup, curves=larger),
+    }
+
+
+def _other_forms(setup: Setup) -> dict[str, Setup]:
+    return {
         "third correction added": replace(setup, powers=(LEADING, NEXT, THIRD)),
         SLOW_CHANGE: replace(setup, powers=(LEADING, NEXT, SLOW)),
         "second exponent twice the first": replace(setup, powers=(LEADING, SQUARED)),
