@@ -4,6 +4,8 @@ import sys
 import tempfile
 
 import mpirun_mst
+from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.sampling.user_code.witnesses import load_cluster_kernels
 
 for model in sys.argv[1:]:
     with tempfile.TemporaryDirectory() as folder:
@@ -11,4 +13,4 @@ for model in sys.argv[1:]:
         mpirun_mst.run(config, output=folder, analysis=False)
     if model == "mtisc":
         mpirun_mst.grow(2, 4)
-        next(iter(mpirun_mst.samples(2, 4, 1)))
+        load_cluster_kernels(Medium(2))

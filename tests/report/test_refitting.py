@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,7 @@ from mpirun_mst.answer.published import Value
 from mpirun_mst.cli import main
 from mpirun_mst.commands.analyzing.fresh import analysed, of_run
 from mpirun_mst.config import load_analysis, load_config
+from mpirun_mst.planning import outlook
 from mpirun_mst.report.figures import correlations, curve_fits, series
 from mpirun_mst.storage.runs import load_run
 
@@ -116,7 +118,9 @@ def test_runs_that_replace_a_value_differently_need_a_choice():
     assert joint["detour"]["d_min"]["value"] == 1.6
 
 
-def test_plan_forecasts_with_both(capsys):
+def test_plan_forecasts_with_both(capsys, monkeypatch):
+    monkeypatch.setattr(outlook, "survey", cache(outlook.survey))  # All three would be the same.
+
     def plan(*settings):
         capsys.readouterr()
         assert main(["plan", "run", "--json", *(f"--set=analysis.{e}" for e in settings)]) == 0

@@ -40,6 +40,8 @@ PATIENCE = 240
 
 SMALL = "dimension: 2\nsizes: [5, 16]\nsamples: {5: 20003, 16: 4001}\nbatches: 7\norigins: 2\n"
 ENDLESS = ("--set", "samples=1e9", "--set", "checkpoint=10h")
+BRIEF_REPORT = "analysis: {bootstrap: 10, sizes: [16]}\n"
+"""Add it to `SMALL` where a report is made but not read. It then has two figures, not six."""
 UNPRIVILEGED = ("setpriv", "--bounding-set=-dac_override") if os.geteuid() == 0 else ()
 """Put before a command, it makes even root obey file modes."""
 

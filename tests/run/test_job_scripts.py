@@ -10,6 +10,7 @@ from unittest.mock import ANY
 
 import pytest
 from launching import (
+    BRIEF_REPORT,
     ENVIRONMENT,
     MPIRUN,
     PATIENCE,
@@ -82,7 +83,7 @@ def test_the_pbs_script_resubmits_itself_until_done(tmp_path, start, reference):
     assert submitted.read_text().splitlines() == [CONFIG, "-v", ANY, str(PBS)]
     submitted.unlink()
 
-    (tmp_path / CONFIG).write_text(SMALL + "output: small\nanalysis: {bootstrap: 10}\n")
+    (tmp_path / CONFIG).write_text(SMALL + BRIEF_REPORT + "output: small\n")
     assert start(PBS, MST_CONFIG=CONFIG).wait(PATIENCE) == 0
     assert_same_bits(tmp_path / "small", reference)
     assert start(PBS, MST_CONFIG="absent.yaml").wait(PATIENCE) == 2

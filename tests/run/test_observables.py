@@ -214,7 +214,13 @@ def test_a_folder_runs_no_code_that_its_user_has_not_named(named, tmp_path, comm
     shutil.copy(tmp_path / "mine.py", tmp_path / "my 'own': file.py")
     colleague = {"XDG_DATA_HOME": str(tmp_path / "theirs")}
     run(
-        folder, "--set", f"observables.a b={json.dumps(named)}", "--set", "samples=9", env=colleague
+        folder,
+        "--set",
+        f"observables.a b={json.dumps(named)}",
+        "--set",
+        "samples=9",
+        env=colleague,
+        fresh=False,
     )
     mark.unlink()
 

@@ -9,6 +9,7 @@ from unittest.mock import ANY
 
 import pytest
 from launching import (
+    BRIEF_REPORT,
     ENVIRONMENT,
     MPIRUN,
     PATIENCE,
@@ -108,7 +109,7 @@ def test_a_chain_of_15_jobs_ends_with_the_bits_of_an_unbroken_run(
         server.start()
         assert server.finish(PATIENCE) == 75, server.log
     samples = {size: count + 99 for size, count in saved_samples(tmp_path / "runs/run").items()}
-    config = ENDLESS.replace("1e9", str(samples)) + "analysis: {bootstrap: 10}\n"
+    config = ENDLESS.replace("1e9", str(samples)) + BRIEF_REPORT
     (tmp_path / "run.yaml").write_text(config)
     server.start()
     assert server.finish(PATIENCE) == 0, server.log

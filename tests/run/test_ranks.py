@@ -64,22 +64,22 @@ def test_sample_i_is_in_batch_i_mod_batches(reference):
 
 @pytest.mark.parametrize("rank", [0, 1])
 def test_an_exception_on_any_rank_ends_the_job(rank, folder):
-    job = Job(folder, "--set", "samples=1e9", ranks=3, fault=f"rank_{rank}_raises")
+    job = Job(folder, "--set", "samples=1e9", ranks=3, fault=f"rank_{rank}_raises", fresh=False)
     job.ends_with(1, "ZeroDivisionError: planted", f"error on rank {rank}")
 
 
 def test_running_out_of_memory_names_the_cure(folder):
-    job = Job(folder, "--set", "samples=1e9", ranks=2, fault="rank_1_lacks_memory")
+    job = Job(folder, "--set", "samples=1e9", ranks=2, fault="rank_1_lacks_memory", fresh=False)
     assert "Traceback" not in job.ends_with(1, "out of memory", "fewer ranks a node").log
 
 
 def test_a_lost_sample_is_not_saved(folder):
-    Job(folder, fault="loses_a_sample").ends_with(1, "miscount their samples")
+    Job(folder, fault="loses_a_sample", fresh=False).ends_with(1, "miscount their samples")
     assert not datasets(folder)
 
 
 @pytest.mark.skipif(WRITER != "mpio", reason="needs parallel HDF5: make test-parallel")
 def test_rows_that_mpi_io_loses_are_noticed(finished, reference):
-    job = Job(finished, "--set", "samples=21000", ranks=2, fault="mpi_io_loses_rows")
+    job = Job(finished, "--set", "samples=21000", ranks=2, fault="mpi_io_loses_rows", fresh=False)
     job.ends_with(1, "MPI-IO lost data")
     assert_same_bits(finished, reference)

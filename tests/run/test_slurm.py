@@ -13,6 +13,7 @@ from pathlib import Path
 import launching
 import pytest
 from launching import (
+    BRIEF_REPORT,
     ENVIRONMENT,
     FAULTY,
     ROOT,
@@ -211,7 +212,7 @@ def test_the_array_of_seeds_is_merged_though_a_task_requeues(tmp_path, command):
         '[ "$SLURM_ARRAY_TASK_ID,$SLURM_RESTART_COUNT" = 2, ] && exit 75\n'
         f'exec "{sys.executable}" "$@"',
     )
-    (tmp_path / "small.yaml").write_text(SMALL)
+    (tmp_path / "small.yaml").write_text(SMALL + BRIEF_REPORT)
     settings = {"MST_SEEDS": "2", "MST_RANKS": "2", "MST_LAUNCHER": "srun --mpi=pmi2"}
     settings["MST_PYTHON"] = str(python)
     answer = ask(ROOT / "jobs/slurm-array.sh", "small.yaml", "all seeds", cwd=tmp_path, **settings)

@@ -26,7 +26,7 @@ def python(*words, env=None):
 def test_only_rank_0_reads_the_config_plots_and_prints(finished):
     """And every rank has one BLAS thread, whatever the environment asks for."""
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "8")
-    options = ("--set", "samples.16=4100", "--set", "analysis.bootstrap=10")
+    options = ("--set", "samples.16=4100", "--set", "analysis={bootstrap: 10, sizes: [16]}")
     job = run(finished, *options, ranks=3, fault="reports_on_itself", analysis=True, env=threads)
     seen = [(each["read_config"], each["plotting"], each["threads"]) for each in job.reports()]
     assert seen == [(True, True, 1), (False, False, 1), (False, False, 1)]
@@ -63,7 +63,7 @@ def test_a_launcher_of_another_library_is_refused(name, evidence, folder):
 def test_the_innermost_launcher_counts(folder):
     """Inside a SLURM job, mpirun starts one helper a node as a step of its own."""
     slurm = {"SLURM_NTASKS": "8", "SLURM_STEP_NUM_TASKS": "1"}
-    assert "2 ranks" in run(folder, "--set", "samples=10", ranks=2, env=slurm).log
+    assert "2 ranks" in run(folder, "--set", "samples=10", ranks=2, env=slurm, fresh=False).log
 
 
 @pytest.mark.mpi

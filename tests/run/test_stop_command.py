@@ -16,7 +16,7 @@ from mpirun_mst.storage.stop_request import STOP_NAME, listening
 
 
 def test_stop_saves_a_prefix_and_the_next_job_carries_on(tmp_path, folder, command):
-    with Job(folder, *ENDLESS, ranks=2, fault="says_when_sampling") as job:
+    with Job(folder, *ENDLESS, ranks=2, fault="says_when_sampling", fresh=False) as job:
         job.wait_for("rank 1 samples")
         assert command("stop", folder).endswith("It has ended.\n")
         saved = saved_samples(folder)

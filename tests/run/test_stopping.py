@@ -70,7 +70,8 @@ def test_mpich_passes_a_request_to_end_on_to_the_ranks(name, folder):
 
 
 def test_the_time_limit_stops_all_sizes_in_step(folder):
-    job = Job(folder, "--time-limit", "0.1", "--set", "checkpoint=10h", ranks=2, fault="slow")
+    options = ("--time-limit", "0.1", "--set", "checkpoint=10h")
+    job = Job(folder, *options, ranks=2, fault="slow", fresh=False)
     job.ends_with(75, "stopped by the time limit")
     saved = saved_samples(folder)
     assert saved[5] / 20003 == pytest.approx(saved[16] / 4001, abs=0.05)
@@ -99,7 +100,8 @@ def test_other_ranks_sleep_while_rank_0_works_alone_until_it_is_stopped(
 
 
 def test_a_full_disk_keeps_the_last_checkpoint(finished, reference):
-    job = Job(finished, "--set", "samples={5: 20003, 16: 9000}", ranks=2, fault="disk_fills")
+    more = ("--set", "samples={5: 20003, 16: 9000}")
+    job = Job(finished, *more, ranks=2, fault="disk_fills", fresh=False)
     job.ends_with(1, "cannot write", "L16.h5: File too large", "saved before is kept")
     assert "Traceback" not in job.log
     assert_same_bits(finished, reference)

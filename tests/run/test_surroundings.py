@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from launching import ENVIRONMENT, PATIENCE, SMALL, assert_same_bits
+from launching import BRIEF_REPORT, ENVIRONMENT, PATIENCE, SMALL, assert_same_bits
 
 import mpirun_mst
 from mpirun_mst.config import load_config
@@ -18,7 +18,7 @@ NOTEBOOK = "module://matplotlib_inline.backend_inline"
 
 @pytest.fixture
 def shell(tmp_path, reference):
-    (tmp_path / "c.yaml").write_text(SMALL + "output: new\nanalysis: {bootstrap: 10}\n")
+    (tmp_path / "c.yaml").write_text(SMALL + BRIEF_REPORT + "output: new\n")
 
     def execute(line, status=0, **variables):
         done = subprocess.run(
@@ -56,7 +56,7 @@ def test_the_run_and_its_report_are_whole(line, status, shell, tmp_path, referen
 @pytest.mark.parametrize(
     ("words", "written"),
     [
-        ("analyze run --set bootstrap=10 >&-", "run/report.html"),
+        ("analyze run --set bootstrap=10 --set sizes=16 >&-", "run/report.html"),
         ("summary run --output out", "out/epsilon.png"),
         ("draw --dimension 2 --size 8 --output tree.png", "tree.png"),
     ],

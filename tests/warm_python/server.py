@@ -20,9 +20,12 @@ import numba
 import numpy as np
 
 import mpirun_mst
+from mpirun_mst.declarations.medium import Medium
+from mpirun_mst.sampling.user_code.witnesses import load_cluster_kernels
 
-# Not h5py: a parallel one would start MPI here.
 LIBRARIES = (
+    "charset_normalizer",
+    "fontTools.subset",
     "matplotlib.backends.backend_agg",
     "matplotlib.backends.backend_pdf",
     "matplotlib.figure",
@@ -31,17 +34,26 @@ LIBRARIES = (
     "mpirun_mst.config",
     "mpirun_mst.report.figures.writing",
     "mpirun_mst.tables",
-    "scipy.integrate",
     "scipy.interpolate",
     "scipy.optimize",
     "tqdm",
+    "xopen",
 )
+# A parallel h5py would start MPI here.
+if os.environ.get("EXPECTED_WRITER") != "mpio":
+    LIBRARIES += (
+        "mpirun_mst.commands.analyzing.reading",
+        "mpirun_mst.commands.analyzing.writing",
+        "mpirun_mst.report.sections",
+        "mpirun_mst.sampling.job",
+    )
 
 
 def load_libraries():
     for name in LIBRARIES:
         importlib.import_module(name)
     mpirun_mst.grow(2, 4)  # It loads numba and the main kernel.
+    load_cluster_kernels(Medium(2))
     numba.njit(lambda: 0)()  # It loads the compiler, for users' functions.
     gc.freeze()  # Or each fork would search all of this for garbage.
 
