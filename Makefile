@@ -14,12 +14,12 @@ flock Makefile $(AS_ROOT) env DEBIAN_FRONTEND=noninteractive sh -c \
 	'apt-get update -q && apt-get install -qy --no-install-recommends $(1)'
 endef
 
-.PHONY: demo kernels test test-slow lint bench refit reproduce reproduce-curves
+.PHONY: demo kernels test test-slow test-both lint bench refit reproduce reproduce-curves
 .PHONY: test-install test-parallel test-slurm test-hosts test-versions test-oldest test-newest
 
 # glibc would hand freed memory back to the system, and fetch it again for the next array. Keeping
 # it makes the fits a fifth faster. The tests of memory peaks run without this.
-TESTING := kernels test test-slow test-install test-parallel test-oldest test-newest
+TESTING := kernels test test-slow test-both test-install test-parallel test-oldest test-newest
 $(TESTING): export MALLOC_TRIM_THRESHOLD_ := 268435456
 $(TESTING): export MALLOC_MMAP_THRESHOLD_ := 33554432
 
@@ -31,13 +31,18 @@ kernels: .venv/installed-tools
 	printf '%s\n' mtisc 'kruskal mst ust' | \
 		xargs -L 1 -P 2 "$(BIN)/python" tests/compile_kernels.py >/dev/null
 
-PYTEST := -m pytest -n 2 --dist worksteal
+# Each file goes to one worker, so that its fixtures are made once.
+PYTEST := -m pytest -n 2 --dist loadfile --no-loadscope-reorder
 test: kernels
 	"$(BIN)/python" $(PYTEST)
 
 # Statistical studies, and tests that start many jobs or compile the kernel anew.
 test-slow: kernels
 	"$(BIN)/python" $(PYTEST) -m slow
+
+# The two in one go, which share their fixtures.
+test-both: kernels
+	"$(BIN)/python" $(PYTEST) -m 'not install and not slurm and not hosts'
 
 lint: .venv/installed-tools
 	"$(BIN)/ruff" check
@@ -119,8 +124,9 @@ test-hosts: .venv/installed-tools
 
 # Python translates only the modules that it imports, which is far fewer than pip would.
 PIP := -m pip install -q --no-compile
+# A venv keeps the Python that it was made with: `venv` would leave it a mixture of two.
 .venv/installed: pyproject.toml
-	$(PYTHON) -m venv .venv
+	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
 	"$(BIN)/python" $(PIP) -e '.[mpich]'
 	touch $@
 
@@ -139,7 +145,7 @@ PIP := -m pip install -q --no-compile
 # This step writes nothing else into the checkout, so it can run beside another install.
 .venv-parallel/has-h5py: pyproject.toml
 	$(call debian,openmpi-bin libopenmpi-dev libhdf5-openmpi-dev pkg-config gcc libc6-dev)
-	$(PYTHON) -m venv .venv-parallel
+	test -x .venv-parallel/bin/pip || $(PYTHON) -m venv .venv-parallel
 	"$(PARALLEL_BIN)/python" $(PIP) numpy mpi4py 'setuptools>=77' cython packaging pkgconfig
 	"$(PARALLEL_BIN)/python" -c 'import h5py; exit(not h5py.get_config().mpi)' 2>/dev/null || \
 	CC=mpicc.openmpi HDF5_MPI=ON CFLAGS='-O0 -g0' "$(PARALLEL_BIN)/python" -m pip install -q \
