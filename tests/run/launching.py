@@ -175,10 +175,14 @@ def deaf_launcher(folder):
 
 
 def faulty_python(folder, fault, python=sys.executable):
-    """A Python whose `-m mpirun_mst run` has a fault of faulty.py planted."""
-    python, faulty = shlex.quote(python), shlex.quote(str(FAULTY))
+    """A Python whose `-m mpirun_mst run` has a fault of faulty.py planted.
+
+    A job script first asks for its folder. That needs neither the fault nor a new process.
+    """
+    python, warm, faulty = map(shlex.quote, (python, warm_python(), str(FAULTY)))
+    asked = f'[[ " $* " == *" --print-folder "* ]] && exec {warm} "$@"'
     planted = f'[[ "$1 $3" == "-m run" ]] && exec {python} {faulty} {fault} "${{@:3}}"'
-    return script(folder / "python", f'{planted}\nexec {python} "$@"')
+    return script(folder / "python", f'{asked}\n{planted}\nexec {python} "$@"')
 
 
 def attributes(path):
