@@ -205,7 +205,7 @@ class _Problem:
         """
         design, target = self.design(slopes, lambdas), self.log_r - slopes[:, None] * self.log_s
         matrices, norms = self._matrices(np.concatenate([design, target[None]]))
-        r = np.linalg.qr(matrices, mode="r")[:, :-1] * norms[:, None]
+        r = np.asarray(np.linalg.qr(matrices, mode="r"))[:, :-1] * norms[:, None]
         return target - _combined(design, np.linalg.solve(r[..., :-1], r[..., -1:]))
 
     def solve(self, start: float, lambdas: Floats) -> tuple[Floats, Floats, Floats]:
