@@ -14,12 +14,12 @@ flock Makefile $(AS_ROOT) env DEBIAN_FRONTEND=noninteractive sh -c \
 	'apt-get update -q && apt-get install -qy --no-install-recommends $(1)'
 endef
 
-.PHONY: demo kernels test test-slow test-both lint bench refit reproduce reproduce-curves
+.PHONY: demo kernels test test-slow lint bench refit reproduce reproduce-curves
 .PHONY: test-install test-parallel test-slurm test-hosts test-versions test-oldest test-newest
 
 # glibc would hand freed memory back to the system, and fetch it again for the next array. Keeping
 # it makes the fits a fifth faster. The tests of memory peaks run without this.
-TESTING := kernels test test-slow test-both test-install test-parallel test-oldest test-newest
+TESTING := kernels test test-slow test-install test-parallel test-oldest test-newest
 $(TESTING): export MALLOC_TRIM_THRESHOLD_ := 268435456
 $(TESTING): export MALLOC_MMAP_THRESHOLD_ := 33554432
 
@@ -33,16 +33,13 @@ kernels: .venv/installed-tools
 
 # Each file goes to one worker, so that its fixtures are made once.
 PYTEST := -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+# `make test SLOW=1` adds the slow tests, which then share their fixtures with the rest.
 test: kernels
-	"$(BIN)/python" $(PYTEST)
+	"$(BIN)/python" $(PYTEST) $(if $(SLOW),-m 'not install and not slurm and not hosts')
 
 # Statistical studies, and tests that start many jobs or compile the kernel anew.
 test-slow: kernels
 	"$(BIN)/python" $(PYTEST) -m slow
-
-# The two in one go, which share their fixtures.
-test-both: kernels
-	"$(BIN)/python" $(PYTEST) -m 'not install and not slurm and not hosts'
 
 lint: .venv/installed-tools
 	"$(BIN)/ruff" check
