@@ -136,5 +136,6 @@ def test_every_library_that_is_imported_is_declared():
     imported = set(re.findall(r"^ *(?:from (\w+)[\w.]* import|import (\w+))", sources, re.M))
     libraries = {"".join(name) for name in imported} - sys.stdlib_module_names - {"mpirun_mst"}
     libraries.discard("pydantic_core")  # It is a part of pydantic, which pins its version.
-    declared = re.findall(r'^    "([\w-]+)>=', (ROOT / "pyproject.toml").read_text(), re.M)
+    required = (ROOT / "pyproject.toml").read_text().partition("[project.optional")[0]
+    declared = re.findall(r'^    "([\w-]+)>=', required, re.M)
     assert libraries == {name.replace("pyyaml", "yaml").replace("-", "_") for name in declared}
