@@ -19,7 +19,7 @@ endef
 
 # glibc would hand freed memory back to the system, and fetch it again for the next array. Keeping
 # it makes the fits a fifth faster. The tests of memory peaks run without this.
-TESTING := kernels test test-slow test-install test-parallel test-oldest test-newest
+TESTING := kernels test test-slow test-install test-parallel test-slurm test-oldest test-newest
 $(TESTING): export MALLOC_TRIM_THRESHOLD_ := 268435456
 $(TESTING): export MALLOC_MMAP_THRESHOLD_ := 33554432
 

@@ -54,6 +54,15 @@ def pytest_itemcollected(item):
         item.add_marker("slow")
 
 
+FOLDERS = ("run", "report", "analysis", "observables", "trees", "tables", "config")
+"""In the order in which they are run, so that no core sits idle. Jobs often wait, so they come
+first, while CI has other work. The shortest tests come last."""
+
+
 def pytest_collection_modifyitems(items):
-    """These compile the kernel anew. If they came last, one core would sit idle."""
-    items.sort(key=lambda item: "test_portable_bits.py::" not in item.nodeid)
+    def place(item):
+        compiles_anew = item.path.name == "test_portable_bits.py"
+        folder = item.path.parent.name
+        return not compiles_anew, FOLDERS.index(folder) if folder in FOLDERS else 0
+
+    items.sort(key=place)

@@ -75,6 +75,8 @@ def execute(args: argparse.Namespace) -> int:
                 # Python's last garbage collection takes a sixth of a short job's time. It can be
                 # skipped unless a user's code has run, which may rely on it to close a file.
                 atexit.register(gc.freeze)
+                # Nor need it search numba's many objects so often. We leave little garbage.
+                gc.set_threshold(50_000)
             _run(world, stop, order, not args.no_analysis, not args.no_report, args.verbose)
         except Failure as failure:
             if world.is_root:

@@ -1,7 +1,10 @@
+import fcntl
 import functools
+import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -50,9 +53,16 @@ def run_of(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def finished_run(run_of):
+def finished_run(run_of, tmp_path_factory):
     """A small real run with all its figures. Tests that change it take `run`, a copy."""
-    return run_of("small", CONFIG, tree_figures=True)
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    with (shared / "finished_run").open("a+") as record:  # The first worker makes it for all.
+        fcntl.flock(record, fcntl.LOCK_EX)
+        record.seek(0)
+        if not (folder := record.read()):
+            record.write(folder := str(run_of("small", CONFIG, tree_figures=True)))
+    return Path(folder)
 
 
 @pytest.fixture

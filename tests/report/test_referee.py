@@ -271,7 +271,8 @@ def test_fit_refuses(words, message, capsys):
     assert message in refusal(capsys, "fit", *words)
 
 
-def test_our_means_join_a_run_and_the_report_says_whose_is_what(capsys):
+def test_our_means_join_a_run_and_the_report_says_whose_is_what(capsys, monkeypatch):
+    monkeypatch.setattr(sections, "figures_of", lambda _: [])  # Other tests draw a joint report's.
     assert main(["analyze", "first", "--with-published"]) == 0
     results, own = saved("first-with-published"), saved("first")
     yours, ours = results["shares"]["given"], results["shares"]["published"]

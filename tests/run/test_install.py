@@ -7,7 +7,7 @@ import sys
 from zipfile import ZipFile
 
 import pytest
-from launching import ROOT, SMALL, assert_same_bits
+from launching import BRIEF_REPORT, ROOT, SMALL, assert_same_bits
 
 pytestmark = pytest.mark.install
 
@@ -21,7 +21,7 @@ def test_a_wheel_and_a_git_url_run_a_config(tmp_path, reference):
 
     call(sys.executable, "-m", "build", "--outdir", "dist", ROOT)
     call(sys.executable, "-m", "venv", "venv")
-    (tmp_path / "small.yaml").write_text(SMALL)
+    (tmp_path / "small.yaml").write_text(SMALL + BRIEF_REPORT)
     (wheel,) = (tmp_path / "dist").glob("*.whl")
     sources = {"wheel": f"{wheel}[mpich]", "git": f"git+{ROOT.as_uri()}"}
     for name, source in sources.items():
