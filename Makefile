@@ -127,9 +127,10 @@ PIP := -m pip install -q --no-compile
 	"$(BIN)/python" $(PIP) -e '.[mpich]'
 	touch $@
 
-.venv/installed-tools: .venv/installed
+.venv/installed-tools: pyproject.toml
+	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
 	"$(BIN)/python" $(PIP) -e '.[mpich,test,lint]'
-	touch $@
+	touch .venv/installed $@
 
 .venv-oldest/installed .venv-newest/installed: .venv-%/installed: pyproject.toml
 	rm -rf $(@D)

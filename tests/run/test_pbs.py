@@ -15,6 +15,7 @@ from launching import (
     PATIENCE,
     ROOT,
     SMALL,
+    WRITER,
     assert_same_bits,
     faulty_python,
     run,
@@ -94,9 +95,8 @@ def config_of(arguments):
     [RESETS_PATH, pytest.param(ADDS_TO_PATHS, marks=pytest.mark.mpi)],
     ids=["resets", "keeps"],
 )
-def test_a_chain_of_15_jobs_ends_with_the_bits_of_an_unbroken_run(
-    profile, server, submit, tmp_path
-):
+def test_a_long_chain_ends_with_the_bits_of_an_unbroken_run(profile, server, submit, tmp_path):
+    jobs = 15 if WRITER == "serial" else 4  # The launcher treats every job from the third on alike.
     # Each job samples for half a second or so. Asleep, it leaves little for the unbroken run to do.
     (folder := tmp_path / "bin").mkdir()
     faulty_python(folder, "slow", warm_python())
@@ -105,7 +105,7 @@ def test_a_chain_of_15_jobs_ends_with_the_bits_of_an_unbroken_run(
     if profile == RESETS_PATH:
         server.ignore_capital_v()
     submit(*TWO_RANKS, "-v", f"MST_CONFIG=run.yaml,MST_TIME_LIMIT=0.1,{for_mpi(server)}", PBS)
-    for _ in range(14):
+    for _ in range(jobs - 1):
         server.start()
         assert server.finish(PATIENCE) == 75, server.log
     samples = {size: count + 99 for size, count in saved_samples(tmp_path / "runs/run").items()}
@@ -113,7 +113,7 @@ def test_a_chain_of_15_jobs_ends_with_the_bits_of_an_unbroken_run(
     (tmp_path / "run.yaml").write_text(config)
     server.start()
     assert server.finish(PATIENCE) == 0, server.log
-    assert len(server.jobs) == 15
+    assert len(server.jobs) == jobs
     assert server.jobs[2]["variables"].keys() == server.jobs[-1]["variables"].keys()
     for name, value in server.jobs[2]["variables"].items():
         assert "PATH" not in name or server.jobs[-1]["variables"][name] == value
