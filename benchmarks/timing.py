@@ -64,28 +64,14 @@ def peak_bytes() -> int:
 
 
 class TimedSampler:
-    """One size of a run, with its kernel loaded. It works with any commit since 0.2.0."""
+    """One size of a run, with its kernel loaded. `settings` are keys of its config."""
 
-    def __init__(
-        self,
-        dimension: int,
-        size: int,
-        batches: int,
-        seed: int,
-        origins: int,
-        detours=False,
-        observable=None,
-        backbone=False,
-        **kind: str,
-    ) -> None:
-        from mpirun_mst.config import Config, load_config
+    def __init__(self, dimension: int, size: int, observable=None, **settings) -> None:
+        from mpirun_mst.config import load_config
         from mpirun_mst.sampling.worker import Worker
 
-        settings = {"dimension": dimension, "sizes": size, "samples": 1, "seed": seed, **kind}
-        settings |= {"batches": max(batches, 2), "origins": origins, "detours": bool(detours)}
-        if "backbone" in Config.model_fields:
-            settings["backbone"] = bool(backbone)
-        self._size = size
+        settings = {"dimension": dimension, "sizes": size, "samples": 1, "batches": 100} | settings
+        self._dimension, self._size = dimension, size
         if observable:
             from mpirun_mst.sampling.user_code.observer import Observer
 
@@ -112,5 +98,6 @@ class TimedSampler:
 
     @property
     def sites(self):
-        """On the Prim trees so far, by batch."""
-        return self.datasets["tallies/prim_sites"]
+        """By batch, those visited so far: on the Prim trees, or on the whole lattices."""
+        whole = self.datasets["tallies/samples"] * self._size**self._dimension
+        return self.datasets.get("tallies/prim_sites", whole)

@@ -19,8 +19,7 @@ from mpirun_mst.trees.disorder import edge_weight
 from mpirun_mst.trees.lattice import Lattice, make_lattice, next_place
 from mpirun_mst.trees.measuring.cluster_type import Cluster
 from mpirun_mst.trees.measuring.clusters import ENOUGH_SITES, ClusterList, copies
-from mpirun_mst.trees.measuring.paths import DEPTH_MASK
-from mpirun_mst.trees.measuring.shortest_paths import LENGTH_BITS
+from mpirun_mst.trees.measuring.paths import DEPTH_MASK, lengths_from
 from mpirun_mst.trees.percolation import mean_tree_sites
 from mpirun_mst.trees.plumbing.jit import Array, kernel
 from mpirun_mst.trees.sampler import Sampler, check_size
@@ -176,8 +175,8 @@ def last_sample(sampler: Sampler) -> Sample:
 def _cluster(space: Workspace, kernel_rows: Integers, new_row: Integers) -> ClusterPaths:
     chords = new_row[space.chords.ends[: space.chords.count[0]]]
     chords = np.unique(np.sort(chords[chords[:, 0] >= 0]), axis=0)
-    both = space.scratches[_DETOURS].paths.lengths[kernel_rows]
-    s, shortest = np.divmod(both.astype(np.int64), 1 << LENGTH_BITS)
+    s = lengths_from(space.tree.link[kernel_rows], space.curves.shared, len(space.curves.origins))
+    shortest = space.chords.grown_from[kernel_rows].astype(np.int64)
     return ClusterPaths(chords, int(np.argmin(s)), s, shortest)
 
 

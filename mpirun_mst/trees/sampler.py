@@ -81,7 +81,7 @@ class Sampler:
             frontier=make_frontier(limits.queued_edges(medium, size) if kind.grows else 0),
             curves=make_curve_scratch(medium.dimension, origins),
             needs_chords=needs_chords,
-            chords=make_chords(limits.large_tree_chords(medium, size) if needs_chords else 0),
+            chords=make_chords(limits.large_tree_chords(medium, size) if needs_chords else 0, 0),
             columns=np.full(len(BUILT_IN), OFF, np.int64),
             scratches=None,
             lists_clusters=lists_clusters,
@@ -226,7 +226,7 @@ class Sampler:
             self._widest_waves[space.lattice.size] = 2 * widest_wave
             self.space = space._replace(flood=make_flood(capacity, 2 * widest_wave))
         elif status == tree.MORE_CHORDS:
-            self.space = space._replace(chords=make_chords(2 * int(space.chords.count[0])))
+            self.space = space._replace(chords=make_chords(2 * int(space.chords.count[0]), 0))
         elif status == tree.MORE_SITES and capacity < limits.MAX_SITES:
             capacity = min(2 * capacity, limits.MAX_SITES)
             self.space = space._replace(
@@ -244,7 +244,8 @@ class Sampler:
         """Size the observables' arrays for the largest tree and chords that can now be grown."""
         space = self.space
         room = len(space.tree.parent) - tree.SLACK, len(space.chords.ends)
-        self.space = space._replace(scratches=make_scratches(self._groups, *room))
+        chords = make_chords(room[1], room[0] if self._groups else 0)
+        self.space = space._replace(chords=chords, scratches=make_scratches(self._groups, *room))
         if space.lists_clusters:
             listed = make_cluster_list(space.clusters.origin, *room)
             self.space = self.space._replace(clusters=listed)

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from mpirun_mst.declarations.observables import WEIGHT
+from mpirun_mst.declarations.observables import BUILT_IN, DETOURS, WEIGHT
 from mpirun_mst.trees.growing.cycles import Chords
 from mpirun_mst.trees.growing.flood import FloodArrays, Window
 from mpirun_mst.trees.growing.frontier import Frontier
@@ -10,12 +10,14 @@ from mpirun_mst.trees.growing.prim import grow_until_wrapped, stopped
 from mpirun_mst.trees.growing.waves import Fans
 from mpirun_mst.trees.lattice import Lattice, along_axes, images_overflow, safe_sites
 from mpirun_mst.trees.measuring.clusters import ClusterList
+from mpirun_mst.trees.measuring.origins import lowest_lot
 from mpirun_mst.trees.measuring.radii import CurveScratch, measure
 from mpirun_mst.trees.plumbing.jit import Array, inline, int64, stage, uint64
 from mpirun_mst.trees.tree import DONE, OUT_OF_IMAGES, TreeArrays, Wrap
-from mpirun_mst.trees.weights import ORIGINS, WEIGHTS, Key, sample_key
+from mpirun_mst.trees.weights import FIRST_BUILT_IN, ORIGINS, WEIGHTS, Key, sample_key
 
 OFF = -1
+_DETOURS = BUILT_IN.index(DETOURS)
 _WEIGHT_SCALE, _WEIGHT_UNIT = WEIGHT.scale, uint64(2**64 // WEIGHT.scale)
 
 
@@ -112,6 +114,9 @@ def measured(space: Workspace, index: int, first: int, sites: int, sums: Array) 
     space.last[0], space.last[1] = sites, first
     if has_overflowed(space, sites):
         return False
+    if space.columns[_DETOURS] != OFF:
+        key = sample_key(space.streams, FIRST_BUILT_IN + _DETOURS, index)
+        space.curves.labelled[-1] = lowest_lot(space.lattice, key, space.tree.position, first, sites)
     key = sample_key(space.streams, ORIGINS, index)
     if space.lattice.needs_any_move or space.lattice.skew:
         _measure_any(space, key, first, sites, sums[index % len(sums)])

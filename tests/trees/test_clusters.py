@@ -64,7 +64,7 @@ def test_the_comparison_tells_two_samples_apart():
 def test_neither_the_start_nor_full_lists_nor_tiny_buffers_change_a_row():
     count, histograms, found = 2 * MOST_CLUSTERS + 9, Drawer(2, 6).histograms, []
     sampler = Sampler("mtisc", Medium(2), 6, 1, 1, histograms.s, lists_clusters=True)
-    tiny = {"tree": make_tree(1), "flood": make_flood(1, 1), "chords": make_chords(0)}
+    tiny = {"tree": make_tree(1), "flood": make_flood(1, 1), "chords": make_chords(0, 0)}
     sampler.space = sampler.space._replace(**tiny)
 
     def keep(listed, indices):

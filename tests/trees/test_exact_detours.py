@@ -20,7 +20,7 @@ from mpirun_mst.declarations.models import MODELS
 from mpirun_mst.declarations.observables import DETOURS
 from mpirun_mst.trees.growing.cycles import make_chords
 from mpirun_mst.trees.growing.flood import Window, make_flood
-from mpirun_mst.trees.measuring.logarithms import LOG_SCALE, TABULATED, log_ratio, make_logarithms
+from mpirun_mst.trees.measuring.logarithms import LOG_SCALE, ROUNDED, logarithm, make_logarithms
 from mpirun_mst.trees.tree import make_tree
 
 SAMPLES = {
@@ -144,7 +144,7 @@ def test_neither_window_nor_buffers_nor_origins_change_a_detour_or_a_backbone(di
     for level, cut in [(0, 0), (0, 1), (0.1, 0.3), (1, 1)]:
         window = Window(*(np.uint64(min(int(x * 2**64), 2**64 - 1)) for x in (level, cut)))
         assert tallies(dimension, size, window=window) == usual
-    tiny = {"tree": make_tree(1), "flood": make_flood(1, 1), "chords": make_chords(0)}
+    tiny = {"tree": make_tree(1), "flood": make_flood(1, 1), "chords": make_chords(0, 0)}
     assert tallies(dimension, size, **tiny) == usual
     assert tallies(dimension, size, origins=20) == usual
 
@@ -159,18 +159,24 @@ def test_detours_change_no_other_sum(dimension, size):
 
 def test_the_table_of_logarithms_is_the_same_with_any_libm():
     table = make_logarithms()
-    for number in range(1, TABULATED + 1):
+    for number in range(1, ROUNDED + 1):
         exact = decimal.Decimal(number).ln() * LOG_SCALE
         assert abs(exact - int(table[number])) < 0.5 - 100 * math.ulp(float(exact))
 
 
-@given(st.integers(1, 2**31 - 1), st.integers(1, 2**31 - 1), st.integers(0, 30))
-def test_logarithms_beyond_the_table(a, b, shift):
-    shorter, longer = sorted((max(a >> shift, 1), max(b >> shift, 1)))
-    found = compiled_log_ratio(make_logarithms(), np.uint64(longer), np.uint64(shorter))
-    assert found / LOG_SCALE == pytest.approx(math.log(longer / shorter), abs=1e-6)
+@given(st.integers(1, 2**31 - 1), st.integers(0, 30))
+def test_logarithms_beyond_the_table(number, shift):
+    number = max(number >> shift, 1)
+    (found,) = compiled_logarithms(make_logarithms(), number, number + 1)
+    assert found / LOG_SCALE == pytest.approx(math.log(number), abs=1e-6)
+
+
+def test_a_longer_table_of_logarithms_changes_none():
+    longer = make_logarithms(10**7)
+    assert 16 * ROUNDED < len(longer) < 10**6
+    assert compiled_logarithms(longer, 0, 10**6) == compiled_logarithms(make_logarithms(), 0, 10**6)
 
 
 @numba.njit
-def compiled_log_ratio(table, longer, shorter):
-    return log_ratio(table, longer, shorter)
+def compiled_logarithms(table, start, stop):
+    return [logarithm(table, np.uint64(number)) for number in range(start, stop)]

@@ -128,7 +128,7 @@ def test_neither_window_nor_buffers_change_a_sum(medium):
         for bounds in [(0, 0), (0, 1), (0.05, 0.05), (0.1, 0.3), (1, 1)]:
             assert all_sums(medium, size, count, window=window(*bounds)) == usual
         tiny = {"tree": make_tree(1), "flood": make_flood(1, 1), "frontier": make_frontier(1)}
-        assert all_sums(medium, size, count, **tiny, chords=make_chords(0)) == usual
+        assert all_sums(medium, size, count, **tiny, chords=make_chords(0, 0)) == usual
 
 
 @each_new

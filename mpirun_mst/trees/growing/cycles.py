@@ -37,17 +37,32 @@ class Chords(NamedTuple):
     """One number. It keeps counting when `ends` is full, to tell how much room is needed."""
     ends: Array
     """The two rows that each chord joins; shape (room, 2)."""
+    closing: Array
+    """The same for the edge that closed its cycle, which may have stayed on the tree instead."""
+    grown_from: Array
+    """By row, its parent when it was reached: always an earlier row. Empty if nothing needs it.
+
+    Those edges and the closing ones make up the same cluster as the tree and its chords.
+    """
 
 
-def make_chords(room: int) -> Chords:
-    return Chords(np.zeros(1, int64), np.empty((room, 2), np.uint32))
+def make_chords(room: int, sites: int) -> Chords:
+    ends, closing = np.empty((2, room, 2), np.uint32)
+    return Chords(np.zeros(1, int64), ends, closing, np.empty(sites, np.uint32))
 
 
 @inline
-def note_chord(chords: Chords, a: int, b: int) -> None:
+def note_site(chords: Chords, row: Word, parent: int) -> None:
+    if len(chords.grown_from):
+        chords.grown_from[row] = parent
+
+
+@inline
+def note_cycle(chords: Chords, closing: tuple[int, int], dropped: tuple[Word, Word]) -> None:
     count = uint64(chords.count[0])
     if count < uint64(len(chords.ends)):
-        chords.ends[count, 0], chords.ends[count, 1] = a, b
+        chords.closing[count, 0], chords.closing[count, 1] = closing
+        chords.ends[count, 0], chords.ends[count, 1] = dropped
     chords.count[0] += 1
 
 

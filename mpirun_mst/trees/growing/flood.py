@@ -125,6 +125,7 @@ def flood(
             if not lanes.seldom(weight >= window.level):
                 met = _find_or_claim(lattice, tree, work, slot_bits, stale, target, row)
                 if not lanes.seldom(met != row):
+                    cycles.note_site(chords, row, tree.parent[row])
                     sites += 1
                     continue
                 if wraps(lattice, tree, tree.parent[row], met, target):
@@ -132,8 +133,9 @@ def flood(
                 reached_by[met] |= reached_by[row]
                 # An edge within one wave is listed from both its ends; take it only once.
                 if not lattice.has_odd_loops or met > tree.parent[row]:
-                    a, b = cycles.offer_edge(tree, work.climbs, root, tree.parent[row], met, weight)
-                    cycles.note_chord(chords, a, b)
+                    near = uint64(tree.parent[row])
+                    dropped = cycles.offer_edge(tree, work.climbs, root, near, met, weight)
+                    cycles.note_cycle(chords, (near, met), dropped)
             # With site disorder, a listed edge may prove to be above the cut. `prim.py` finds those
             # again if it needs them.
             elif not lattice.weighs_sites or weight < window.cut:

@@ -17,7 +17,7 @@ import math
 from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.trees.disorder import edge_weight
 from mpirun_mst.trees.growing import frontier
-from mpirun_mst.trees.growing.cycles import Chords, note_chord
+from mpirun_mst.trees.growing.cycles import Chords, note_cycle, note_site
 from mpirun_mst.trees.growing.flood import FloodArrays, Window, add_site, flood
 from mpirun_mst.trees.growing.frontier import Frontier
 from mpirun_mst.trees.growing.stretches import CUT_BITS
@@ -116,10 +116,12 @@ def _invade(
             if wraps(lattice, tree, row, twin >> DIRECTION_BITS, target):
                 first = _first_kept_row(tree, floods, weight)
                 return Wrap(DONE, sites, first, row, twin >> DIRECTION_BITS, weight)
-            note_chord(chords, row, twin >> DIRECTION_BITS)
+            ends = uint64(row), uint64(twin >> DIRECTION_BITS)
+            note_cycle(chords, ends, ends)
         if sites == capacity(tree):
             return stopped(MORE_SITES, sites)
         add_site(tree, work, sites, target, row, direction, weight)
+        note_site(chords, uint64(sites), row)
         sites += 1
 
 

@@ -1,12 +1,12 @@
-"""Finding a cluster's backbone, its red edges and its junctions.
+"""Finding the backbone and its red edges on a cluster's skeleton: see `skeleton.py`.
 
-Each chord closes one cycle with the tree, and so does the wrapping edge. Cycles that share an edge
-belong to one *block*, or biconnected component, and the backbone is the block of the wrapping edge.
-Its *junctions* are the sites where it forks, the ends of its chords and of the wrapping edge, and
-its site nearest to the root.
+The backbone is the *block*, or biconnected component, of the wrapping edge. To find it, both ends
+of each closing edge get one random *mark*, and a chain gets the exclusive or of the marks below it.
+Chains that climb to one site cancel, then, just if they lead to a part that hangs from that site
+alone. Marks have 62 bits, so they cancel by chance in fewer than one sample in 10^9.
 
-An edge of the tree is known by the row of its child. In `tree.trail`, `find_blocks` notes the first
-cycle that runs through each edge, or 0. Then `find_junctions` overwrites that on the backbone.
+The wrapping edge's ends have the marks 1 and 2. So a chain is red if it has one of those, and the
+backbone's *top*, its site nearest to the root, is where chains first combine to 3.
 """
 
 from typing import NamedTuple
@@ -14,136 +14,132 @@ from typing import NamedTuple
 import numpy as np
 
 from mpirun_mst.trees.growing.cycles import Chords
-from mpirun_mst.trees.measuring.paths import depth
-from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, stage, uint64
-from mpirun_mst.trees.tree import TreeArrays, Wrap
+from mpirun_mst.trees.measuring.skeleton import (
+    END,
+    FIRST_END,
+    HEAD,
+    JUNCTION,
+    LEFT,
+    ORIGIN,
+    RIGHT,
+    STEP,
+    TAIL,
+    VALUE,
+    Extent,
+    Skeleton,
+    junction_of,
+    length_of,
+    port_of,
+)
+from mpirun_mst.trees.plumbing import lanes
+from mpirun_mst.trees.plumbing.jit import Array, Word, inline, stage, uint64
+from mpirun_mst.trees.tree import Wrap
+from mpirun_mst.trees.weights import Key, scramble
 
-_ONE = uint64(1)
-_PASSED = uint64(2**31)
-"""In `tree.trail`, marks a row of the backbone, and _PASSED + j marks its junction j.
+INSIDE = STEP - uint64(1)
+"""The value that `find_backbone` gives to the backbone's junctions. The others get 0."""
+_ZERO, _ONE, _BOTH = uint64(0), uint64(1), uint64(3)
 
-The numbers of cycles are all lower.
-"""
+
+class Backbone(NamedTuple):
+    red: Word
+    edges: Word
+    """Both count the wrapping edge."""
+    top: Word
+    """A row."""
+    chords: Word
+    """How many chords it has."""
 
 
 class Blocks(NamedTuple):
-    """A union-find over the cycles, in which a block is known by its latest cycle.
-
-    Chord k closes cycle k + 1, and the last cycle is the wrapping loop.
-    """
-
-    merged_into: Array
-    """By cycle: a later one in its block, or itself if it is the latest."""
-    top: Array
-    """By block, its row nearest to the root."""
-    edges: Array
-    """By block, its number of edges."""
-    junction_rows: Array
-    """By junction, its row. They count from 1, and the first is the backbone's top."""
+    chords: Array
+    """The numbers of the backbone's chords, in order."""
+    met: Array
+    """Scratch: the nodes whose chains meet at one site."""
 
 
-def most_junctions(sites: int, chords: int) -> int:
-    """A chord or the wrapping edge has two ends, and each end's way up adds at most one fork."""
-    return min(sites, 4 * (chords + 1))
-
-
-def make_blocks(sites: int, chords: int) -> Blocks:
-    lengths = chords + 2, chords + 2, chords + 2, most_junctions(sites, chords) + 1
-    return Blocks(*(np.empty(length, np.uint32) for length in lengths))
+def make_blocks(chords: int) -> Blocks:
+    return Blocks(np.empty(chords + 1, np.uint32), np.empty(32, uint64))
 
 
 @stage
-def find_blocks(tree: TreeArrays, chords: Chords, wrap: Wrap, blocks: Blocks) -> tuple[int, int]:
-    """Give the numbers of red edges and of all the backbone's edges. Both count the wrapping edge.
+def find_backbone(
+    key: Key, chords: Chords, wrap: Wrap, skeleton: Skeleton, extent: Extent, blocks: Blocks
+) -> Backbone:
+    """It takes the skeleton before `close_cycles`."""
+    nodes = skeleton.nodes
+    top = _mark_chains(key, nodes, extent, blocks.met)
+    for junction in range(top + JUNCTION, extent.stop, JUNCTION):
+        nodes[junction + VALUE] = 0
+    nodes[top + VALUE], junction = INSIDE, top
+    red = edges = _ONE + length_of(nodes[TAIL]) + length_of(nodes[HEAD])
+    while junction > extent.junctions:
+        junction -= JUNCTION
+        mark, is_inside = nodes[junction + VALUE], _is_inside(nodes, junction)
+        length = length_of(nodes[junction]) * is_inside
+        nodes[junction + VALUE] = INSIDE * is_inside
+        red, edges = red + length * uint64(mark < _BOTH), edges + length
+    count, chord = _ZERO, extent.first_chord
+    for end in range(FIRST_END, extent.junctions, END * END):
+        is_inside = _is_inside(nodes, end)
+        edges += (length_of(nodes[end]) + length_of(nodes[end + END]) + _ONE) * is_inside
+        blocks.chords[count], count, chord = chord, count + is_inside, chord + _ONE
+    row = uint64(wrap.tail)
+    while port_of(skeleton.passing[row]) < top:
+        row = uint64(chords.grown_from[row])
+    return Backbone(red, edges, row, count)
 
-    The red edges are those on no cycle but the wrapping loop, which is added last.
+
+@inline
+def _is_inside(nodes: Array, node: Word) -> Word:
+    """1 if the chain from this node is on the backbone. The junction above must be decided."""
+    return nodes[junction_of(nodes[node]) + VALUE] & uint64(nodes[node + VALUE] != 0)
+
+
+@inline
+def _mark_chains(key: Key, nodes: Array, extent: Extent, met: Array) -> Word:
+    """Set each node's value to its chain's mark, up to the backbone's top; give that junction."""
+    nodes[ORIGIN + VALUE], nodes[TAIL + VALUE], nodes[HEAD + VALUE] = 0, 1, 2
+    for end in range(FIRST_END, extent.junctions, END * END):
+        nodes[end + VALUE] = nodes[end + END + VALUE] = scramble(key, end) & ~_BOTH
+    junction = extent.junctions
+    while True:
+        left, right = port_of(nodes[junction + LEFT]), port_of(nodes[junction + RIGHT])
+        mark = nodes[junction + VALUE] = nodes[left + VALUE] ^ nodes[right + VALUE]
+        if mark == _BOTH:
+            return junction
+        if lanes.seldom(_is_crowded(nodes, extent, junction)) and _sort_out(
+            nodes, extent, junction, met
+        ):
+            return junction
+        junction += JUNCTION
+
+
+@inline
+def _is_crowded(nodes: Array, extent: Extent, junction: Word) -> bool:
+    """Whether its left chain comes from another junction on the same site."""
+    return nodes[junction + LEFT] - extent.junctions < STEP - extent.junctions
+
+
+@inline
+def _sort_out(nodes: Array, extent: Extent, junction: Word, met: Array) -> bool:
+    """Try the newest of three or more chains at a site with each subset of the others.
+
+    Chains that prove to be off the backbone get the mark 0. Tells whether the site is the top.
     """
-    for row in range(uint64(wrap.first), uint64(wrap.sites)):
-        tree.trail[row] = 0
-    for k in range(uint64(chords.count[0])):
-        blocks.merged_into[k + _ONE] = k + _ONE
-        if chords.ends[k, 0] >= wrap.first:  # Else the trim cut it off.
-            _add_cycle(tree, blocks, k + _ONE, uint64(chords.ends[k, 0]), uint64(chords.ends[k, 1]))
-    loop = _loop(chords)
-    blocks.merged_into[loop] = loop
-    red = _add_cycle(tree, blocks, loop, uint64(wrap.tail), uint64(wrap.head))
-    return red, int64(blocks.edges[loop])
-
-
-@inline
-def _loop(chords: Chords) -> Word:
-    return uint64(chords.count[0]) + _ONE
-
-
-@inline
-def _add_cycle(tree: TreeArrays, blocks: Blocks, cycle: Word, a: Word, b: Word) -> int:
-    """Add the cycle that an edge between rows a and b closes; give how many of its edges are new.
-
-    Both ends climb until they meet. On reaching an older block, a climb merges it into this cycle's
-    and jumps to its top, so no edge is ever walked twice.
-    """
-    new_edges, old_edges = 1, 0
-    while a != b:
-        if depth(tree.link[a]) < depth(tree.link[b]):
-            a, b = b, a
-        if not tree.trail[a]:
-            tree.trail[a], a, new_edges = cycle, uint64(tree.parent[a]), new_edges + 1
-            continue
-        block = _block_of(blocks, uint64(tree.trail[a]))
-        if block == cycle:
-            a = b  # The other end has crossed this block already, and waits at its top.
-        else:
-            blocks.merged_into[block], a = cycle, uint64(blocks.top[block])
-            old_edges += blocks.edges[block]
-    blocks.top[cycle], blocks.edges[cycle] = a, new_edges + old_edges
-    return new_edges
-
-
-@inline
-def _block_of(blocks: Blocks, cycle: Word) -> Word:
-    while blocks.merged_into[cycle] != cycle:
-        # Skipping every other cycle shortens the next search.
-        blocks.merged_into[cycle] = blocks.merged_into[blocks.merged_into[cycle]]
-        cycle = uint64(blocks.merged_into[cycle])
-    return cycle
-
-
-@inline
-def is_on_backbone(chords: Chords, blocks: Blocks, chord: Word) -> bool:
-    return _block_of(blocks, chord + _ONE) == _loop(chords)
-
-
-@stage
-def find_junctions(tree: TreeArrays, chords: Chords, wrap: Wrap, blocks: Blocks) -> Word:
-    """Number the rows at which the backbone forks or leaves the tree; give their count."""
-    count = _add_junction(tree, blocks, uint64(0), uint64(blocks.top[_loop(chords)]))
-    for end in (wrap.tail, wrap.head):
-        count = _add_way_up(tree, blocks, count, uint64(end))
-    for k in range(uint64(chords.count[0])):
-        if is_on_backbone(chords, blocks, k):
-            count = _add_way_up(tree, blocks, count, uint64(chords.ends[k, 0]))
-            count = _add_way_up(tree, blocks, count, uint64(chords.ends[k, 1]))
-    return count
-
-
-@inline
-def _add_way_up(tree: TreeArrays, blocks: Blocks, count: Word, end: Word) -> Word:
-    """Mark the way from `end` up to a row that is marked already. Both become junctions."""
-    row = end
-    while tree.trail[row] < _PASSED:
-        tree.trail[row], row = _PASSED, uint64(tree.parent[row])
-    return _add_junction(tree, blocks, _add_junction(tree, blocks, count, row), end)
-
-
-@inline
-def _add_junction(tree: TreeArrays, blocks: Blocks, count: Word, row: Word) -> Word:
-    if tree.trail[row] <= _PASSED:
-        count += _ONE
-        tree.trail[row], blocks.junction_rows[count] = _PASSED + count, row
-    return count
-
-
-@inline
-def junction_at(tree: TreeArrays, row: Word) -> Word:
-    """The number of the junction at a row of the backbone; 0 if there is none."""
-    return uint64(tree.trail[row]) - _PASSED
+    newest, others = port_of(nodes[junction + RIGHT]), _ZERO
+    while _is_crowded(nodes, extent, junction):
+        junction = nodes[junction + LEFT]
+        met[others], others = port_of(nodes[junction + RIGHT]), others + _ONE
+    met[others], others = port_of(nodes[junction + LEFT]), others + _ONE
+    met[others], mark, tried = newest, nodes[newest + VALUE], _ONE
+    while tried >> others == 0:  # In Gray's order, which changes one chain at a time.
+        mark ^= nodes[met[lanes.lowest_bit(tried)] + VALUE]
+        if mark == 0 or mark == _BOTH:
+            subset = tried ^ tried >> _ONE | _ONE << others
+            for k in range(others + _ONE):
+                if bool(subset >> k & _ONE) == (mark == 0):
+                    nodes[met[k] + VALUE] = 0
+            return mark == _BOTH
+        tried += _ONE
+    return False

@@ -12,21 +12,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mpirun_mst.declarations.observables import DETOURS
-from mpirun_mst.trees.growing.cycles import Chords
-from mpirun_mst.trees.lattice import Lattice
-from mpirun_mst.trees.measuring.logarithms import LOG_SCALE, log_ratio, make_logarithms
-from mpirun_mst.trees.measuring.origins import lowest_lot
+from mpirun_mst.trees.measuring import paths
+from mpirun_mst.trees.measuring.blocks import Blocks, find_backbone, make_blocks
+from mpirun_mst.trees.measuring.logarithms import LOG_SCALE, logarithm, make_logarithms
 from mpirun_mst.trees.measuring.recording import rounded_ratio, values_of
 from mpirun_mst.trees.measuring.shortest_paths import (
-    PathArrays,
-    cluster_length,
-    lengths_to,
-    make_path_arrays,
-    measure_skeleton,
-    tree_length,
+    Queue,
+    fill_lengths,
+    make_queue,
+    search_from_origin,
+    way_around,
 )
-from mpirun_mst.trees.plumbing.jit import Array, inline, stage, uint64
-from mpirun_mst.trees.tree import TreeArrays, Wrap
+from mpirun_mst.trees.measuring.skeleton import Skeleton, close_cycles, contract, make_skeleton
+from mpirun_mst.trees.plumbing.jit import Array, inline, uint64
+from mpirun_mst.trees.tree import Wrap
 from mpirun_mst.trees.weights import Key
 from mpirun_mst.trees.workspace import Workspace
 
@@ -34,36 +33,44 @@ Values = values_of(DETOURS)
 
 
 class DetourArrays(NamedTuple):
-    paths: PathArrays
+    skeleton: Skeleton
+    blocks: Blocks
+    queue: Queue
     logarithms: Array
     latest: Array
-    """The latest sample's values, which the backbone builds on."""
+    backbone: Array
+    """The latest sample's `Values` and its `blocks.Backbone`, which `backbone.py` builds on."""
 
 
 def make_scratch(sites: int, chords: int) -> DetourArrays:
-    return DetourArrays(make_path_arrays(sites, chords), make_logarithms(), np.empty(3))
+    return DetourArrays(
+        skeleton=make_skeleton(sites, chords),
+        blocks=make_blocks(chords),
+        queue=make_queue(sites, chords),
+        logarithms=make_logarithms(sites),
+        latest=np.empty(3),
+        backbone=np.empty(4, uint64),
+    )
 
 
 @inline
 def measure(space: Workspace, work: DetourArrays, key: Key, wrap: Wrap, loop_length: int) -> Any:
-    shortest_loop, detour = _walk(space.lattice, key, space.tree, space.chords, wrap, work)
-    loop_detour = log_ratio(work.logarithms, uint64(loop_length), uint64(shortest_loop))
+    """`workspace.measured` has drawn the origin, and labelled the tree for it, as the last one."""
+    table, nodes, curves = work.logarithms, work.skeleton.nodes, space.curves
+    extent = contract(space.chords, wrap, curves.labelled[-1], work.skeleton)
+    backbone = find_backbone(key, space.chords, wrap, work.skeleton, extent, work.blocks)
+    close_cycles(nodes, extent)
+    shortest_loop = way_around(nodes, work.queue) + uint64(1)
+    search_from_origin(nodes, extent, work.queue)
+    labels = space.tree.link[wrap.first : wrap.sites]
+    total = paths.total_logarithm(labels, curves.shared, len(curves.origins), table)
+    total -= fill_lengths(space.chords, wrap, work.skeleton, table)
+    loop_detour = logarithm(table, uint64(loop_length)) - logarithm(table, shortest_loop)
     values = Values(
-        shortest_loop=shortest_loop, detour=detour / LOG_SCALE, loop_detour=loop_detour / LOG_SCALE
+        shortest_loop=shortest_loop,
+        detour=rounded_ratio(total, len(labels)) / LOG_SCALE,
+        loop_detour=loop_detour / LOG_SCALE,
     )
     work.latest[0], work.latest[1], work.latest[2] = values
+    work.backbone[0], work.backbone[1], work.backbone[2], work.backbone[3] = backbone
     return values
-
-
-@stage
-def _walk(
-    lattice: Lattice, key: Key, tree: TreeArrays, chords: Chords, wrap: Wrap, work: DetourArrays
-) -> tuple[int, int]:
-    """The shortest loop's length, and the detour from one origin in units of 1 / LOG_SCALE."""
-    origin = lowest_lot(lattice, key, tree.position, wrap.first, wrap.sites)
-    shortest_loop = 1 + measure_skeleton(tree, chords, wrap, origin, work.paths)
-    total = 0
-    for row in range(uint64(wrap.first), uint64(wrap.sites)):
-        lengths = lengths_to(tree, work.paths, row)
-        total += log_ratio(work.logarithms, tree_length(lengths), cluster_length(lengths))
-    return shortest_loop, rounded_ratio(total, wrap.sites - wrap.first)

@@ -13,8 +13,12 @@ With shared[j, k] the depth of the common ancestor of origins j and k, the path 
     s = depth + shared[k, k] - 2 min(fork, shared[branch, k]).
 """
 
+import numpy as np
+
+from mpirun_mst.trees.measuring.logarithms import logarithm
 from mpirun_mst.trees.plumbing import lanes
-from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, uint64
+from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, stage, uint64
+from mpirun_mst.trees.plumbing.lanes import Lanes
 from mpirun_mst.trees.tree import TreeArrays
 
 _DEPTH_BITS = 27
@@ -36,15 +40,30 @@ def fork(label: Word) -> int:
 
 @inline
 def branch(label: Word) -> int:
-    return int64(label) >> 2 * _DEPTH_BITS & 0xFF
+    return int64(label) >> 2 * _DEPTH_BITS & 0x1FF
 
 
 @inline
-def length(label: Word, shared: Array, origin: int) -> int:
-    """s from an origin to the site with this label. `shared` is that origin's row of the matrix."""
-    return (
-        depth(label) + shared[uint64(origin)] - 2 * min(fork(label), shared[uint64(branch(label))])
-    )
+def unpacked(labels: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """The depths, forks and branches of a vector of labels."""
+    low, high = lanes.convert(labels, np.int32), lanes.convert(labels >> _DEPTH_BITS, np.int32)
+    return low & DEPTH_MASK, high & DEPTH_MASK, lanes.convert(labels >> 2 * _DEPTH_BITS, np.int32) & 0x1FF
+
+
+def lengths_from(labels: Array, shared: Array, origin: int) -> Array:
+    """s from an origin to the sites with these labels, for Python."""
+    depths, forks, branches = (part.py_func(labels) for part in (depth, fork, branch))
+    return depths + shared[origin, origin] - 2 * np.minimum(forks, shared[origin, branches])
+
+
+@stage
+def total_logarithm(labels: Array, shared: Array, origin: int, table: Array) -> int:
+    """The sum of ln s from an origin to the sites with these labels, in the table's units."""
+    total, ancestors, own_depth = 0, shared[origin], shared[origin, origin]
+    for label in labels:
+        ancestor = min(fork(label), ancestors[uint64(branch(label))])
+        total += logarithm(table, uint64(depth(label) + own_depth - 2 * ancestor))
+    return total
 
 
 @inline

@@ -47,6 +47,8 @@ class CurveScratch(NamedTuple):
     """Scratch for measuring one tree. Arrays by origin are padded to whole vectors."""
 
     origins: Array
+    labelled: Array
+    """The same array, with one more origin at its end: that of the detours, which has no curve."""
     candidates: Candidates
     shared: Array
     """The depth of the common ancestor of each two origins: see `paths.py`."""
@@ -72,11 +74,12 @@ class CurveScratch(NamedTuple):
 
 
 def make_curve_scratch(dimension: int, origins: int) -> CurveScratch:
-    padded = -(-origins // _LANES) * _LANES
+    padded, labelled = -(-origins // _LANES) * _LANES, np.zeros(origins + 1, int64)
     return CurveScratch(
-        origins=np.zeros(origins, int64),
+        origins=labelled[:-1],
+        labelled=labelled,
         candidates=make_candidates(origins),
-        shared=np.zeros((origins, padded), np.int32),
+        shared=np.zeros((origins + 1, padded + _LANES), np.int32),
         origin_depth=np.zeros(padded, np.int32),
         origin_coordinates=np.zeros((dimension + 1, padded), np.float32),
         coordinates=np.zeros((dimension + 1, _CHUNK), np.float32),
@@ -106,7 +109,7 @@ def measure(
     """
     origins, from_root = len(work.origins), len(sums) == 2
     choose_origins(lattice, key, tree, first, sites, work.candidates, work.origins)
-    paths.label_sites(tree, sites, work.origins, work.shared)
+    paths.label_sites(tree, sites, work.labelled, work.shared)
     for k in range(origins):
         work.origin_depth[k] = work.shared[k, k]
         position, total = tree.position[work.origins[k]], 0
@@ -208,11 +211,11 @@ def _from_one_origin(
     lattice: Lattice, positions: Array, work: CurveScratch, labels: Array, origin: int
 ) -> None:
     own_depth, shared = work.origin_depth[origin], work.shared[origin]
-    for k in range(len(labels)):
-        ancestor = paths.fork(labels[k])
-        if len(work.origins) > 1:  # Else there is one branch, and this loop is vectorised.
-            ancestor = min(ancestor, shared[paths.branch(labels[k])])
-        work.lengths[k] = paths.depth(labels[k]) + own_depth - 2 * ancestor
+    for k in range(0, len(labels), _LANES):
+        depth, fork, branch = paths.unpacked(lanes.load(labels, k, _LANES))
+        for other in range(len(work.labelled)):
+            fork = lanes.where((branch == other) & (shared[other] < fork), fork * 0 + shared[other], fork)
+        lanes.store(work.lengths, k, depth + own_depth - fork - fork)
     _record_lengths(lattice, positions, work, origin)
 
 

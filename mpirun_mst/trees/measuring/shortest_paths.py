@@ -1,11 +1,7 @@
-"""Shortest paths on a cluster, which is a tree and its chords.
+"""Shortest paths on a cluster, in two steps. `skeleton.py` defines the words.
 
-Between two sites, s is the distance along the tree, and l <= s the shortest on the cluster. Both
-are found from one origin to every site, in three steps. `skeleton.py` defines the words.
-
-1. Dijkstra's search finds l at the skeleton's junctions.
-2. A node inside a chain takes the shorter of the ways through the chain's two ends.
-3. A site off the skeleton is one step further than its parent, in both s and l.
+1. Dijkstra's search finds the distance l of each junction.
+2. A sweep down the rows gives each site the shorter of two ways: from its parent, or up its chain.
 """
 
 from typing import NamedTuple
@@ -13,170 +9,126 @@ from typing import NamedTuple
 import numpy as np
 
 from mpirun_mst.trees.growing.cycles import Chords
+from mpirun_mst.trees.measuring.blocks import INSIDE
+from mpirun_mst.trees.measuring.logarithms import logarithm
 from mpirun_mst.trees.measuring.skeleton import (
+    END,
+    FIRST_END,
     HEAD,
+    JUNCTION,
+    LEFT,
+    NOWHERE,
     ORIGIN,
+    RIGHT,
     TAIL,
+    VALUE,
+    Extent,
     Skeleton,
-    chain_from,
-    contract,
-    down_port,
-    make_skeleton,
-    most_strands,
+    junction_of,
+    length_of,
+    port_of,
 )
 from mpirun_mst.trees.plumbing import lanes
-from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, stage, uint64
+from mpirun_mst.trees.plumbing.jit import Array, Word, inline, stage, uint64
 from mpirun_mst.trees.plumbing.lanes import pick
-from mpirun_mst.trees.tree import SLACK, TreeArrays, Wrap
+from mpirun_mst.trees.tree import Wrap
 
-LENGTH_BITS = 32
-_UNSEEN = 2**32 - 1
-_LANES = 8
-_ONE, _TWO, _THREE = uint64(1), uint64(2), uint64(3)
-_HALF = uint64(LENGTH_BITS)
-_STEP_BOTH = _ONE << _HALF | _ONE
+_FAR = INSIDE
+"""Longer than any path, so the first search finds the backbone's junctions unseen."""
+_ONE, _TWO = uint64(1), uint64(2)
 
 
-class PathArrays(NamedTuple):
-    skeleton: Skeleton
-    on_cluster: Array
-    """By junction, the shortest distance from the source of the latest search."""
-    on_tree: Array
-    """By strand, the number from which s follows for all its nodes: s = on_tree[strand] - node.
+class Queue(NamedTuple):
+    """Distances are small whole numbers, so the queue is simply a list for each distance."""
 
-    Each step up a strand adds 1 to the node, and comes one edge nearer to the origin. Strand 0 is
-    the exception: it starts at the origin, so there s = node.
-    """
+    latest: Array
+    """By distance, the last *arrival* that was queued, or 0. All are 0 between searches."""
     arrivals: Array
-    """The search's queue. An *arrival* is a way to a junction, and they are numbered from 1.
+    """An arrival is a way to a junction, and they are numbered from 1.
 
     Arrival k has at 2k the port by which it enters the junction, and at 2k + 1 the arrival that was
     queued before it at the same distance, or 0.
     """
-    lengths: Array
-    """s and l from the origin, in the high and low halves of a word.
-
-    A row's are at its own index, and a node's at `wrap.sites` + node.
-    """
 
 
-def make_path_arrays(sites: int, chords: int) -> PathArrays:
-    strands = most_strands(chords)
-    return PathArrays(
-        skeleton=make_skeleton(sites, chords),
-        on_cluster=np.empty(strands + 1, np.uint32),
-        on_tree=np.empty(strands + 1, np.uint32),
-        arrivals=np.empty(2 * (2 * strands + 3), np.uint32),
-        lengths=np.empty(2 * sites + strands + SLACK, uint64),
-    )
+def make_queue(sites: int, chords: int) -> Queue:
+    # Pages that no search reaches are never touched, and cost no memory.
+    return Queue(np.zeros(2 * sites + 2, np.uint32), np.empty(8 * chords + 16, np.uint32))
 
 
 @inline
-def tree_length(lengths: Word) -> Word:
-    return lengths >> _HALF
+def way_around(nodes: Array, queue: Queue) -> Word:
+    """l between the wrapping edge's ends. It searches only the junctions that are `INSIDE`."""
+    _search(nodes, queue, TAIL)
+    return _distance_of(nodes, HEAD)
 
 
 @inline
-def cluster_length(lengths: Word) -> Word:
-    return lengths & (_ONE << _HALF) - _ONE
+def search_from_origin(nodes: Array, extent: Extent, queue: Queue) -> None:
+    """Set each junction's value to its l. An end gets that of the way across its closing edge."""
+    for junction in range(extent.junctions, extent.stop, JUNCTION):
+        nodes[junction + VALUE] = _FAR
+    _search(nodes, queue, ORIGIN)
+    for end in range(FIRST_END, extent.junctions, END * END):
+        nodes[end + VALUE] = _distance_of(nodes, end + END) + _ONE
+        nodes[end + END + VALUE] = _distance_of(nodes, end) + _ONE
+    nodes[ORIGIN + VALUE] = 0
+    nodes[NOWHERE + VALUE] = nodes[TAIL + VALUE] = nodes[HEAD + VALUE] = _FAR
 
 
 @stage
-def measure_skeleton(
-    tree: TreeArrays, chords: Chords, wrap: Wrap, origin: int, work: PathArrays
-) -> int:
-    """Find s and l from the origin to every node, ready for `lengths_to`.
-
-    Gives l between the two ends of the wrapping edge, without using that edge.
-    """
-    strands, nodes = contract(tree, chords, wrap, origin, work.skeleton)
-    _search(work, strands, nodes, TAIL, HEAD)
-    around = int64(work.on_cluster[HEAD])
-    # No junction has the number `strands`, so this search reaches them all.
-    _search(work, strands, nodes, ORIGIN, strands)
-    _fill_chains(work, strands, wrap.sites)
-    return around
+def fill_lengths(chords: Chords, wrap: Wrap, skeleton: Skeleton, logarithms: Array) -> int:
+    """Overwrite `chords.grown_from` with each row's l from the origin; give the sum of ln l."""
+    lengths, first = chords.grown_from, uint64(wrap.first)
+    lengths[first] = _from_below(skeleton, first)
+    total = logarithm(logarithms, uint64(lengths[first]))
+    for row in range(first + _ONE, uint64(wrap.sites)):
+        length = min(lengths[chords.grown_from[row]] + _ONE, _from_below(skeleton, row))
+        lengths[row], total = length, total + logarithm(logarithms, length)
+    return total
 
 
 @inline
-def lengths_to(tree: TreeArrays, work: PathArrays, row: Word) -> Word:
-    """s and l from the origin to a row, in one word. It must be called for the rows in order.
-
-    A row off the skeleton builds on its parent's lengths, which are known by then: a row can
-    precede its parent only if it lies on a cycle, and so on the skeleton.
-    """
-    work.lengths[row] = lengths = work.lengths[tree.trail[row]] + _STEP_BOTH
-    return lengths
+def _from_below(skeleton: Skeleton, row: Word) -> Word:
+    chain, skeleton.passing[row] = skeleton.passing[row], 0
+    return skeleton.nodes[port_of(chain) + VALUE] + length_of(chain)
 
 
 @inline
-def _search(work: PathArrays, junctions: Word, nodes: Word, source: Word, goal: Word) -> None:
-    """Dijkstra's search: fill `on_cluster`, until the goal is reached or no junction is left.
+def _distance_of(nodes: Array, end: Word) -> Word:
+    """By way of the junction above it."""
+    return nodes[junction_of(nodes[end]) + VALUE] + length_of(nodes[end])
 
-    Distances are small whole numbers, so the queue is simply a list of arrivals for each distance,
-    which starts at `latest[distance]`. If a shorter way to a junction turns up, the longer one
-    stays in the queue. That is harmless: when its turn comes, it improves nothing.
+
+@stage
+def _search(nodes: Array, queue: Queue, source: Word) -> None:
+    """Dijkstra's search from an end. It never enters a junction whose value is 0.
+
+    If a shorter way to a junction turns up, the longer one stays in the queue. That is harmless:
+    when its turn comes, it improves nothing.
     """
-    latest = work.skeleton.by_node
-    for distance in range(nodes + _ONE):
-        latest[distance] = 0
-    for junction in range(junctions + _ONE):
-        work.on_cluster[junction] = _UNSEEN
+    # A chain that leads down to the origin, the tail or the head seems to reach these junctions.
+    nodes[NOWHERE + VALUE] = nodes[TAIL + VALUE] = 0
     distance, done = uint64(0), _ONE
-    count = _arrive(work, done, down_port(source * _TWO), distance)
-    while done < count and distance < work.on_cluster[goal]:
-        while latest[distance]:
-            arrival = uint64(latest[distance])
-            port = uint64(work.arrivals[arrival * _TWO])
-            latest[distance], done = work.arrivals[arrival * _TWO + _ONE], done + _ONE
-            # Go on by the junction's other two ports.
-            way = port & _THREE
-            count = _leave(work, count, port - way + _ONE + uint64(way == _ONE), distance)
-            count = _leave(work, count, port - way + _THREE - uint64(way == _THREE), distance)
+    count = _leave(nodes, queue, done, source, distance)
+    while done < count:
+        while queue.latest[distance]:
+            arrival = uint64(queue.latest[distance])
+            port = uint64(queue.arrivals[arrival * _TWO])
+            queue.latest[distance], done = queue.arrivals[arrival * _TWO + _ONE], done + _ONE
+            up = junction_of(port)
+            count = _leave(nodes, queue, count, pick(port == up + LEFT, up, up + LEFT), distance)
+            count = _leave(nodes, queue, count, pick(port == up + RIGHT, up, up + RIGHT), distance)
         distance += _ONE
 
 
 @inline
-def _leave(work: PathArrays, count: Word, port: Word, distance: Word) -> Word:
-    far, length = chain_from(work.skeleton, port)
-    lanes.prefetch(work.skeleton.chains, far * _TWO)  # A large skeleton outgrows the cache.
-    return _arrive(work, count, far, distance + length)
-
-
-@inline
-def _arrive(work: PathArrays, count: Word, port: Word, distance: Word) -> Word:
-    """Queue this way to a junction if it is the shortest yet. Give the next arrival's number."""
-    latest, best = work.skeleton.by_node, uint64(work.on_cluster[port >> _TWO])
-    before, is_shorter = uint64(latest[distance]), distance < best
-    work.arrivals[count * _TWO], work.arrivals[count * _TWO + _ONE] = port, before
-    latest[distance] = pick(is_shorter, count, before)
-    work.on_cluster[port >> _TWO] = pick(is_shorter, distance, best)
+def _leave(nodes: Array, queue: Queue, count: Word, port: Word, distance: Word) -> Word:
+    """Queue the way on by this port if it is the shortest yet. Give the next arrival's number."""
+    chain = nodes[port]
+    distance, value = distance + length_of(chain), junction_of(chain) + VALUE
+    before, is_shorter = uint64(queue.latest[distance]), distance < nodes[value]
+    queue.arrivals[count * _TWO], queue.arrivals[count * _TWO + _ONE] = port_of(chain), before
+    queue.latest[distance] = pick(is_shorter, count, before)
+    nodes[value] = pick(is_shorter, distance, nodes[value])
     return count + uint64(is_shorter)
-
-
-@inline
-def _fill_chains(work: PathArrays, strands: Word, sites: int) -> None:
-    """Write s and l for every node, a chain at a time.
-
-    Both are stored 1 too low, because `lengths_to` adds 1 whether it reads a node or a parent.
-    `apex` is the current strand's `on_tree`.
-    """
-    skeleton, start, apex = work.skeleton, 0, 0
-    for place in range(strands * _TWO):
-        stop = uint64(skeleton.in_order[place])
-        junction, end = stop >> _ONE, int64(skeleton.node[stop])
-        far, length = chain_from(skeleton, down_port(stop))
-        from_above = int64(work.on_cluster[junction]) + end
-        from_below = int64(work.on_cluster[far >> _TWO]) + int64(length) - end
-        while True:
-            node = lanes.numbered(lanes.load(skeleton.node, 0, _LANES)) + start
-            shortest = lanes.minimum(node + from_below, from_above - node)
-            along = lanes.maximum(apex - node, node - apex)
-            both = lanes.convert(along, uint64) << _HALF | lanes.convert(shortest, uint64)
-            lanes.store(work.lengths, sites + start, both - _STEP_BOTH)
-            start += _LANES
-            if start > end:
-                break
-        start = end + 1
-        work.on_tree[junction] = abs(apex - end) + skeleton.node[junction * _TWO]
-        apex = pick(stop & _ONE == 0, int64(work.on_tree[junction + _ONE]), apex)

@@ -1,26 +1,21 @@
-"""Reducing a cluster to a small graph of junctions and chains, for `shortest_paths.py` to search.
+"""Reducing a cluster to a small graph of junctions and chains, which the searches then use.
 
-A shortest path can leave the tree only along a chord. So all its choices lie on the *skeleton*: the
-ways up to the root from the chords' ends. Every other site hangs from the skeleton by the tree
-alone.
+The cluster is taken as it was grown: a tree in which every parent comes before its children, and
+the edges that closed its cycles. That tree is not the minimal one, but it can be read in one sweep.
 
-The skeleton is built a *strand* at a time. A strand starts at its *foot*, one end of a chord, and
-climbs until it meets an older strand. Chord k joins the feet of strands 2k and 2k + 1. The sites of
-the strands are numbered in the order of climbing, and these numbers are called *nodes*.
+A *chain* starts at an *end* of a closing edge, and climbs. Where two chains meet, they stop at a
+*junction*, and a new one climbs on from there. Further chains that reach the same site get
+junctions of their own, with chains of length 0 between them. The origin and the wrapping edge's
+two sites are ends too. Sites on no chain are dangling, and hang from their parents alone.
 
-The site where strand j meets an older one is *junction* j. It has two nodes: the older strand's,
-and one more that is the *top* of strand j. These two are its *stops*. A *chain* is the path from
-one stop to the next, and a *port* is a way out of a stop: 2t upwards from stop t, and 2t + 1
-downwards.
+All this is kept in one array of words, `nodes`. A *node* is an end or a junction, and is known by
+the index of its first word:
 
-                            towards the root
-                                 | port 4j + 2
-               stop 2j   o = = = o   stop 2j + 1        (both are one site)
-             port 4j + 1 |       | port 4j + 3
-                     strand j    the older strand
+    end         up, value
+    junction    up, value, left, right
 
-So exactly three chains meet at every junction, and port 4j is not used. If several junctions fall
-on one site, the chains between them have length 0.
+Up, left and right are *ports*. Each holds a chain: its length in the high half, and in the low half
+the port at its other end. The value is scratch for whoever searches the graph.
 """
 
 from typing import NamedTuple
@@ -28,149 +23,100 @@ from typing import NamedTuple
 import numpy as np
 
 from mpirun_mst.trees.growing.cycles import Chords
-from mpirun_mst.trees.plumbing.jit import Array, Word, inline, uint64
+from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, stage, uint64
 from mpirun_mst.trees.plumbing.lanes import pick
-from mpirun_mst.trees.tree import TreeArrays, Wrap
+from mpirun_mst.trees.tree import Wrap
 
-ORIGIN, TAIL, HEAD = uint64(1), uint64(3), uint64(5)
-"""The junctions at the origin, and at the two ends of the wrapping edge.
-
-To make these sites junctions, each is given a chord to itself, which shortens no path. Those three
-chords have the first six strands.
-"""
-_OWN_STRANDS = 6
-_ONE, _TWO = uint64(1), uint64(2)
+VALUE, LEFT, RIGHT = uint64(1), uint64(2), uint64(3)
+END, JUNCTION = uint64(2), uint64(4)
+"""The words that each kind of node takes."""
+NOWHERE, ORIGIN, TAIL, HEAD, FIRST_END = map(uint64, range(0, 10, 2))
+"""The first nodes. From FIRST_END on, each closing edge has its two ends side by side."""
+STEP = uint64(1 << 32)
+"""Adding this to a chain makes it one edge longer."""
+_ONE = uint64(1)
 
 
 class Skeleton(NamedTuple):
-    feet: Array
-    """By strand, the row at which it starts."""
-    node: Array
-    """By stop, its node."""
-    in_order: Array
-    """The stops, sorted by node."""
-    by_node: Array
-    """Scratch for sorting the stops, and later for the queue of `shortest_paths.py`."""
-    chains: Array
-    """Two numbers for each port: the port at the chain's other end, and its length."""
+    nodes: Array
+    passing: Array
+    """By row, the chain that leaves it upwards: its lowest node and its length so far; or 0.
+
+    `shortest_paths.fill_lengths` zeroes it for the next sample.
+    """
 
 
-def most_strands(chords: int) -> int:
-    return 2 * chords + _OWN_STRANDS
+class Extent(NamedTuple):
+    """What a sample uses of `nodes`: the ends stand before `junctions`, and those before `stop`."""
+
+    first_chord: Word
+    """The trim has cut off the chords before this one."""
+    junctions: Word
+    stop: Word
 
 
 def make_skeleton(sites: int, chords: int) -> Skeleton:
-    # Pages that no skeleton reaches are never touched, and cost no memory.
-    strands = most_strands(chords)
-    lengths = strands + 1, 2 * strands, 2 * strands, 2 * (sites + strands), 8 * strands
-    return Skeleton(*(np.empty(length, np.uint32) for length in lengths))
+    ends = 2 * chords + 4
+    return Skeleton(np.empty(6 * ends, uint64), np.zeros(sites, uint64))
 
 
 @inline
-def contract(
-    tree: TreeArrays, chords: Chords, wrap: Wrap, origin: int, skeleton: Skeleton
-) -> tuple[Word, Word]:
-    """Fill `skeleton`, and give the numbers of strands and of nodes.
+def port_of(chain: Word) -> Word:
+    return chain & STEP - _ONE
 
-    Strand 0 runs from the origin up to the root. Afterwards, `tree.trail[row]` is `wrap.sites` +
-    node for a row on the skeleton, and the parent for any other row.
+
+@inline
+def length_of(chain: Word) -> Word:
+    return chain >> uint64(32)
+
+
+@inline
+def junction_of(chain: Word) -> Word:
+    return chain & STEP - JUNCTION
+
+
+@stage
+def contract(chords: Chords, wrap: Wrap, origin: int, skeleton: Skeleton) -> Extent:
+    """Fill `skeleton` with the tree of chains. A junction comes after all nodes below it."""
+    nodes, first_chord, count = skeleton.nodes, uint64(0), uint64(chords.count[0])
+    while first_chord < count and chords.closing[first_chord, 0] < wrap.first:
+        first_chord += _ONE
+    junctions = stop = FIRST_END + (count - first_chord) * END * END
+    for end, row in ((ORIGIN, int64(origin)), (TAIL, wrap.tail), (HEAD, wrap.head)):
+        stop = _bring(skeleton, stop, end, uint64(row))
+    end = FIRST_END
+    for chord in range(first_chord, count):
+        for row in (chords.closing[chord, 0], chords.closing[chord, 1]):
+            stop, end = _bring(skeleton, stop, end, uint64(row)), end + END
+    row = uint64(wrap.sites - 1)
+    while row > uint64(wrap.first):
+        chain = skeleton.passing[row]
+        chain = pick(chain != 0, chain + STEP, chain)
+        stop, row = _bring(skeleton, stop, chain, uint64(chords.grown_from[row])), row - _ONE
+    nodes[port_of(skeleton.passing[row])] = NOWHERE
+    for junction in range(junctions, stop, JUNCTION):
+        for port in (junction + LEFT, junction + RIGHT):
+            nodes[port_of(nodes[port])] = nodes[port] - port_of(nodes[port]) + port
+    return Extent(first_chord, junctions, stop)
+
+
+@inline
+def _bring(skeleton: Skeleton, stop: Word, chain: Word, row: Word) -> Word:
+    """Bring a chain, or 0, to a row. If one is there already, add a junction. Give the new `stop`.
+
+    The junction is written in any case, since the CPU would mispredict a branch.
     """
-    for k, row in enumerate((uint64(origin), uint64(wrap.tail), uint64(wrap.head))):
-        skeleton.feet[2 * k] = skeleton.feet[2 * k + 1] = row
-    strands = uint64(_OWN_STRANDS)
-    for k in range(uint64(chords.count[0])):
-        # Skip the chords that the trim cut off. No chord has one end in each part.
-        if chords.ends[k, 0] >= wrap.first:
-            skeleton.feet[strands], skeleton.feet[strands + _ONE] = (
-                chords.ends[k, 0],
-                chords.ends[k, 1],
-            )
-            strands += _TWO
-    nodes = _climb(tree, uint64(wrap.first), uint64(wrap.sites), skeleton, strands)
-    _sort_stops(skeleton, strands * _TWO, nodes)
-    _link(skeleton, strands)
-    return strands, nodes
+    other = skeleton.passing[row]
+    meets = min(chain, other) != 0
+    skeleton.nodes[stop + LEFT], skeleton.nodes[stop + RIGHT] = other, chain
+    skeleton.passing[row] = pick(meets, stop, other | chain)
+    return stop + JUNCTION * uint64(meets)
 
 
 @inline
-def _climb(tree: TreeArrays, first: Word, sites: Word, skeleton: Skeleton, strands: Word) -> Word:
-    """Number the nodes of all strands, and note each junction's stops. Give the number of nodes.
-
-    It is one loop with no branch, since the CPU would mispredict the end of every strand.
-    """
-    for row in range(first, sites):
-        tree.trail[row] = tree.parent[row]
-    tree.trail[first] = first
-    strand, node, row = uint64(0), uint64(0), uint64(skeleton.feet[0])
-    while strand < strands:
-        above, foot = uint64(tree.trail[row]), uint64(skeleton.feet[strand + _ONE])
-        joins = above >= sites
-        skeleton.node[strand * _TWO], skeleton.node[strand * _TWO + _ONE] = node, above - sites
-        tree.trail[row], row = pick(joins, above, sites + node), pick(joins, foot, above)
-        strand, node = strand + uint64(joins), node + _ONE
-    return node
-
-
-@inline
-def _sort_stops(skeleton: Skeleton, stops: Word, nodes: Word) -> None:
-    """Fill `in_order`, by a counting sort.
-
-    Afterwards, `by_node[node]` is the index in `in_order` of the first stop at or after that node.
-    """
-    places = skeleton.by_node
-    for node in range(nodes):
-        places[node] = 0
-    for stop in range(stops):
-        places[skeleton.node[stop]] += 1
-    total = uint64(0)
-    for node in range(nodes):
-        total += places[node]
-        places[node] = total
-    for stop in range(stops):
-        place = uint64(places[skeleton.node[stop]]) - _ONE
-        places[skeleton.node[stop]], skeleton.in_order[place] = place, stop
-
-
-@inline
-def _link(skeleton: Skeleton, strands: Word) -> None:
-    """Fill `chains`.
-
-    The first loop joins each stop to the one before it in order. That is wrong for a strand's
-    lowest stop, whose chain runs down to the foot and across the chord. The second loop mends
-    those.
-    """
-    below = uint64(skeleton.in_order[0])
-    for place in range(_ONE, strands * _TWO):
-        stop = uint64(skeleton.in_order[place])
-        length = uint64(skeleton.node[stop]) - uint64(skeleton.node[below])
-        _add_chain(skeleton, below * _TWO, down_port(stop), length)
-        below = stop
-    foot = uint64(0)
-    for chord in range(strands >> _ONE):
-        a, to_a, foot = _lowest_stop(skeleton, chord * _TWO, foot)
-        b, to_b, foot = _lowest_stop(skeleton, chord * _TWO + _ONE, foot)
-        _add_chain(skeleton, down_port(a), down_port(b), to_a + _ONE + to_b)
-
-
-@inline
-def _lowest_stop(skeleton: Skeleton, strand: Word, foot: Word) -> tuple[Word, Word, Word]:
-    """Give a strand's lowest stop, its height above the node `foot`, and the next strand's foot."""
-    stop = uint64(skeleton.in_order[skeleton.by_node[foot]])
-    return stop, skeleton.node[stop] - foot, skeleton.node[strand * _TWO] + _ONE
-
-
-@inline
-def _add_chain(skeleton: Skeleton, a: Word, b: Word, length: Word) -> None:
-    for near, far in ((a, b), (b, a)):
-        skeleton.chains[near * _TWO], skeleton.chains[near * _TWO + _ONE] = far, length
-
-
-@inline
-def down_port(stop: Word) -> Word:
-    return stop * _TWO + _ONE
-
-
-@inline
-def chain_from(skeleton: Skeleton, port: Word) -> tuple[Word, Word]:
-    """For the chain that leaves by this port: the port at its other end, and its length."""
-    return uint64(skeleton.chains[port * _TWO]), uint64(skeleton.chains[port * _TWO + _ONE])
+def close_cycles(nodes: Array, extent: Extent) -> None:
+    """Join the chains from each closing edge's two ends into one, between their junctions."""
+    for end in range(FIRST_END, extent.junctions, END * END):
+        a, b = nodes[end], nodes[end + END]
+        length = (length_of(a) + length_of(b) + _ONE) * STEP
+        nodes[port_of(a)], nodes[port_of(b)] = length + port_of(b), length + port_of(a)

@@ -229,7 +229,7 @@ def maximum(a: Lanes, b: Lanes) -> Lanes:
 @intrinsic
 def halves(_: Any, lanes: Any) -> Any:
     """Each 64-bit lane as two of 32 bits."""
-    result = LanesType(types.uint32, 2 * lanes.count)
+    result = LanesType(types.int32, 2 * lanes.count)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.bitcast(values[0], context.get_value_type(result))
