@@ -159,6 +159,15 @@ def any_move(
 
 
 @inline
+def places_below(lattice: Lattice, place: Word) -> Word:
+    """The place, or vector of places, after one step down in every axis."""
+    lowered = (place | lattice.first_images) - (lattice.first_images >> uint64(lattice.place_bits))
+    borrows = lowered & lattice.first_images ^ lattice.first_images
+    skips = (borrows - (borrows >> uint64(lattice.place_bits))) & lattice.gaps
+    return (lowered & lattice.place_mask) - skips
+
+
+@inline
 def neighbour(lattice: Lattice, position: Word, direction: int) -> Word:
     return move(lattice, position, direction)[0]
 

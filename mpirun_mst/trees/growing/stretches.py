@@ -1,107 +1,105 @@
 """A faster way for `waves.py` to weigh edges on a CPU without AVX-512. It gives the same rows.
 
-Such a CPU builds each 64-bit product from three smaller ones. The work on one vector of edges is
-then too long for the CPU to overlap with that on the next. Short loops do overlap. So a few hundred
-edges of a wave, a *stretch*, go through three short passes: begin the hash; finish it and choose
-the edges below the cut; copy those into rows.
+Such a CPU has no product of 64-bit lanes, so the hash works on the words' 32-bit halves. Even so,
+the work on one vector of edges is too long for the CPU to overlap with that on the next. Short
+loops do overlap. So a few hundred edges of a wave, a *stretch*, go through four short passes: note
+their ids; hash them; choose those below the cut; make rows of those.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from mpirun_mst.trees.lattice import DIRECTIONS, Lattice, neighbour
+from mpirun_mst.trees.limits import DIRECTION_BITS
 from mpirun_mst.trees.plumbing import lanes
-from mpirun_mst.trees.plumbing.jit import Array, Word, aligned_zeros, cpu_features, inline, uint64
+from mpirun_mst.trees.plumbing.jit import Array, Word, aligned_zeros, inline, uint64
 from mpirun_mst.trees.plumbing.lanes import Lanes
 from mpirun_mst.trees.plumbing.packing import append
 from mpirun_mst.trees.tree import SLACK, TreeArrays, capacity
-from mpirun_mst.trees.weights import ALL_BITS, Key, first_round, last_rounds
+from mpirun_mst.trees.weights import Key, round_in_halves
 
 CUT_BITS = 32
 """The cut is rounded down to a multiple of 2^32, so only the weights' high halves need comparing.
 
 That is much faster with AVX2.
 """
-HAS_WIDE_WORDS = "+avx512vl" in cpu_features()
-"""Whether vectors multiply and compare 64-bit words in one step. Then one pass is enough."""
 LANES = 8
-_LAST = 2**32 - 1
-
-
-class Edges(NamedTuple):
-    """A vector of edges that leave a wave."""
-
-    number: Lanes
-    """The edge's id, which is hashed into its weight."""
-    target: Lanes
-    parent: Lanes
-    barred: Lanes
-    """Zero for an onward edge."""
-    back: Lanes
-    """The bit of the direction that leads back from the target."""
+ROOM = 512 - SLACK
+"""Once a stretch has more edges than this, it takes no more sites."""
+_INDEX_BITS = 9
+DIRECTION_UNIT, ROW_UNIT = 1 << _INDEX_BITS, DIRECTIONS << _INDEX_BITS
+_LAST = -1
 
 
 class Stretch(NamedTuple):
     """The edges that wait between passes, with an element for each."""
 
-    weight: Array
-    target: Array
-    parent: Array
-    back: Array
-    """As `Edges.back`, but zero for a barred edge."""
+    low: Array
+    high: Array
+    """The halves of its id, and then of its weight."""
+    tag: Array
+    """Its index here + DIRECTION_UNIT * direction + ROW_UNIT * row, counted from the stretch's first.
+
+    It is -1 for a barred edge.
+    """
     light: Array
-    """The indices of the onward edges below the cut, with `_LAST` to mark the end."""
+    """The tags of the edges below the cut."""
 
 
-def make_stretch(edges: int = 320) -> Stretch:
-    kinds = uint64, uint64, np.int32, np.int32, np.uint32
-    return Stretch(*(aligned_zeros((edges + SLACK,), kind) for kind in kinds))
-
-
-@inline
-def room(stretch: Stretch) -> int:
-    """Once a stretch has more edges than this, it takes no more sites."""
-    return len(stretch.light) - SLACK
+def make_stretch() -> Stretch:
+    return Stretch(*aligned_zeros((4, ROOM + SLACK + 2 * LANES), np.int32))
 
 
 @inline
-def is_light(weight: Lanes, cut: Word) -> Lanes:
-    if HAS_WIDE_WORDS:
-        return weight < cut
-    return lanes.convert(weight >> CUT_BITS, np.uint32) < cut >> uint64(CUT_BITS)
-
-
-@inline
-def begin(stretch: Stretch, key: Key, edges: Edges, count: int) -> int:
-    """The first pass: note these edges after `count` others, and give the new count."""
-    lanes.store(stretch.weight, count, first_round(key, edges.number, ALL_BITS))
-    lanes.store(stretch.target, count, edges.target)
-    lanes.store(stretch.parent, count, edges.parent)
-    lanes.store(stretch.back, count, lanes.where(edges.barred == 0, edges.back, 0))
+def note(stretch: Stretch, count: int, low: Lanes, high: Lanes, tag: Lanes, barred: Lanes) -> int:
+    """The first pass: put these edges after `count` others, and give the new count."""
+    lanes.store(stretch.low, count, low)
+    lanes.store(stretch.high, count, high)
+    lanes.store(stretch.tag, count, lanes.where(barred == 0, tag + count, _LAST))
     return count + LANES
 
 
 @inline
-def finish(
-    stretch: Stretch, key: Key, cut: Word, count: int, tree: TreeArrays, reached_by: Array, end: int
-) -> int:
-    """The other two passes: add a row from `end` on for each onward edge below the cut.
-
-    Gives the new end. If that is past the tree's capacity, no row has been added.
-    """
+def choose(stretch: Stretch, key: Key, cut: Word, count: int) -> int:
+    """Weigh the edges, and move the tags of those below the cut to the front; give their count."""
+    for at in range(0, count, LANES):
+        _hash_on(stretch, 0, key, at)
+    for at in range(0, count, LANES):
+        _hash_on(stretch, 1, key, at)
+    for at in range(0, count, LANES):
+        high = _hash_on(stretch, 2, key, at)
+        is_light = lanes.convert(high, np.uint32) < cut >> uint64(CUT_BITS)
+        lanes.store(stretch.light, at, lanes.where(is_light, lanes.load(stretch.tag, at, LANES), _LAST))
     found = 0
     for at in range(0, count, LANES):
-        weight = last_rounds(key, lanes.load(stretch.weight, at, LANES), ALL_BITS)
-        lanes.store(stretch.weight, at, weight)
-        chosen = is_light(weight, cut) & (0 < lanes.load(stretch.back, at, LANES))  # noqa: SIM300
-        found = append(stretch.light, found, lanes.numbered(weight) + at, chosen)
-    if end + found <= capacity(tree):
-        # A loop up to `found` would be unrolled by LLVM, which does not pay for so few turns.
-        stretch.light[found] = _LAST
-        k = uint64(0)
-        while stretch.light[k] != _LAST:
-            edge, row = stretch.light[k], uint64(end) + k
-            tree.position[row], tree.link[row] = stretch.target[edge], stretch.weight[edge]
-            tree.parent[row], reached_by[row] = stretch.parent[edge], stretch.back[edge]
-            k += uint64(1)
-    return end + found
+        tags = lanes.load(stretch.light, at, LANES)
+        found = append(stretch.light, found, tags, _LAST < tags)
+    stretch.light[found] = _LAST
+    return found
+
+
+@inline
+def _hash_on(stretch: Stretch, number: int, key: Key, at: int) -> Lanes:
+    low, high = lanes.load(stretch.low, at, LANES), lanes.load(stretch.high, at, LANES)
+    low, high = round_in_halves(number, key, low, high)
+    lanes.store(stretch.low, at, low)
+    lanes.store(stretch.high, at, high)
+    return high
+
+
+@inline
+def add_rows(
+    lattice: Lattice, stretch: Stretch, tree: TreeArrays, reached_by: Array, first: int, end: int
+) -> None:
+    """Add a row from `end` on for each chosen edge. The stretch has started at row `first`."""
+    # A loop up to their count would be unrolled by LLVM, which does not pay for so few turns.
+    k = uint64(0)
+    while stretch.light[k] != _LAST:
+        tag, row = stretch.light[k], uint64(end) + k
+        edge, direction = uint64(tag & DIRECTION_UNIT - 1), tag >> _INDEX_BITS & DIRECTIONS - 1
+        parent = uint64(first + (tag >> _INDEX_BITS + DIRECTION_BITS))
+        tree.position[row] = neighbour(lattice, tree.position[parent], direction)
+        tree.link[row] = uint64(stretch.high[edge]) << uint64(32) | np.uint32(stretch.low[edge])
+        tree.parent[row], reached_by[row] = parent, 1 << (direction ^ 1)
+        k += uint64(1)

@@ -18,18 +18,18 @@ import numpy as np
 
 from mpirun_mst.trees.disorder import site_weight
 from mpirun_mst.trees.growing import stretches
-from mpirun_mst.trees.growing.stretches import HAS_WIDE_WORDS, LANES, Edges, Stretch
-from mpirun_mst.trees.lattice import DIRECTIONS, TABLES, Lattice, any_move
+from mpirun_mst.trees.growing.stretches import CUT_BITS, DIRECTION_UNIT, LANES, ROW_UNIT, Stretch
+from mpirun_mst.trees.lattice import DIRECTIONS, TABLES, Lattice, any_move, places_below
 from mpirun_mst.trees.plumbing import lanes
 from mpirun_mst.trees.plumbing.jit import Array, Word, aligned_zeros, inline, int64, uint64
 from mpirun_mst.trees.plumbing.lanes import Lanes
 from mpirun_mst.trees.plumbing.packing import append
 from mpirun_mst.trees.tree import SLACK, TreeArrays, capacity
-from mpirun_mst.trees.weights import Key, scramble
+from mpirun_mst.trees.weights import HAS_WIDE_WORDS, Key, scramble, split
 
 _ANYWHERE, _INSIDE = 2, 3
 """The widest shape that serves any sites, and the shape for sites off the boundary."""
-_SHORT_WAVE = 4
+_SHORT_WAVE = 1
 _FEW_DIRECTIONS = 4
 """With at most so many sites in a wave, or directions, one pass is faster than `stretches.py`."""
 _NO_WAY = 1 << DIRECTIONS - 1
@@ -38,7 +38,7 @@ _FIELD, _BORDER, _STEP, _STEP_ACROSS, _EDGE, _EDGE_ACROSS, _DOWN, _UNITS, _TO_BO
     table // DIRECTIONS * LANES for table in TABLES
 )
 # Offsets in the arrays of `Fans`: to the ways back, to the next vector, and to the next shape.
-_BACK = LANES
+_BACK, _LOW_FIELD, _HIGH_FIELD, _HIGH_LABEL, _TAG = range(LANES, 6 * LANES, LANES)
 _VECTOR = len(TABLES) * LANES
 _SHAPE = DIRECTIONS * _VECTOR
 assert LANES * DIRECTIONS <= SLACK  # What eight sites may list past the tree's capacity.
@@ -61,6 +61,19 @@ class Fans(NamedTuple):
     stretch: Stretch
 
 
+class Edges(NamedTuple):
+    """A vector of edges that leave a wave."""
+
+    number: Lanes
+    """The edge's id, which is hashed into its weight."""
+    target: Lanes
+    parent: Lanes
+    barred: Lanes
+    """Zero for an onward edge."""
+    back: Lanes
+    """The bit of the direction that leads back from the target."""
+
+
 class Rows(NamedTuple):
     """Where the onward edges below the cut are listed."""
 
@@ -78,6 +91,10 @@ def make_fans(lattice: Lattice) -> Fans:
         exists = direction < lattice.directions
         moves[shape, vector] = [lattice.moves[table + direction] for table in TABLES]
         ways[shape, vector, :2] = np.where(exists, 1 << direction, _NO_WAY), 1 << (direction ^ 1)
+        field, label = moves[shape, vector, [_FIELD // LANES, _LABEL // LANES]]
+        field = np.where(direction & 1, field, 0)
+        tag = np.arange(LANES) + DIRECTION_UNIT * direction + ROW_UNIT * (np.arange(LANES) // width)
+        ways[shape, vector, 2:6] = np.int64([field, field >> 32, label >> 32, tag])
     wide_ways[...] = ways
     roomy = lattice.size >= 32 * lattice.dimension
     return Fans(
@@ -107,8 +124,11 @@ def list_onward(
         return _list(lattice, fans, key, rows, None, row, end, end)[1]
     found = end
     while row < end and found <= capacity(tree):
-        row, count = _list(lattice, fans, key, rows, fans.stretch, row, end, int64(0))
-        found = stretches.finish(fans.stretch, key, cut, count, tree, reached_by, found)
+        first, (row, count) = row, _list(lattice, fans, key, rows, fans.stretch, row, end, int64(0))
+        chosen = stretches.choose(fans.stretch, key, cut, count)
+        if found + chosen <= capacity(tree):
+            stretches.add_rows(lattice, fans.stretch, tree, reached_by, first, found)
+        found += chosen
     return found
 
 
@@ -129,29 +149,96 @@ def _list(
     With one, all edges are put there for `stretches.finish`, and `found` counts those. Sites are
     grouped into vectors alike either way, so that the rows have the same order on any CPU.
     """
-    tree, reached_by = rows.tree, rows.reached_by
-    room = capacity(tree) if stretch is None else stretches.room(stretch)
-    while row < end:
-        while fans.roomy and end - row > LANES and found <= room:
-            if not _all_inside(lattice, tree.position, row):
-                break
-            found = _list_inside(lattice, fans, key, rows, stretch, row, found)
+    first, room = row, capacity(rows.tree) if stretch is None else stretches.ROOM
+    while row < end and found <= room:
+        if fans.roomy and end - row > LANES and _all_inside(lattice, rows.tree.position, row):
+            if stretch is None:
+                found = _list_inside(lattice, fans, key, rows, row, found)
+            else:
+                found = _note_inside(lattice, fans, rows, row, row - first, found)
             row += LANES
-        if found > room:
-            break
+            continue
         shape = min(end - row - 1, _ANYWHERE)
-        position = _by_lane(tree.position, row, shape)
-        parent = (lanes.numbered(position) >> _INSIDE - shape) + row
-        barred = lanes.where(parent < end, _by_lane(reached_by, row, shape) ^ _NO_WAY, -1)
-        at = shape * _SHAPE
-        for _ in range(((lattice.directions << shape) + LANES - 1) >> _INSIDE):
-            target, edge = _move(lattice, fans, position, at)
-            way, back = lanes.load(fans.ways, at, LANES), lanes.load(fans.ways, at + _BACK, LANES)
-            edges = Edges(edge, target, parent, barred & way, back)
-            found = _offer(lattice, key, rows, stretch, edges, found)
-            at += _VECTOR
+        if stretch is None:
+            found = _list_anywhere(lattice, fans, key, rows, shape, row, end, found)
+        else:
+            found = _note_anywhere(lattice, fans, rows, shape, row, end, row - first, found)
         row += 1 << shape
     return row, found
+
+
+@inline
+def _vectors(lattice: Lattice, shape: int) -> range:
+    """Where the tables start for each vector of this shape."""
+    count = ((lattice.directions << shape) + LANES - 1) >> _INSIDE
+    return range(shape * _SHAPE, shape * _SHAPE + count * _VECTOR, _VECTOR)
+
+
+@inline
+def _parents_and_barred(rows: Rows, shape: int, row: int, end: int) -> tuple[Lanes, Lanes]:
+    reached_by = _by_lane(rows.reached_by, row, shape)
+    parent = (lanes.numbered(reached_by) >> _INSIDE - shape) + row
+    return parent, lanes.where(parent < end, reached_by ^ _NO_WAY, -1)
+
+
+@inline
+def _list_anywhere(
+    lattice: Lattice, fans: Fans, key: Key, rows: Rows, shape: int, row: int, end: int, found: int
+) -> int:
+    position = _by_lane(rows.tree.position, row, shape)
+    parent, barred = _parents_and_barred(rows, shape, row, end)
+    for at in _vectors(lattice, shape):
+        target, edge = _move(lattice, fans, position, at)
+        edges = Edges(edge, target, parent, barred & _way(fans, at), _way(fans, at + _BACK))
+        found = _offer(lattice, key, rows, edges, found)
+    return found
+
+
+@inline
+def _note_anywhere(
+    lattice: Lattice, fans: Fans, rows: Rows, shape: int, row: int, end: int, noted: int, count: int
+) -> int:
+    """An edge down has the id of the place below. `change` leads there in all axes at once."""
+    barred = _parents_and_barred(rows, shape, row, end)[1]
+    place = lanes.every_other(_by_lane(rows.tree.position, row, shape), 0) & lattice.place_mask
+    low, high = split(place)
+    low_change, high_change = split(place ^ places_below(lattice, place))
+    for at in _vectors(lattice, shape):
+        count = stretches.note(
+            fans.stretch,
+            count,
+            lanes.repeat(low, 2) ^ lanes.repeat(low_change, 2) & _way(fans, at + _LOW_FIELD),
+            lanes.repeat(high, 2) ^ lanes.repeat(high_change, 2) & _way(fans, at + _HIGH_FIELD) ^ _way(fans, at + _HIGH_LABEL),
+            _way(fans, at + _TAG) + ROW_UNIT * noted,
+            barred & _way(fans, at),
+        )
+    return count
+
+
+@inline
+def _note_inside(lattice: Lattice, fans: Fans, rows: Rows, row: int, noted: int, count: int) -> int:
+    place = lanes.load(rows.tree.position, row, LANES) & lattice.place_mask
+    low, high = split(place)
+    low_change, high_change = split(place ^ place - (lattice.first_images >> uint64(lattice.place_bits)))
+    barred, at = lanes.load(rows.reached_by, row, LANES), _INSIDE * _SHAPE
+    for _ in range(lattice.directions - 1):
+        after = at + _VECTOR
+        ahead = barred < _way(fans, after)
+        count = stretches.note(
+            fans.stretch,
+            count,
+            low ^ low_change & _either(fans.ways, ahead, after + _LOW_FIELD, at + _LOW_FIELD),
+            high ^ high_change & _either(fans.ways, ahead, after + _HIGH_FIELD, at + _HIGH_FIELD) ^ _either(fans.ways, ahead, after + _HIGH_LABEL, at + _HIGH_LABEL),
+            _either(fans.ways, ahead, after + _TAG, at + _TAG) + ROW_UNIT * noted,
+            barred & _either(fans.ways, ahead, after, at),
+        )
+        at = after
+    return count
+
+
+@inline
+def _way(fans: Fans, at: int) -> Lanes:
+    return lanes.load(fans.ways, at, LANES)
 
 
 @inline
@@ -186,7 +273,6 @@ def _list_inside(
     fans: Fans,
     key: Key,
     rows: Rows,
-    stretch: Stretch | None,
     row: int,
     found: int,
 ) -> int:
@@ -209,26 +295,31 @@ def _list_inside(
         way = _either(fans.ways, ahead, after, at)
         back = _either(fans.ways, ahead, after + _BACK, at + _BACK)
         edges = Edges(edge, target, parent, barred & way, back)
-        found, at = _offer(lattice, key, rows, stretch, edges, found), after
+        found, at = _offer(lattice, key, rows, edges, found), after
     return found
 
 
 @inline
 def _offer(
-    lattice: Lattice, key: Key, rows: Rows, stretch: Stretch | None, edges: Edges, found: int
+    lattice: Lattice, key: Key, rows: Rows, edges: Edges, found: int
 ) -> int:
-    """Give a row to each onward edge below the cut; or, with a stretch, put all edges there."""
-    if stretch is not None:
-        return stretches.begin(stretch, key, edges, found)
+    """Give a row to each onward edge below the cut."""
     target = edges.target
     weight = (
         site_weight(lattice, key, target) if lattice.weighs_sites else scramble(key, edges.number)
     )
-    chosen = stretches.is_light(weight, rows.cut) & (edges.barred == 0)
+    chosen = _is_light(weight, rows.cut) & (edges.barred == 0)
     append(rows.reached_by, found, edges.back, chosen)
     append(rows.tree.position, found, target, chosen)
     append(rows.tree.link, found, weight, chosen)
     return append(rows.tree.parent, found, edges.parent, chosen)
+
+
+@inline
+def _is_light(weight: Lanes, cut: Word) -> Lanes:
+    if HAS_WIDE_WORDS:
+        return weight < cut
+    return lanes.convert(weight >> CUT_BITS, np.uint32) < cut >> uint64(CUT_BITS)
 
 
 @inline

@@ -19,12 +19,13 @@ from mpirun_mst.trees.plumbing import lanes
 from mpirun_mst.trees.plumbing.jit import Array, Word, inline, stage, uint64
 from mpirun_mst.trees.plumbing.lanes import Lanes, pick
 from mpirun_mst.trees.tree import SLACK, TreeArrays, Wrap
-from mpirun_mst.trees.weights import Key, scramble
+from mpirun_mst.trees.weights import Key, scramble, scrambled_halves
 
 _ZERO, _ONE, _TWO = uint64(0), uint64(1), uint64(2)
 _PASSED = uint64(2**31)
 """Stop k is marked _PASSED + k in `chords.grown_from`, where the detours have left lower numbers."""
 _WORDS = DRAWS // 2
+_LINE, _AHEAD = uint64(16), uint64(8192)
 
 
 class Stops(NamedTuple):
@@ -61,18 +62,25 @@ def find_stops(
         climbs += _TWO
     marks = chords.grown_from
     marks[top], stops.name[0] = _PASSED, top
-    climb, stop, row = _ZERO, _ONE, uint64(wrap.tail)
+    climb, stop, row, ahead = _ZERO, _ONE, uint64(wrap.tail), _ZERO
     while climb < climbs:
         mark, parent, foot = uint64(marks[row]), uint64(tree.parent[row]), stops.feet[climb + _ONE]
+        # The chords come in the order of their rows, so the climbs will soon need the next ones.
+        ahead = min(max(ahead + _LINE, uint64(foot)), foot + _AHEAD)
+        lanes.prefetch(marks, ahead)
+        lanes.prefetch(tree.parent, ahead)
         joins = mark >= _PASSED
         marks[row], stops.name[stop] = pick(joins, mark, _PASSED + stop), row
-        stops.joins[climb] = mark - _PASSED
+        stops.joins[climb], stops.feet[climb] = mark - _PASSED, stop
         row = pick(joins, uint64(foot), parent)
         climb, stop = climb + uint64(joins), stop + uint64(not joins)
+    for k in range(stop):
+        stops.above[k] = k + _ONE
+    start = _ONE
     for climb in range(climbs):
-        stops.feet[climb] = marks[stops.feet[climb]] - _PASSED
-    for k in range(_ONE, stop):
-        stops.above[k] = marks[tree.parent[stops.name[k]]] - _PASSED
+        end, joins = uint64(stops.feet[climb]), uint64(stops.joins[climb])
+        stops.feet[climb] = pick(start < end, start, joins)
+        stops.above[pick(start < end, end - _ONE, _ZERO)], start = joins, end
     return stop
 
 
@@ -119,4 +127,5 @@ def _number_junctions(stops: Stops, count: Word, climbs: Word) -> Word:
 def _weights(key: Key, stops: Stops, a: Word, b: Word) -> Lanes:
     """An edge's weight in each draw: 31 bits, less 1, so that none is `network.ABSENT`."""
     steps = lanes.convert(lanes.numbered(lanes.load(stops.name, 0, _WORDS)), uint64)
-    return (lanes.halves(scramble(key, steps + (stops.name[a] + stops.name[b]))) >> 1) - 1
+    low, high = scrambled_halves(key, steps + (stops.name[a] + stops.name[b]))
+    return (lanes.joined(low, high) >> 1) - 1

@@ -63,7 +63,7 @@ def measure(space: Workspace, work: DetourArrays, key: Key, wrap: Wrap, loop_len
     shortest_loop = way_around(nodes, work.queue) + uint64(1)
     search_from_origin(nodes, extent, work.queue)
     labels = space.tree.link[wrap.first : wrap.sites]
-    total = paths.total_logarithm(labels, curves.shared, len(curves.origins), table)
+    total = paths.total_logarithm(labels, curves.shared, len(curves.origins), table, curves.lengths)
     total -= fill_lengths(space.chords, wrap, work.skeleton, table)
     loop_detour = logarithm(table, uint64(loop_length)) - logarithm(table, shortest_loop)
     values = Values(

@@ -20,7 +20,7 @@ from mpirun_mst.trees.plumbing.lanes import Lanes
 from mpirun_mst.trees.plumbing.packing import append
 from mpirun_mst.trees.tree import TreeArrays
 from mpirun_mst.trees.unwrapping import repacked
-from mpirun_mst.trees.weights import Key, scramble
+from mpirun_mst.trees.weights import Key, scramble, scrambled_halves
 
 _LANES = 8
 _CANDIDATES_PER_ORIGIN = 4
@@ -75,18 +75,24 @@ def lowest_lot(lattice: Lattice, key: Key, positions: Array, first: int, end: in
     """One row from `first` to `end`, uniformly at random: that whose site draws the lowest lot."""
     lowest, chosen = _ANY_LOT, first
     for start in range(first, end, _LANES):
-        lower = lanes.bits(_lots(lattice, key, positions, start) < lowest)
+        lower = _perhaps_below(lattice, key, positions, start, lowest)
         while lanes.seldom(lower != 0):
             row, lower = start + lanes.lowest_bit(lower), lower & lower - 1
-            lot = scramble(key, positions[row] & lattice.place_mask)
-            if row < end and lot < lowest:
-                lowest, chosen = lot, row
+            if row < end and _lot(lattice, key, positions, row) < lowest:
+                lowest, chosen = _lot(lattice, key, positions, row), row
     return chosen
 
 
 @inline
-def _lots(lattice: Lattice, key: Key, positions: Array, start: int) -> Lanes:
-    return scramble(key, lanes.load(positions, start, _LANES) & lattice.place_mask)
+def _lot(lattice: Lattice, key: Key, positions: Array, row: int) -> Word:
+    return scramble(key, positions[uint64(row)] & lattice.place_mask)
+
+
+@inline
+def _perhaps_below(lattice: Lattice, key: Key, positions: Array, start: int, bar: Word) -> int:
+    """A bit for each of eight rows, set if its lot's high half is at most the bar's."""
+    high = scrambled_halves(key, lanes.load(positions, start, _LANES) & lattice.place_mask)[1]
+    return lanes.bits(lanes.convert(high, np.uint32) <= bar >> uint64(32))
 
 
 @inline
@@ -96,11 +102,13 @@ def _draw(
     """List the rows whose lots are at most `bar`, until `rows` is nearly full; give how many."""
     count = 0
     for start in range(first, end, _LANES):
-        lots = _lots(lattice, key, positions, start)
-        lane = lanes.numbered(lots)
-        count = append(rows, count, lane + start, (lots <= bar) & (lane < end - start))
-        if count > len(rows) - _LANES:
-            break
+        lower = _perhaps_below(lattice, key, positions, start, bar)
+        while lanes.seldom(lower != 0):
+            row, lower = start + lanes.lowest_bit(lower), lower & lower - 1
+            rows[count] = row
+            count += (row < end) & (_lot(lattice, key, positions, row) <= bar)
+            if count > len(rows) - _LANES:
+                return count
     return count
 
 

@@ -18,12 +18,13 @@ import numpy as np
 from mpirun_mst.trees.measuring.logarithms import logarithm
 from mpirun_mst.trees.plumbing import lanes
 from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, stage, uint64
-from mpirun_mst.trees.plumbing.lanes import Lanes
 from mpirun_mst.trees.tree import TreeArrays
+from mpirun_mst.trees.weights import split
 
 _DEPTH_BITS = 27
 DEPTH_MASK = (1 << _DEPTH_BITS) - 1
 _LABELLED = uint64(1 << 63)
+_LANES, _FEW_BRANCHES = 8, 2
 _LOOK_AHEAD = 32768
 """How many rows ahead to prefetch. A parent that comes after its child is seldom further on."""
 
@@ -44,10 +45,21 @@ def branch(label: Word) -> int:
 
 
 @inline
-def unpacked(labels: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """The depths, forks and branches of a vector of labels."""
-    low, high = lanes.convert(labels, np.int32), lanes.convert(labels >> _DEPTH_BITS, np.int32)
-    return low & DEPTH_MASK, high & DEPTH_MASK, lanes.convert(labels >> 2 * _DEPTH_BITS, np.int32) & 0x1FF
+def fill_lengths(labels: Array, shared: Array, origin: int, lengths: Array) -> None:
+    """Write s from an origin to the sites with these labels. Up to 7 more may be overwritten."""
+    ancestors, own_depth = shared[origin], shared[origin, origin]
+    if len(shared) > _FEW_BRANCHES:
+        for k in range(uint64(len(labels))):
+            ancestor = min(fork(labels[k]), ancestors[uint64(branch(labels[k]))])
+            lengths[k] = depth(labels[k]) + own_depth - 2 * ancestor
+        return
+    for k in range(0, len(labels), _LANES):
+        low, high = split(lanes.load(labels, k, _LANES))
+        forks = (low >> _DEPTH_BITS | high << 32 - _DEPTH_BITS) & DEPTH_MASK
+        limit = forks * 0 + ancestors[0]
+        limit = lanes.where(high & 1 << 2 * _DEPTH_BITS - 32 == 0, limit, ancestors[1])
+        ancestor = lanes.minimum(forks, limit)
+        lanes.store(lengths, k, (low & DEPTH_MASK) + own_depth - ancestor - ancestor)
 
 
 def lengths_from(labels: Array, shared: Array, origin: int) -> Array:
@@ -57,12 +69,20 @@ def lengths_from(labels: Array, shared: Array, origin: int) -> Array:
 
 
 @stage
-def total_logarithm(labels: Array, shared: Array, origin: int, table: Array) -> int:
-    """The sum of ln s from an origin to the sites with these labels, in the table's units."""
-    total, ancestors, own_depth = 0, shared[origin], shared[origin, origin]
-    for label in labels:
-        ancestor = min(fork(label), ancestors[uint64(branch(label))])
-        total += logarithm(table, uint64(depth(label) + own_depth - 2 * ancestor))
+def total_logarithm(labels: Array, shared: Array, origin: int, table: Array, lengths: Array) -> int:
+    """The sum of ln s from an origin to the sites with these labels. `lengths` is scratch."""
+    total = 0
+    for start in range(0, len(labels), len(lengths)):
+        chunk, longest = labels[start : start + len(lengths)], 0
+        fill_lengths(chunk, shared, origin, lengths)
+        for k in range(uint64(len(chunk))):
+            longest |= lengths[k]
+        if longest < len(table):
+            for k in range(uint64(len(chunk))):
+                total += table[np.uint32(lengths[k])]
+        else:
+            for k in range(uint64(len(chunk))):
+                total += logarithm(table, uint64(lengths[k]))
     return total
 
 

@@ -20,7 +20,7 @@ from mpirun_mst.trees.limits import MOST_AXES
 from mpirun_mst.trees.measuring import paths
 from mpirun_mst.trees.measuring.origins import Candidates, choose_origins, make_candidates
 from mpirun_mst.trees.plumbing import lanes
-from mpirun_mst.trees.plumbing.jit import Array, inline, int64, kernel
+from mpirun_mst.trees.plumbing.jit import Array, inline, int64, kernel, uint64
 from mpirun_mst.trees.plumbing.lanes import Lanes
 from mpirun_mst.trees.plumbing.packing import append
 from mpirun_mst.trees.tree import SLACK, TreeArrays
@@ -126,7 +126,8 @@ def measure(
             _from_root(lattice, positions, work, labels)
         if start >= first and origins <= _FEW_ORIGINS:
             for k in range(origins):
-                _from_one_origin(lattice, positions, work, labels, k)
+                paths.fill_lengths(labels, work.shared, k, work.lengths)
+                _record_lengths(lattice, positions, work, k)
         elif start >= first:
             _unpack(lattice, positions, work.coordinates)
             for k in range(0, origins, _LANES):
@@ -207,19 +208,6 @@ def _from_root(lattice: Lattice, positions: Array, work: CurveScratch, labels: A
 
 
 @inline
-def _from_one_origin(
-    lattice: Lattice, positions: Array, work: CurveScratch, labels: Array, origin: int
-) -> None:
-    own_depth, shared = work.origin_depth[origin], work.shared[origin]
-    for k in range(0, len(labels), _LANES):
-        depth, fork, branch = paths.unpacked(lanes.load(labels, k, _LANES))
-        for other in range(len(work.labelled)):
-            fork = lanes.where((branch == other) & (shared[other] < fork), fork * 0 + shared[other], fork)
-        lanes.store(work.lengths, k, depth + own_depth - fork - fork)
-    _record_lengths(lattice, positions, work, origin)
-
-
-@inline
 def _record_lengths(lattice: Lattice, positions: Array, work: CurveScratch, curve: int) -> None:
     """Add a chunk's hits to one curve's cells, a site in each lane. Their s are in `work.lengths`.
 
@@ -229,10 +217,10 @@ def _record_lengths(lattice: Lattice, positions: Array, work: CurveScratch, curv
     for k in range(0, len(positions), _LANES):  # Most sites are no hit, and need no r.
         s = lanes.load(work.lengths, k, _LANES)
         on_grid = _on_grid(s) & (lanes.numbered(s) < len(positions) - k)
-        if not lanes.bits(on_grid):  # Far out on a large tree, hits are rare.
-            continue
-        append(work.hit_positions, hits, lanes.load(positions, k, _LANES), on_grid)
-        hits = append(work.hit_cells, hits, s, on_grid)  # The next loop turns s into its cell.
+        hits = append(work.hit_cells, hits, lanes.numbered(s) + k, on_grid)
+    for k in range(uint64(hits)):  # The next loop turns s into its cell.
+        site = np.uint32(work.hit_cells[k])
+        work.hit_positions[k], work.hit_cells[k] = positions[site], work.lengths[site]
     for k in range(0, hits, _LANES):
         slot = _slot(lanes.load(work.hit_cells, k, _LANES))
         lanes.store(work.hit_cells, k, slot * (2 * work.cells.shape[1]) + 2 * column)

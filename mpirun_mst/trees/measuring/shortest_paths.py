@@ -35,7 +35,7 @@ from mpirun_mst.trees.tree import Wrap
 
 _FAR = INSIDE
 """Longer than any path, so the first search finds the backbone's junctions unseen."""
-_ONE, _TWO = uint64(1), uint64(2)
+_ONE, _TWO, _AHEAD = uint64(1), uint64(2), uint64(128)
 
 
 class Queue(NamedTuple):
@@ -83,6 +83,7 @@ def fill_lengths(chords: Chords, wrap: Wrap, skeleton: Skeleton, logarithms: Arr
     lengths[first] = _from_below(skeleton, first)
     total = logarithm(logarithms, uint64(lengths[first]))
     for row in range(first + _ONE, uint64(wrap.sites)):
+        lanes.prefetch(skeleton.nodes, port_of(skeleton.passing[row + _AHEAD]))
         length = min(lengths[chords.grown_from[row]] + _ONE, _from_below(skeleton, row))
         lengths[row], total = length, total + logarithm(logarithms, length)
     return total
@@ -130,5 +131,7 @@ def _leave(nodes: Array, queue: Queue, count: Word, port: Word, distance: Word) 
     before, is_shorter = uint64(queue.latest[distance]), distance < nodes[value]
     queue.arrivals[count * _TWO], queue.arrivals[count * _TWO + _ONE] = port_of(chain), before
     queue.latest[distance] = pick(is_shorter, count, before)
+    for way in (uint64(0), LEFT, RIGHT):  # A large skeleton outgrows the cache.
+        lanes.prefetch(nodes, port_of(nodes[value - VALUE + way]))
     nodes[value] = pick(is_shorter, distance, nodes[value])
     return count + uint64(is_shorter)

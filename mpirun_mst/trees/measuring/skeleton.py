@@ -23,9 +23,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mpirun_mst.trees.growing.cycles import Chords
+from mpirun_mst.trees.plumbing import lanes
 from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, stage, uint64
 from mpirun_mst.trees.plumbing.lanes import pick
-from mpirun_mst.trees.tree import Wrap
+from mpirun_mst.trees.tree import SLACK, Wrap
 
 VALUE, LEFT, RIGHT = uint64(1), uint64(2), uint64(3)
 END, JUNCTION = uint64(2), uint64(4)
@@ -34,7 +35,7 @@ NOWHERE, ORIGIN, TAIL, HEAD, FIRST_END = map(uint64, range(0, 10, 2))
 """The first nodes. From FIRST_END on, each closing edge has its two ends side by side."""
 STEP = uint64(1 << 32)
 """Adding this to a chain makes it one edge longer."""
-_ONE = uint64(1)
+_ONE, _WORD = uint64(1), uint64(64)
 
 
 class Skeleton(NamedTuple):
@@ -44,6 +45,8 @@ class Skeleton(NamedTuple):
 
     `shortest_paths.fill_lengths` zeroes it for the next sample.
     """
+    waiting: Array
+    """A bit for each row whose chain has yet to climb on. All are 0 between samples."""
 
 
 class Extent(NamedTuple):
@@ -57,7 +60,7 @@ class Extent(NamedTuple):
 
 def make_skeleton(sites: int, chords: int) -> Skeleton:
     ends = 2 * chords + 4
-    return Skeleton(np.empty(6 * ends, uint64), np.zeros(sites, uint64))
+    return Skeleton(np.empty(6 * ends, uint64), np.zeros(sites + SLACK, uint64), np.zeros(sites // 64 + 1, uint64))
 
 
 @inline
@@ -88,12 +91,18 @@ def contract(chords: Chords, wrap: Wrap, origin: int, skeleton: Skeleton) -> Ext
     for chord in range(first_chord, count):
         for row in (chords.closing[chord, 0], chords.closing[chord, 1]):
             stop, end = _bring(skeleton, stop, end, uint64(row)), end + END
-    row = uint64(wrap.sites - 1)
-    while row > uint64(wrap.first):
-        chain = skeleton.passing[row]
-        chain = pick(chain != 0, chain + STEP, chain)
-        stop, row = _bring(skeleton, stop, chain, uint64(chords.grown_from[row])), row - _ONE
-    nodes[port_of(skeleton.passing[row])] = NOWHERE
+    root = uint64(wrap.first)
+    for word in range((wrap.sites - 1) // 64, wrap.first // 64 - 1, -1):
+        base, rows = uint64(word) * _WORD, skeleton.waiting[word]
+        while rows:
+            bit = lanes.highest_bit(rows)
+            if base + bit == root:
+                break
+            parent = uint64(chords.grown_from[base + bit])
+            stop = _bring(skeleton, stop, skeleton.passing[base + bit] + STEP, parent)
+            rows = rows ^ _ONE << bit | uint64(parent >= base) << parent % _WORD
+        skeleton.waiting[word] = 0
+    nodes[port_of(skeleton.passing[root])] = NOWHERE
     for junction in range(junctions, stop, JUNCTION):
         for port in (junction + LEFT, junction + RIGHT):
             nodes[port_of(nodes[port])] = nodes[port] - port_of(nodes[port]) + port
@@ -102,14 +111,15 @@ def contract(chords: Chords, wrap: Wrap, origin: int, skeleton: Skeleton) -> Ext
 
 @inline
 def _bring(skeleton: Skeleton, stop: Word, chain: Word, row: Word) -> Word:
-    """Bring a chain, or 0, to a row. If one is there already, add a junction. Give the new `stop`.
+    """Bring a chain to a row. If one is there already, add a junction. Give the new `stop`.
 
     The junction is written in any case, since the CPU would mispredict a branch.
     """
     other = skeleton.passing[row]
-    meets = min(chain, other) != 0
+    meets = other != 0
     skeleton.nodes[stop + LEFT], skeleton.nodes[stop + RIGHT] = other, chain
-    skeleton.passing[row] = pick(meets, stop, other | chain)
+    skeleton.passing[row] = pick(meets, stop, chain)
+    skeleton.waiting[row // _WORD] |= _ONE << row % _WORD
     return stop + JUNCTION * uint64(meets)
 
 

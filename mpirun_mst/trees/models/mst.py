@@ -47,6 +47,6 @@ def _log_paths(labels: Array, curves: CurveScratch, table: Array) -> int:
     """The mean of ln s from the curves' origins to every other site, in units of 1 / LOG_SCALE."""
     means = 0
     for origin in range(len(curves.origins)):
-        total = paths.total_logarithm(labels, curves.shared, origin, table)
+        total = paths.total_logarithm(labels, curves.shared, origin, table, curves.lengths)
         means += rounded_ratio(total, len(labels) - 1)
     return rounded_ratio(means, len(curves.origins))

@@ -57,7 +57,8 @@ def _linked(module: Any, library: Any, exported: set[str]) -> Any:
     for function in module.functions:
         is_public = not function.is_declaration and function.linkage.name == "external"
         if is_public and function.name not in exported:
-            function.linkage = "linkonce_odr"  # LLVM drops it once all calls are inlined.
+            # LLVM then drops it once all calls are inlined, or else drops its unused arguments.
+            function.linkage = "internal" if exported else "linkonce_odr"
     return module
 
 
@@ -99,7 +100,7 @@ class _Lower(lowering.Lower):
         if not self.flags.forceinline:
             # Or a vector that is put on the stack may span two cache lines, which is slow.
             self.function.attributes.alignstack = 64
-            self.function.attributes.add("nounwind")  # llvmlite writes no alignstack alone.
+            self.function.attributes.add("noinline")
 
     def extract_function_arguments(self) -> Any:
         with self._as_it_is_called():

@@ -179,6 +179,17 @@ def repeat(_: Any, lanes: Any, times: Any) -> Any:
 
 
 @intrinsic
+def joined(_: Any, first: Any, second: Any) -> Any:
+    """The lanes of one vector, and then those of another."""
+    order = ir.VectorType(I32, 2 * first.count)(list(range(2 * first.count)))
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.shuffle_vector(*values, order)
+
+    return LanesType(first.dtype, 2 * first.count)(first, second), generate
+
+
+@intrinsic
 def convert(_: Any, lanes: Any, kind: Any) -> Any:
     """The lanes as another type.
 
@@ -230,6 +241,17 @@ def maximum(a: Lanes, b: Lanes) -> Lanes:
 def halves(_: Any, lanes: Any) -> Any:
     """Each 64-bit lane as two of 32 bits."""
     result = LanesType(types.int32, 2 * lanes.count)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.bitcast(values[0], context.get_value_type(result))
+
+    return result(lanes), generate
+
+
+@intrinsic
+def paired(_: Any, lanes: Any) -> Any:
+    """The reverse of `halves`."""
+    result = LanesType(types.uint64, lanes.count // 2)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.bitcast(values[0], context.get_value_type(result))
@@ -302,6 +324,16 @@ def lowest_bit(_: Any, flags: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.cttz(values[0], ir.IntType(1)(1))
+
+    return flags(flags), generate
+
+
+@intrinsic
+def highest_bit(_: Any, flags: Any) -> Any:
+    """The same for the highest bit of a 64-bit word."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.xor(builder.ctlz(values[0], ir.IntType(1)(1)), values[0].type(63))
 
     return flags(flags), generate
 
