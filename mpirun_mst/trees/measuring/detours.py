@@ -60,11 +60,11 @@ def measure(space: Workspace, work: DetourArrays, key: Key, wrap: Wrap, loop_len
     extent = contract(space.chords, wrap, curves.labelled[-1], work.skeleton)
     backbone = find_backbone(key, space.chords, wrap, work.skeleton, extent, work.blocks)
     close_cycles(nodes, extent)
-    shortest_loop = way_around(nodes, work.queue) + uint64(1)
+    shortest_loop = way_around(nodes, extent, work.queue) + uint64(1)
     search_from_origin(nodes, extent, work.queue)
     labels = space.tree.link[wrap.first : wrap.sites]
     total = paths.total_logarithm(labels, curves.shared, len(curves.origins), table, curves.lengths)
-    total -= fill_lengths(space.chords, wrap, work.skeleton, table)
+    total -= fill_lengths(space.chords, wrap, work.skeleton, extent, table)
     loop_detour = logarithm(table, uint64(loop_length)) - logarithm(table, shortest_loop)
     values = Values(
         shortest_loop=shortest_loop,

@@ -147,6 +147,7 @@ def join(net: Network, spare: Word, a: Spoke, b: Spoke, weights: Lanes) -> int:
     routes = net.routes
     route = routes.count[0] = routes.count[0] + _ONE
     at = _FOUR * route
+    net.route[0] = route
     routes.parts[at], routes.parts[at + _ONE], routes.taken[route] = a.route, b.route, 0
     routes.parts[at + _TWO], routes.parts[at + _THREE] = net.route[rival], lanes.bits(weights < old)
     net.route[link] = route

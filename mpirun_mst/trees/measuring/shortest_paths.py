@@ -35,6 +35,8 @@ from mpirun_mst.trees.tree import Wrap
 
 _FAR = INSIDE
 """Longer than any path, so the first search finds the backbone's junctions unseen."""
+_CACHED = uint64(2**17)
+"""A skeleton of more words outgrows the CPU's cache, so that it pays to prefetch its nodes."""
 _ONE, _TWO, _AHEAD = uint64(1), uint64(2), uint64(128)
 
 
@@ -57,9 +59,9 @@ def make_queue(sites: int, chords: int) -> Queue:
 
 
 @inline
-def way_around(nodes: Array, queue: Queue) -> Word:
+def way_around(nodes: Array, extent: Extent, queue: Queue) -> Word:
     """l between the wrapping edge's ends. It searches only the junctions that are `INSIDE`."""
-    _search(nodes, queue, TAIL)
+    _search(nodes, queue, TAIL, extent.stop > _CACHED)
     return _distance_of(nodes, HEAD)
 
 
@@ -68,7 +70,7 @@ def search_from_origin(nodes: Array, extent: Extent, queue: Queue) -> None:
     """Set each junction's value to its l. An end gets that of the way across its closing edge."""
     for junction in range(extent.junctions, extent.stop, JUNCTION):
         nodes[junction + VALUE] = _FAR
-    _search(nodes, queue, ORIGIN)
+    _search(nodes, queue, ORIGIN, extent.stop > _CACHED)
     for end in range(FIRST_END, extent.junctions, END * END):
         nodes[end + VALUE] = _distance_of(nodes, end + END) + _ONE
         nodes[end + END + VALUE] = _distance_of(nodes, end) + _ONE
@@ -77,13 +79,14 @@ def search_from_origin(nodes: Array, extent: Extent, queue: Queue) -> None:
 
 
 @stage
-def fill_lengths(chords: Chords, wrap: Wrap, skeleton: Skeleton, logarithms: Array) -> int:
+def fill_lengths(chords: Chords, wrap: Wrap, skeleton: Skeleton, extent: Extent, logarithms: Array) -> int:
     """Overwrite `chords.grown_from` with each row's l from the origin; give the sum of ln l."""
     lengths, first = chords.grown_from, uint64(wrap.first)
     lengths[first] = _from_below(skeleton, first)
     total = logarithm(logarithms, uint64(lengths[first]))
     for row in range(first + _ONE, uint64(wrap.sites)):
-        lanes.prefetch(skeleton.nodes, port_of(skeleton.passing[row + _AHEAD]))
+        if extent.stop > _CACHED:
+            lanes.prefetch(skeleton.nodes, port_of(skeleton.passing[row + _AHEAD]))
         length = min(lengths[chords.grown_from[row]] + _ONE, _from_below(skeleton, row))
         lengths[row], total = length, total + logarithm(logarithms, length)
     return total
@@ -102,7 +105,7 @@ def _distance_of(nodes: Array, end: Word) -> Word:
 
 
 @stage
-def _search(nodes: Array, queue: Queue, source: Word) -> None:
+def _search(nodes: Array, queue: Queue, source: Word, is_large: bool) -> None:
     """Dijkstra's search from an end. It never enters a junction whose value is 0.
 
     If a shorter way to a junction turns up, the longer one stays in the queue. That is harmless:
@@ -111,27 +114,27 @@ def _search(nodes: Array, queue: Queue, source: Word) -> None:
     # A chain that leads down to the origin, the tail or the head seems to reach these junctions.
     nodes[NOWHERE + VALUE] = nodes[TAIL + VALUE] = 0
     distance, done = uint64(0), _ONE
-    count = _leave(nodes, queue, done, source, distance)
+    count = _leave(nodes, queue, done, source, distance, is_large)
     while done < count:
-        while queue.latest[distance]:
-            arrival = uint64(queue.latest[distance])
-            port = uint64(queue.arrivals[arrival * _TWO])
-            queue.latest[distance], done = queue.arrivals[arrival * _TWO + _ONE], done + _ONE
-            up = junction_of(port)
-            count = _leave(nodes, queue, count, pick(port == up + LEFT, up, up + LEFT), distance)
-            count = _leave(nodes, queue, count, pick(port == up + RIGHT, up, up + RIGHT), distance)
-        distance += _ONE
+        arrival, queue.latest[distance] = uint64(queue.latest[distance]), 0
+        while arrival:
+            port, done = uint64(queue.arrivals[arrival * _TWO]), done + _ONE
+            arrival, up = uint64(queue.arrivals[arrival * _TWO + _ONE]), junction_of(port)
+            for way in (up + LEFT, up + RIGHT):
+                count = _leave(nodes, queue, count, pick(port == way, up, way), distance, is_large)
+        distance += uint64(queue.latest[distance] == 0)  # Chains of length 0 lead to the same list.
 
 
 @inline
-def _leave(nodes: Array, queue: Queue, count: Word, port: Word, distance: Word) -> Word:
+def _leave(nodes: Array, queue: Queue, count: Word, port: Word, distance: Word, is_large: bool) -> Word:
     """Queue the way on by this port if it is the shortest yet. Give the next arrival's number."""
     chain = nodes[port]
     distance, value = distance + length_of(chain), junction_of(chain) + VALUE
     before, is_shorter = uint64(queue.latest[distance]), distance < nodes[value]
     queue.arrivals[count * _TWO], queue.arrivals[count * _TWO + _ONE] = port_of(chain), before
     queue.latest[distance] = pick(is_shorter, count, before)
-    for way in (uint64(0), LEFT, RIGHT):  # A large skeleton outgrows the cache.
-        lanes.prefetch(nodes, port_of(nodes[value - VALUE + way]))
+    if is_large:
+        for way in (uint64(0), LEFT, RIGHT):
+            lanes.prefetch(nodes, port_of(nodes[value - VALUE + way]))
     nodes[value] = pick(is_shorter, distance, nodes[value])
     return count + uint64(is_shorter)
