@@ -116,7 +116,7 @@ def connect(net: Network, ends: Terminals) -> None:
     for chain in range(ends.junctions, ends.chains + _ONE):
         chord = spoke(net, _TWO * chain)
         near = Spoke(uint64(net.leads_to[_TWO * chain + _ONE]), _ZERO, chord.weights)
-        join(net, chain, near, chord, chord.weights)
+        join(net, chain, link_between(net, near, chord), near, chord, chord.weights)
 
 
 @inline
@@ -136,12 +136,11 @@ def _weights(net: Network, link: Word) -> Lanes:
 
 
 @inline
-def join(net: Network, spare: Word, a: Spoke, b: Spoke, weights: Lanes) -> int:
+def join(net: Network, spare: Word, rival: Word, a: Spoke, b: Spoke, weights: Lanes) -> int:
     """Add a link that runs in along spoke a and out along spoke b, with the number `spare`.
 
-    If its junctions have one already, make the parallel move. Gives the draws in which those tie.
+    If its junctions have one already, the `rival`, make the parallel move. Gives the draws in which those tie.
     """
-    rival = _link_between(net, a.end, b.end)
     link, old = pick(rival != 0, rival, spare), _weights(net, rival)
     lanes.store(net.weights, DRAWS * int64(link), lanes.minimum(weights, old))
     routes = net.routes
@@ -157,12 +156,12 @@ def join(net: Network, spare: Word, a: Spoke, b: Spoke, weights: Lanes) -> int:
 
 
 @inline
-def _link_between(net: Network, a: Word, b: Word) -> Word:
+def link_between(net: Network, a: Spoke, b: Spoke) -> Word:
     """Or 0. The first steps take no branch, since the CPU would mispredict where a list ends."""
-    arm = first_arm(net, a)
+    arm = first_arm(net, a.end)
     for _ in range(3):
-        arm = pick(net.leads_to[arm] == b, arm, uint64(net.after[arm]))
-    while lanes.seldom(min(arm, net.leads_to[arm] ^ b) != 0):
+        arm = pick(net.leads_to[arm] == b.end, arm, uint64(net.after[arm]))
+    while lanes.seldom(min(arm, net.leads_to[arm] ^ b.end) != 0):
         arm = uint64(net.after[arm])
     return arm >> _ONE
 
