@@ -20,7 +20,7 @@ WEIGHTS, ORIGINS, WALKS, FIRST_BUILT_IN = range(4)
 
 HAS_WIDE_WORDS = "+avx512vl" in cpu_features()
 """Whether vectors multiply and compare 64-bit words in one step."""
-ROUNDS = 3
+_LANES = 8
 ALL_BITS = ~uint64(0)
 _HALF, _LOW_BITS = uint64(32), uint64(2**32 - 1)
 _MULTIPLIERS = uint64(0xBF58476D1CE4E5B9), uint64(0x94D049BB133111EB), uint64(0xD6E8FEB86659FD93)
@@ -58,15 +58,38 @@ def scramble_high(key: Key, word: Word, high: Word) -> Word:
 
 
 @inline
-def scramble_halves(key: Key, low: Lanes, high: Lanes) -> tuple[Lanes, Lanes]:
-    """As `scramble`, for words in two vectors of 32-bit halves. That is faster with AVX2."""
-    for number in range(ROUNDS):
-        low, high = round_in_halves(number, key, low, high)
-    return low, high
+def scramble_in_place(key: Key, low: Array, high: Array, count: int) -> None:
+    """As `scramble`, for `count` words whose 32-bit halves are in two arrays, eight at a time.
+
+    AVX2 has no product of 64-bit lanes, and halves take fewer steps than its substitute. A whole
+    hash is too long for the CPU to overlap with the next, so each round has a loop of its own.
+    """
+    _round_in_place(0, key, low, high, count)
+    _round_in_place(1, key, low, high, count)
+    _round_in_place(2, key, low, high, count)
 
 
 @inline
-def round_in_halves(number: int, key: Key, low: Lanes, high: Lanes) -> tuple[Lanes, Lanes]:
+def _round_in_place(number: int, key: Key, low: Array, high: Array, count: int) -> None:
+    for at in range(0, count, _LANES):
+        halves = _round(number, key, lanes.load(low, at, _LANES), lanes.load(high, at, _LANES))
+        lanes.store(low, at, halves[0])
+        lanes.store(high, at, halves[1])
+
+
+@inline
+def high_halves(key: Key, words: Lanes) -> Lanes:
+    """Those of a vector of words' hashes, in the fastest way that the CPU has."""
+    if HAS_WIDE_WORDS:
+        return split(scramble(key, words))[1]
+    low, high = split(words)
+    for number in range(len(_MULTIPLIERS)):
+        low, high = _round(number, key, low, high)
+    return high
+
+
+@inline
+def _round(number: int, key: Key, low: Lanes, high: Lanes) -> tuple[Lanes, Lanes]:
     if number == 1:
         low, high = low ^ (low >> 29 | high << 3), high ^ high >> 29
         return _times(low, high, _MULTIPLIERS[1], key.inner * _MULTIPLIERS[1])
@@ -89,15 +112,6 @@ def _times(low: Lanes, high: Lanes, factor: Word, added: Word) -> tuple[Lanes, L
 def split(words: Lanes) -> tuple[Lanes, Lanes]:
     """The low halves of a vector of words, and the high ones."""
     return lanes.every_other(lanes.halves(words), 0), lanes.every_other(lanes.halves(words), 1)
-
-
-@inline
-def scrambled_halves(key: Key, words: Lanes) -> tuple[Lanes, Lanes]:
-    """The halves of these words' hashes, in the fastest way that the CPU has."""
-    if HAS_WIDE_WORDS:
-        return split(scramble(key, words))
-    low, high = split(words)
-    return scramble_halves(key, low, high)
 
 
 @inline

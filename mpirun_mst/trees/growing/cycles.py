@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpirun_mst.trees.plumbing import lanes
-from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, uint64
+from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, stage, uint64
 from mpirun_mst.trees.tree import SLACK, TreeArrays
 
 _LAST_START = 2**31
@@ -74,7 +74,7 @@ def make_climbs(capacity: int) -> Climbs:
     )
 
 
-@inline
+@stage
 def offer_edge(
     tree: TreeArrays, climbs: Climbs, root: int, a: int, b: int, weight: Word
 ) -> tuple[Word, Word]:

@@ -17,7 +17,7 @@ from mpirun_mst.trees.plumbing.jit import Array, Word, aligned_zeros, inline, ui
 from mpirun_mst.trees.plumbing.lanes import Lanes
 from mpirun_mst.trees.plumbing.packing import append
 from mpirun_mst.trees.tree import SLACK, TreeArrays, capacity
-from mpirun_mst.trees.weights import Key, round_in_halves
+from mpirun_mst.trees.weights import Key, scramble_in_place
 
 CUT_BITS = 32
 """The cut is rounded down to a multiple of 2^32, so only the weights' high halves need comparing.
@@ -43,12 +43,10 @@ class Stretch(NamedTuple):
 
     It is -1 for a barred edge.
     """
-    light: Array
-    """The tags of the edges below the cut."""
 
 
 def make_stretch() -> Stretch:
-    return Stretch(*aligned_zeros((4, ROOM + SLACK + 2 * LANES), np.int32))
+    return Stretch(*aligned_zeros((3, ROOM + SLACK + 2 * LANES), np.int32))
 
 
 @inline
@@ -63,29 +61,14 @@ def note(stretch: Stretch, count: int, low: Lanes, high: Lanes, tag: Lanes, barr
 @inline
 def choose(stretch: Stretch, key: Key, cut: Word, count: int) -> int:
     """Weigh the edges, and move the tags of those below the cut to the front; give their count."""
-    for at in range(0, count, LANES):
-        _hash_on(stretch, 0, key, at)
-    for at in range(0, count, LANES):
-        _hash_on(stretch, 1, key, at)
-    for at in range(0, count, LANES):
-        high = _hash_on(stretch, 2, key, at)
-        is_light = lanes.convert(high, np.uint32) < cut >> uint64(CUT_BITS)
-        lanes.store(stretch.light, at, lanes.where(is_light, lanes.load(stretch.tag, at, LANES), _LAST))
+    scramble_in_place(key, stretch.low, stretch.high, count)
     found = 0
     for at in range(0, count, LANES):
-        tags = lanes.load(stretch.light, at, LANES)
-        found = append(stretch.light, found, tags, _LAST < tags)
-    stretch.light[found] = _LAST
+        tags, high = lanes.load(stretch.tag, at, LANES), lanes.load(stretch.high, at, LANES)
+        is_light = lanes.convert(high, np.uint32) < cut >> uint64(CUT_BITS)
+        found = append(stretch.tag, found, tags, is_light & (_LAST < tags))
+    stretch.tag[found] = _LAST
     return found
-
-
-@inline
-def _hash_on(stretch: Stretch, number: int, key: Key, at: int) -> Lanes:
-    low, high = lanes.load(stretch.low, at, LANES), lanes.load(stretch.high, at, LANES)
-    low, high = round_in_halves(number, key, low, high)
-    lanes.store(stretch.low, at, low)
-    lanes.store(stretch.high, at, high)
-    return high
 
 
 @inline
@@ -95,8 +78,8 @@ def add_rows(
     """Add a row from `end` on for each chosen edge. The stretch has started at row `first`."""
     # A loop up to their count would be unrolled by LLVM, which does not pay for so few turns.
     k = uint64(0)
-    while stretch.light[k] != _LAST:
-        tag, row = stretch.light[k], uint64(end) + k
+    while stretch.tag[k] != _LAST:
+        tag, row = stretch.tag[k], uint64(end) + k
         edge, direction = uint64(tag & DIRECTION_UNIT - 1), tag >> _INDEX_BITS & DIRECTIONS - 1
         parent = uint64(first + (tag >> _INDEX_BITS + DIRECTION_BITS))
         tree.position[row] = neighbour(lattice, tree.position[parent], direction)

@@ -19,7 +19,7 @@ from mpirun_mst.trees.plumbing import lanes
 from mpirun_mst.trees.plumbing.jit import Array, Word, inline, stage, uint64
 from mpirun_mst.trees.plumbing.lanes import Lanes, pick
 from mpirun_mst.trees.tree import SLACK, TreeArrays, Wrap
-from mpirun_mst.trees.weights import Key, scramble, scrambled_halves
+from mpirun_mst.trees.weights import Key, scramble
 
 _ZERO, _ONE, _TWO = uint64(0), uint64(1), uint64(2)
 _PASSED = uint64(2**31)
@@ -127,5 +127,4 @@ def _number_junctions(stops: Stops, count: Word, climbs: Word) -> Word:
 def _weights(key: Key, stops: Stops, a: Word, b: Word) -> Lanes:
     """An edge's weight in each draw: 31 bits, less 1, so that none is `network.ABSENT`."""
     steps = lanes.convert(lanes.numbered(lanes.load(stops.name, 0, _WORDS)), uint64)
-    low, high = scrambled_halves(key, steps + (stops.name[a] + stops.name[b]))
-    return (lanes.joined(low, high) >> 1) - 1
+    return (lanes.halves(scramble(key, steps + (stops.name[a] + stops.name[b]))) >> 1) - 1

@@ -116,7 +116,11 @@ def connect(net: Network, ends: Terminals) -> None:
     for chain in range(ends.junctions, ends.chains + _ONE):
         chord = spoke(net, _TWO * chain)
         near = Spoke(uint64(net.leads_to[_TWO * chain + _ONE]), _ZERO, chord.weights)
-        join(net, chain, link_between(net, near, chord), near, chord, chord.weights)
+        rival = link_between(net, near, chord)
+        if rival:
+            join(net, chain, rival, near, chord, chord.weights)
+        else:
+            _list(net, chain, near.end, chord.end)
 
 
 @inline

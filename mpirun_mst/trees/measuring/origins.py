@@ -20,7 +20,7 @@ from mpirun_mst.trees.plumbing.lanes import Lanes
 from mpirun_mst.trees.plumbing.packing import append
 from mpirun_mst.trees.tree import TreeArrays
 from mpirun_mst.trees.unwrapping import repacked
-from mpirun_mst.trees.weights import Key, scramble, scrambled_halves
+from mpirun_mst.trees.weights import Key, high_halves, scramble
 
 _LANES = 8
 _CANDIDATES_PER_ORIGIN = 4
@@ -91,7 +91,7 @@ def _lot(lattice: Lattice, key: Key, positions: Array, row: int) -> Word:
 @inline
 def _perhaps_below(lattice: Lattice, key: Key, positions: Array, start: int, bar: Word) -> int:
     """A bit for each of eight rows, set if its lot's high half is at most the bar's."""
-    high = scrambled_halves(key, lanes.load(positions, start, _LANES) & lattice.place_mask)[1]
+    high = high_halves(key, lanes.load(positions, start, _LANES) & lattice.place_mask)
     return lanes.bits(lanes.convert(high, np.uint32) <= bar >> uint64(32))
 
 

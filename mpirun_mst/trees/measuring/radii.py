@@ -36,6 +36,7 @@ _ZERO_BITS = 24 - GRID_BITS
 _DOUBLING = 1 << GRID_BITS - 1
 """The slots in each doubling of s."""
 _SLOTS = 32 * _DOUBLING  # Enough for any int32 s.
+_OFF_GRID = 2 * _DOUBLING + 1
 _CURVES_AT_ONCE = 4
 _SLOT_BIAS = (125 + GRID_BITS) * _DOUBLING
 """Subtracted from the high bits of s as a float32, this leaves its slot."""
@@ -83,7 +84,7 @@ def make_curve_scratch(dimension: int, origins: int) -> CurveScratch:
         origin_depth=np.zeros(padded, np.int32),
         origin_coordinates=np.zeros((dimension + 1, padded), np.float32),
         coordinates=np.zeros((dimension + 1, _CHUNK), np.float32),
-        lengths=np.zeros(_LONG_CHUNK, np.int32),
+        lengths=np.zeros(_LONG_CHUNK + _LANES, np.int32),
         hit_positions=np.zeros(_LONG_CHUNK + SLACK, np.uint64),
         hit_cells=np.zeros(_CHUNK * _LANES + SLACK, np.int32),
         hit_squares=np.zeros(_CHUNK * _LANES + SLACK, np.float32),
@@ -214,10 +215,10 @@ def _record_lengths(lattice: Lattice, positions: Array, work: CurveScratch, curv
     `curve` is the number of an origin, or the number of origins for the root's curve.
     """
     hits, column = int64(0), _CURVES_AT_ONCE + curve if curve < len(work.origins) else 0
-    for k in range(0, len(positions), _LANES):  # Most sites are no hit, and need no r.
-        s = lanes.load(work.lengths, k, _LANES)
-        on_grid = _on_grid(s) & (lanes.numbered(s) < len(positions) - k)
-        hits = append(work.hit_cells, hits, lanes.numbered(s) + k, on_grid)
+    lanes.store(work.lengths, len(positions), lanes.load(work.lengths, 0, _LANES) * 0 + _OFF_GRID)
+    for k in range(0, len(positions), 8):  # Most sites are no hit, and need no r.
+        s = lanes.load(work.lengths, k, 8)
+        hits = append(work.hit_cells, hits, lanes.numbered(s) + k, _on_grid(s))
     for k in range(uint64(hits)):  # The next loop turns s into its cell.
         site = np.uint32(work.hit_cells[k])
         work.hit_positions[k], work.hit_cells[k] = positions[site], work.lengths[site]

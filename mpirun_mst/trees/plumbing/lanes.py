@@ -179,17 +179,6 @@ def repeat(_: Any, lanes: Any, times: Any) -> Any:
 
 
 @intrinsic
-def joined(_: Any, first: Any, second: Any) -> Any:
-    """The lanes of one vector, and then those of another."""
-    order = ir.VectorType(I32, 2 * first.count)(list(range(2 * first.count)))
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.shuffle_vector(*values, order)
-
-    return LanesType(first.dtype, 2 * first.count)(first, second), generate
-
-
-@intrinsic
 def convert(_: Any, lanes: Any, kind: Any) -> Any:
     """The lanes as another type.
 
