@@ -34,6 +34,8 @@ DOWN, UNITS, TO_BORDER, LABEL = TABLES[6:]
 
 
 class Lattice(NamedTuple):
+    is_square: bool
+    """Whether it is the square lattice with bond disorder, whose growth is compiled apart."""
     forgets_images: bool
     needs_any_move: bool
     """Whether steps need the slower `any_move`: with diagonals, or when images are forgotten."""
@@ -86,6 +88,7 @@ def make_lattice(medium: Medium, size: int, forgets_images: bool = False) -> Lat
         size=size,
         sites=size**dimension,
         directions=2 * len(steps),
+        is_square=dimension == 2 and medium.is_default and not forgets_images,
         forgets_images=forgets_images,
         needs_any_move=forgets_images or len(steps) > dimension,
         has_odd_loops=medium.has_odd_loops,
@@ -104,11 +107,18 @@ def make_lattice(medium: Medium, size: int, forgets_images: bool = False) -> Lat
 
 @inline
 def along_axes(lattice: Lattice, weighs_sites: bool) -> Lattice:
-    """A copy of a lattice that does not need `any_move`, with its first five fields as constants.
+    """A copy of a lattice that does not need `any_move`, with its first six fields as constants.
 
     The compiler then leaves the tests for other kinds of lattice out of the code that gets it.
     """
-    return Lattice(False, False, False, weighs_sites, 0, *lattice[5:])
+    return Lattice(False, False, False, False, weighs_sites, 0, *lattice[6:])
+
+
+@inline
+def square(lattice: Lattice) -> Lattice:
+    """The same for one that `is_square`. Its dimension and directions become constants too."""
+    size, sites = lattice.size, lattice.sites
+    return Lattice(True, False, False, False, False, 0, 2, size, sites, 4, 32, *lattice[11:])
 
 
 @inline

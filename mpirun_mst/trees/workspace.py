@@ -8,7 +8,7 @@ from mpirun_mst.trees.growing.flood import FloodArrays, Window
 from mpirun_mst.trees.growing.frontier import Frontier
 from mpirun_mst.trees.growing.prim import grow_until_wrapped, stopped
 from mpirun_mst.trees.growing.waves import Fans
-from mpirun_mst.trees.lattice import Lattice, along_axes, images_overflow, safe_sites
+from mpirun_mst.trees.lattice import Lattice, along_axes, images_overflow, safe_sites, square
 from mpirun_mst.trees.measuring.clusters import ClusterList
 from mpirun_mst.trees.measuring.origins import lowest_lot
 from mpirun_mst.trees.measuring.radii import CurveScratch, measure
@@ -69,13 +69,20 @@ def has_overflowed(space: Workspace, sites: int) -> bool:
 
 @inline
 def _grow_in_medium(space: Workspace, index: int) -> Wrap:
-    """Choose among three compiled copies of `_grow`, each for its kind of medium.
+    """Choose among four compiled copies of `_grow`, each for its kind of medium.
 
     A single copy would test for the medium at every edge, which costs some 5%.
     """
     if space.lattice.needs_any_move:
         return _grow_any(space, index)
-    return _grow_sites(space, index) if space.lattice.weighs_sites else _grow_bonds(space, index)
+    if space.lattice.weighs_sites:
+        return _grow_sites(space, index)
+    return _grow_square(space, index) if space.lattice.is_square else _grow_bonds(space, index)
+
+
+@stage
+def _grow_square(space: Workspace, index: int) -> Wrap:
+    return _grow(space, square(space.lattice), index)
 
 
 @stage

@@ -29,9 +29,6 @@ from mpirun_mst.trees.weights import HAS_WIDE_WORDS, Key, scramble, split
 
 _ANYWHERE, _INSIDE = 2, 3
 """The widest shape that serves any sites, and the shape for sites off the boundary."""
-_SHORT_WAVE = 1
-_FEW_DIRECTIONS = 4
-"""With at most so many sites in a wave, or directions, one pass is faster than `stretches.py`."""
 _NO_WAY = 1 << DIRECTIONS - 1
 """The direction bit of a lane with no edge. It is barred at every site, so nothing is listed."""
 _FIELD, _BORDER, _STEP, _STEP_ACROSS, _EDGE, _EDGE_ACROSS, _DOWN, _UNITS, _TO_BORDER, _LABEL = (
@@ -119,9 +116,11 @@ def list_onward(
     disorder, the weight that counts here is that of the edge's far end alone.
     """
     rows = Rows(tree, reached_by, cut)
-    is_short = end - row <= _SHORT_WAVE or lattice.directions <= _FEW_DIRECTIONS
-    if HAS_WIDE_WORDS or lattice.weighs_sites or is_short:
+    # With one site, or with only four directions, one pass is faster than `stretches.py`.
+    if HAS_WIDE_WORDS or lattice.weighs_sites or lattice.is_square:
         return _list(lattice, fans, key, rows, None, row, end, end)[1]
+    if end - row == 1:
+        return _list_anywhere(lattice, fans, key, rows, int64(0), row, end, end)
     found = end
     while row < end and found <= capacity(tree):
         first, (row, count) = row, _list(lattice, fans, key, rows, fans.stretch, row, end, int64(0))

@@ -63,7 +63,9 @@ def measure(space: Workspace, work: BackboneArrays, key: Key, wrap: Wrap, loop_l
         chosen = detours.blocks.chords[:chords]
         stops = chains.find_stops(space.tree, space.chords, wrap, top, chosen, work.stops)
         chains.name_stops(space.lattice, key, space.tree, work.stops, stops)
-        _find_paths(key, work, stops, chords)
+        # The skeleton's memory is free again, and still in the CPU's cache.
+        net = network.with_weights(work.net, detours.skeleton.nodes.view(np.int32))
+        _find_paths(key, work, net, stops, chords)
         tree = 0.0
         for length in work.path_lengths:
             tree += _logarithm(table, 1 + length) / DRAWS
@@ -83,13 +85,13 @@ def _logarithm(table: Array, length: int) -> float:
 
 
 @stage
-def _find_paths(key: Key, work: BackboneArrays, stops: Word, chords: Word) -> None:
+def _find_paths(key: Key, work: BackboneArrays, net: network.Network, stops: Word, chords: Word) -> None:
     for is_first_try in (True, False):
-        ends = chains.add_chains(key, work.stops, stops, chords, work.net)
-        network.connect(work.net, ends)
-        shrinking.remove_small_stars(work.net, ends, work.shrinking)
+        ends = chains.add_chains(key, work.stops, stops, chords, net)
+        network.connect(net, ends)
+        shrinking.remove_small_stars(net, ends, work.shrinking)
         if not is_first_try:
-            shrinking.follow_prim(work.net, ends, work.shrinking)
-        elif shrinking.remove_the_rest(work.net, ends, work.shrinking):
+            shrinking.follow_prim(net, ends, work.shrinking)
+        elif shrinking.remove_the_rest(net, ends, work.shrinking):
             break
-    lanes.store(work.path_lengths, 0, network.path_lengths(work.net, ends.chains))
+    lanes.store(work.path_lengths, 0, network.path_lengths(net, ends.chains))

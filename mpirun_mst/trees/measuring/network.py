@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpirun_mst.trees.plumbing import lanes
-from mpirun_mst.trees.plumbing.jit import Array, Word, aligned_zeros, inline, int64, stage, uint64
+from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, stage, uint64
 from mpirun_mst.trees.plumbing.lanes import Lanes, pick
 
 DRAWS = 16
@@ -80,11 +80,11 @@ class Spoke(NamedTuple):
 
 
 def make_network(junctions: int, links: int, routes: int) -> Network:
+    """It lacks room for its weights, which `with_weights` lends it."""
     # Pages that no backbone reaches are never touched, and cost no memory.
-    arms, weights = 2 * (links + 1), aligned_zeros((DRAWS * (links + 1),), np.int32)
-    weights[:DRAWS] = ABSENT
+    arms = 2 * (links + 1)
     return Network(
-        weights=weights,
+        weights=np.empty(0, np.int32),
         edges=np.empty(links + 1, np.uint32),
         route=np.zeros(links + 1, np.uint32),
         leads_to=np.zeros(arms, np.uint32),
@@ -95,6 +95,14 @@ def make_network(junctions: int, links: int, routes: int) -> Network:
             np.zeros(1, uint64), np.empty(4 * (routes + 1), np.uint32), np.empty(routes + 1, np.uint16)
         ),
     )
+
+
+@inline
+def with_weights(net: Network, room: Array) -> Network:
+    """`room` must hold DRAWS numbers for each link, and for link 0."""
+    for draw in range(DRAWS):
+        room[draw] = ABSENT
+    return Network(room, *net[1:])
 
 
 @inline

@@ -24,7 +24,7 @@ import numpy as np
 
 from mpirun_mst.trees.growing.cycles import Chords
 from mpirun_mst.trees.plumbing import lanes
-from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, stage, uint64
+from mpirun_mst.trees.plumbing.jit import Array, Word, aligned_zeros, inline, int64, stage, uint64
 from mpirun_mst.trees.plumbing.lanes import pick
 from mpirun_mst.trees.tree import SLACK, Wrap
 
@@ -59,8 +59,9 @@ class Extent(NamedTuple):
 
 
 def make_skeleton(sites: int, chords: int) -> Skeleton:
-    ends = 2 * chords + 4
-    return Skeleton(np.empty(6 * ends, uint64), np.zeros(sites + SLACK, uint64), np.zeros(sites // 64 + 1, uint64))
+    # It needs 12 words a chord, and `backbone.py` uses them again for up to 40. Pages that are
+    # never touched cost no memory.
+    return Skeleton(aligned_zeros((40 * (chords + 2),), uint64), np.zeros(sites + SLACK, uint64), np.zeros(sites // 64 + 1, uint64))
 
 
 @inline
