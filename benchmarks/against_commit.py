@@ -39,7 +39,9 @@ CASES = [(*lattice, {}) for lattice in [*SMALL, *USUAL, (5, 24), *PAPER, (6, 8),
 CASES += [(*lattice, kind) for kind in OTHER_KINDS for lattice in SMALL[:2] + USUAL]
 CASES += [(*lattice, {"origins": 16}) for lattice in SMALL + USUAL]
 CASES += [(*lattice, {"detours": False}) for lattice in SMALL + PAPER]
-CASES += [(*lattice, {"model": m}) for m in ("kruskal", "mst", "ust") for lattice in [(2, 128), (4, 12)]]
+CASES += [
+    (*lattice, {"model": m}) for m in ("kruskal", "mst", "ust") for lattice in [(2, 128), (4, 12)]
+]
 """Dimension, size, and what else the config says."""
 TURNS = 40
 SITES_A_TURN = 2e6

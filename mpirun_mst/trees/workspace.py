@@ -123,7 +123,9 @@ def measured(space: Workspace, index: int, first: int, sites: int, sums: Array) 
         return False
     if space.columns[_DETOURS] != OFF:
         key = sample_key(space.streams, FIRST_BUILT_IN + _DETOURS, index)
-        space.curves.labelled[-1] = lowest_lot(space.lattice, key, space.tree.position, first, sites)
+        space.curves.labelled[-1] = lowest_lot(
+            space.lattice, key, space.tree.position, first, sites
+        )
     key = sample_key(space.streams, ORIGINS, index)
     if space.lattice.needs_any_move or space.lattice.skew:
         _measure_any(space, key, first, sites, sums[index % len(sums)])

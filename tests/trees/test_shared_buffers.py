@@ -26,7 +26,10 @@ from mpirun_mst.trees.tree import make_tree
 def shrink(sampler):
     """The next samples must enlarge every buffer of the growth."""
     sampler.space = sampler.space._replace(
-        tree=make_tree(1), flood=make_flood(1, 1), frontier=make_frontier(1), chords=make_chords(0, 0)
+        tree=make_tree(1),
+        flood=make_flood(1, 1),
+        frontier=make_frontier(1),
+        chords=make_chords(0, 0),
     )
 
 

@@ -33,7 +33,7 @@ from mpirun_mst.trees.weights import Key
 
 _SLOTS_PER_SITE = 16
 """The hash table's slots for each site of a wave: so many that two seldom want the same one."""
-_FEWEST_SLOT_BITS = 12
+_FEWEST_SLOT_BITS = 11
 _OLD_ROWS = 1024
 """`reached_by` drops the rows of finished waves once it has this many, to fit the CPU's cache."""
 _GOLDEN = uint64(0x9E3779B97F4A7C15)

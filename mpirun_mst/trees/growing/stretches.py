@@ -16,7 +16,7 @@ from mpirun_mst.trees.plumbing import lanes
 from mpirun_mst.trees.plumbing.jit import Array, Word, aligned_zeros, inline, uint64
 from mpirun_mst.trees.plumbing.lanes import Lanes
 from mpirun_mst.trees.plumbing.packing import append
-from mpirun_mst.trees.tree import SLACK, TreeArrays, capacity
+from mpirun_mst.trees.tree import SLACK, TreeArrays
 from mpirun_mst.trees.weights import Key, scramble_in_place
 
 CUT_BITS = 32
@@ -66,7 +66,7 @@ def choose(stretch: Stretch, key: Key, cut: Word, count: int) -> int:
     for at in range(0, count, LANES):
         tags, high = lanes.load(stretch.tag, at, LANES), lanes.load(stretch.high, at, LANES)
         is_light = lanes.convert(high, np.uint32) < cut >> uint64(CUT_BITS)
-        found = append(stretch.tag, found, tags, is_light & (_LAST < tags))
+        found = append(stretch.tag, found, tags, is_light & (tags > _LAST))
     stretch.tag[found] = _LAST
     return found
 

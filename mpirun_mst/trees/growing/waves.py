@@ -207,7 +207,9 @@ def _note_anywhere(
             fans.stretch,
             count,
             lanes.repeat(low, 2) ^ lanes.repeat(low_change, 2) & _way(fans, at + _LOW_FIELD),
-            lanes.repeat(high, 2) ^ lanes.repeat(high_change, 2) & _way(fans, at + _HIGH_FIELD) ^ _way(fans, at + _HIGH_LABEL),
+            lanes.repeat(high, 2)
+            ^ lanes.repeat(high_change, 2) & _way(fans, at + _HIGH_FIELD)
+            ^ _way(fans, at + _HIGH_LABEL),
             _way(fans, at + _TAG) + ROW_UNIT * noted,
             barred & _way(fans, at),
         )
@@ -218,7 +220,9 @@ def _note_anywhere(
 def _note_inside(lattice: Lattice, fans: Fans, rows: Rows, row: int, noted: int, count: int) -> int:
     place = lanes.load(rows.tree.position, row, LANES) & lattice.place_mask
     low, high = split(place)
-    low_change, high_change = split(place ^ place - (lattice.first_images >> uint64(lattice.place_bits)))
+    low_change, high_change = split(
+        place ^ place - (lattice.first_images >> uint64(lattice.place_bits))
+    )
     barred, at = lanes.load(rows.reached_by, row, LANES), _INSIDE * _SHAPE
     for _ in range(lattice.directions - 1):
         after = at + _VECTOR
@@ -227,7 +231,9 @@ def _note_inside(lattice: Lattice, fans: Fans, rows: Rows, row: int, noted: int,
             fans.stretch,
             count,
             low ^ low_change & _either(fans.ways, ahead, after + _LOW_FIELD, at + _LOW_FIELD),
-            high ^ high_change & _either(fans.ways, ahead, after + _HIGH_FIELD, at + _HIGH_FIELD) ^ _either(fans.ways, ahead, after + _HIGH_LABEL, at + _HIGH_LABEL),
+            high
+            ^ high_change & _either(fans.ways, ahead, after + _HIGH_FIELD, at + _HIGH_FIELD)
+            ^ _either(fans.ways, ahead, after + _HIGH_LABEL, at + _HIGH_LABEL),
             _either(fans.ways, ahead, after + _TAG, at + _TAG) + ROW_UNIT * noted,
             barred & _either(fans.ways, ahead, after, at),
         )
@@ -299,9 +305,7 @@ def _list_inside(
 
 
 @inline
-def _offer(
-    lattice: Lattice, key: Key, rows: Rows, edges: Edges, found: int
-) -> int:
+def _offer(lattice: Lattice, key: Key, rows: Rows, edges: Edges, found: int) -> int:
     """Give a row to each onward edge below the cut."""
     target = edges.target
     weight = (

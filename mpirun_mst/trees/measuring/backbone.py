@@ -85,7 +85,9 @@ def _logarithm(table: Array, length: int) -> float:
 
 
 @stage
-def _find_paths(key: Key, work: BackboneArrays, net: network.Network, stops: Word, chords: Word) -> None:
+def _find_paths(
+    key: Key, work: BackboneArrays, net: network.Network, stops: Word, chords: Word
+) -> None:
     for is_first_try in (True, False):
         ends = chains.add_chains(key, work.stops, stops, chords, net)
         network.connect(net, ends)

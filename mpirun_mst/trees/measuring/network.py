@@ -92,7 +92,9 @@ def make_network(junctions: int, links: int, routes: int) -> Network:
         before=np.empty(arms, np.uint32),
         first_list=uint64(arms),
         routes=Routes(
-            np.zeros(1, uint64), np.empty(4 * (routes + 1), np.uint32), np.empty(routes + 1, np.uint16)
+            np.zeros(1, uint64),
+            np.empty(4 * (routes + 1), np.uint32),
+            np.empty(routes + 1, np.uint16),
         ),
     )
 

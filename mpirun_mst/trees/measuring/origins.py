@@ -16,8 +16,6 @@ import numpy as np
 from mpirun_mst.trees.lattice import Lattice
 from mpirun_mst.trees.plumbing import lanes
 from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, uint64
-from mpirun_mst.trees.plumbing.lanes import Lanes
-from mpirun_mst.trees.plumbing.packing import append
 from mpirun_mst.trees.tree import TreeArrays
 from mpirun_mst.trees.unwrapping import repacked
 from mpirun_mst.trees.weights import Key, high_halves, scramble

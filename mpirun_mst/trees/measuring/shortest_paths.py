@@ -79,7 +79,9 @@ def search_from_origin(nodes: Array, extent: Extent, queue: Queue) -> None:
 
 
 @stage
-def fill_lengths(chords: Chords, wrap: Wrap, skeleton: Skeleton, extent: Extent, logarithms: Array) -> int:
+def fill_lengths(
+    chords: Chords, wrap: Wrap, skeleton: Skeleton, extent: Extent, logarithms: Array
+) -> int:
     """Overwrite `chords.grown_from` with each row's l from the origin; give the sum of ln l."""
     lengths, first = chords.grown_from, uint64(wrap.first)
     lengths[first] = _from_below(skeleton, first)
@@ -126,7 +128,9 @@ def _search(nodes: Array, queue: Queue, source: Word, is_large: bool) -> None:
 
 
 @inline
-def _leave(nodes: Array, queue: Queue, count: Word, port: Word, distance: Word, is_large: bool) -> Word:
+def _leave(
+    nodes: Array, queue: Queue, count: Word, port: Word, distance: Word, is_large: bool
+) -> Word:
     """Queue the way on by this port if it is the shortest yet. Give the next arrival's number."""
     chain = nodes[port]
     distance, value = distance + length_of(chain), junction_of(chain) + VALUE

@@ -74,7 +74,14 @@ def remove_small_stars(net: Network, ends: Terminals, work: Shrinking) -> None:
             _three_spokes(net, first, second, third)
         else:
             a, b = spoke(net, first), spoke(net, second)
-            join(net, first >> _ONE, link_between(net, a, b), a, b, lanes.maximum(a.weights, b.weights))
+            join(
+                net,
+                first >> _ONE,
+                link_between(net, a, b),
+                a,
+                b,
+                lanes.maximum(a.weights, b.weights),
+            )
 
 
 @inline
@@ -98,8 +105,12 @@ def _three_spokes(net: Network, first: Word, second: Word, third: Word) -> None:
     # The side from b to c is absent where spoke a is the lightest, and so on. If weights tie, a
     # counts as lighter than b, and b than c, so that exactly one side is absent.
     join(net, first >> _ONE, bc, b, c, lanes.where((y < x) | (z < x), lanes.maximum(y, z), ABSENT))
-    join(net, second >> _ONE, ac, a, c, lanes.where((x <= y) | (z < y), lanes.maximum(x, z), ABSENT))
-    join(net, third >> _ONE, ab, a, b, lanes.where((x <= z) | (y <= z), lanes.maximum(x, y), ABSENT))
+    join(
+        net, second >> _ONE, ac, a, c, lanes.where((x <= y) | (z < y), lanes.maximum(x, z), ABSENT)
+    )
+    join(
+        net, third >> _ONE, ab, a, b, lanes.where((x <= z) | (y <= z), lanes.maximum(x, y), ABSENT)
+    )
 
 
 @stage
@@ -142,7 +153,9 @@ def _any_spokes(net: Network, arms: Array, spare: Word) -> Word:
             heavier = lanes.maximum(a.weights, b.weights)
             exists = lanes.minimum(a.weights, b.weights) == lightest
             ties |= lanes.bits(heavier == lightest)
-            ties |= join(net, spare, link_between(net, a, b), a, b, lanes.where(exists, heavier, ABSENT))
+            ties |= join(
+                net, spare, link_between(net, a, b), a, b, lanes.where(exists, heavier, ABSENT)
+            )
             spare += uint64(first_arm(net, a.end) >> _ONE == spare)
     return _ZERO if ties else spare
 

@@ -35,6 +35,8 @@ NOWHERE, ORIGIN, TAIL, HEAD, FIRST_END = map(uint64, range(0, 10, 2))
 """The first nodes. From FIRST_END on, each closing edge has its two ends side by side."""
 STEP = uint64(1 << 32)
 """Adding this to a chain makes it one edge longer."""
+_SITES_A_CHORD = uint64(16)
+"""With fewer, most rows have a chain, and it is faster to visit all than to find those."""
 _ONE, _WORD = uint64(1), uint64(64)
 
 
@@ -46,7 +48,7 @@ class Skeleton(NamedTuple):
     `shortest_paths.fill_lengths` zeroes it for the next sample.
     """
     waiting: Array
-    """A bit for each row whose chain has yet to climb on. All are 0 between samples."""
+    """A bit for each row that is known to have a chain. All are 0 between samples."""
 
 
 class Extent(NamedTuple):
@@ -61,7 +63,11 @@ class Extent(NamedTuple):
 def make_skeleton(sites: int, chords: int) -> Skeleton:
     # It needs 12 words a chord, and `backbone.py` uses them again for up to 40. Pages that are
     # never touched cost no memory.
-    return Skeleton(aligned_zeros((40 * (chords + 2),), uint64), np.zeros(sites + SLACK, uint64), np.zeros(sites // 64 + 1, uint64))
+    return Skeleton(
+        aligned_zeros((40 * (chords + 2),), uint64),
+        np.zeros(sites + SLACK, uint64),
+        np.zeros(sites // 64 + 1, uint64),
+    )
 
 
 @inline
@@ -86,22 +92,18 @@ def contract(chords: Chords, wrap: Wrap, origin: int, skeleton: Skeleton) -> Ext
     while first_chord < count and chords.closing[first_chord, 0] < wrap.first:
         first_chord += _ONE
     junctions = stop = FIRST_END + (count - first_chord) * END * END
+    root, sites = uint64(wrap.first), uint64(wrap.sites)
     for end, row in ((ORIGIN, int64(origin)), (TAIL, wrap.tail), (HEAD, wrap.head)):
-        stop = _bring(skeleton, stop, end, uint64(row))
+        stop = _bring(skeleton, stop, end, _await(skeleton, uint64(row)))
     end = FIRST_END
     for chord in range(first_chord, count):
         for row in (chords.closing[chord, 0], chords.closing[chord, 1]):
-            stop, end = _bring(skeleton, stop, end, uint64(row)), end + END
-    root = uint64(wrap.first)
-    for word in range((wrap.sites - 1) // 64, wrap.first // 64 - 1, -1):
-        base, rows = uint64(word) * _WORD, skeleton.waiting[word]
-        while rows:
-            bit = lanes.highest_bit(rows)
-            if base + bit == root:
-                break
-            parent = uint64(chords.grown_from[base + bit])
-            stop = _bring(skeleton, stop, skeleton.passing[base + bit] + STEP, parent)
-            rows = rows ^ _ONE << bit | uint64(parent >= base) << parent % _WORD
+            stop, end = _bring(skeleton, stop, end, _await(skeleton, uint64(row))), end + END
+    if (count - first_chord) * _SITES_A_CHORD > sites - root:
+        stop = _climb_all_rows(chords.grown_from, skeleton, stop, root, sites)
+    else:
+        stop = _climb_waiting_rows(chords.grown_from, skeleton, stop, root, sites)
+    for word in range(sites // _WORD + _ONE):
         skeleton.waiting[word] = 0
     nodes[port_of(skeleton.passing[root])] = NOWHERE
     for junction in range(junctions, stop, JUNCTION):
@@ -111,16 +113,44 @@ def contract(chords: Chords, wrap: Wrap, origin: int, skeleton: Skeleton) -> Ext
 
 
 @inline
+def _climb_all_rows(parents: Array, skeleton: Skeleton, stop: Word, root: Word, row: Word) -> Word:
+    while row > root + _ONE:
+        row -= _ONE
+        chain = skeleton.passing[row]
+        stop = _bring(skeleton, stop, pick(chain != 0, chain + STEP, chain), uint64(parents[row]))
+    return stop
+
+
+@inline
+def _climb_waiting_rows(
+    parents: Array, skeleton: Skeleton, stop: Word, root: Word, sites: Word
+) -> Word:
+    for word in range(int64(sites // _WORD), int64(root // _WORD) - 1, -1):
+        base, rows = uint64(word) * _WORD, skeleton.waiting[word]
+        while rows and base + lanes.highest_bit(rows) > root:
+            row = base + lanes.highest_bit(rows)
+            parent = _await(skeleton, uint64(parents[row]))
+            stop = _bring(skeleton, stop, skeleton.passing[row] + STEP, parent)
+            rows = rows ^ _ONE << row - base | uint64(parent >= base) << parent % _WORD
+    return stop
+
+
+@inline
+def _await(skeleton: Skeleton, row: Word) -> Word:
+    skeleton.waiting[row // _WORD] |= _ONE << row % _WORD
+    return row
+
+
+@inline
 def _bring(skeleton: Skeleton, stop: Word, chain: Word, row: Word) -> Word:
-    """Bring a chain to a row. If one is there already, add a junction. Give the new `stop`.
+    """Bring a chain, or 0, to a row. If one is there already, add a junction. Give the new `stop`.
 
     The junction is written in any case, since the CPU would mispredict a branch.
     """
     other = skeleton.passing[row]
-    meets = other != 0
+    meets = min(other, chain) != 0
     skeleton.nodes[stop + LEFT], skeleton.nodes[stop + RIGHT] = other, chain
-    skeleton.passing[row] = pick(meets, stop, chain)
-    skeleton.waiting[row // _WORD] |= _ONE << row % _WORD
+    skeleton.passing[row] = pick(meets, stop, chain | other)
     return stop + JUNCTION * uint64(meets)
 
 
