@@ -8,7 +8,7 @@ the loop over samples. docs/glossary.md has our words, such as row, chord and fl
     growing/, measuring/        the two halves of that loop
     tree.py, workspace.py       the arrays that they work in
     lattice.py, unwrapping.py   sites, edges and coordinates
-    weights.py, disorder.py     random numbers, and the edges' weights
+    weights.py, disorder.py     random numbers, and the edges' weights; half_words.py speeds them up
     limits.py, percolation.py   the largest sizes, and estimates of memory
     plumbing/                   compiling, caching and vectors
 

@@ -14,10 +14,10 @@ from mpirun_mst.sums.histograms import SUMS
 from mpirun_mst.sums.tallies import Integers, Tallies
 from mpirun_mst.trees import limits, tree
 from mpirun_mst.trees.growing.cycles import make_chords
+from mpirun_mst.trees.growing.fans import make_fans
 from mpirun_mst.trees.growing.flood import make_flood
 from mpirun_mst.trees.growing.frontier import make_frontier
 from mpirun_mst.trees.growing.prim import make_window
-from mpirun_mst.trees.growing.waves import make_fans
 from mpirun_mst.trees.lattice import make_lattice
 from mpirun_mst.trees.measuring.built_in import make_scratches
 from mpirun_mst.trees.measuring.clusters import (

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 from mpirun_mst.declarations.observables import BUILT_IN, DETOURS, WEIGHT
 from mpirun_mst.trees.growing.cycles import Chords
+from mpirun_mst.trees.growing.fans import Fans
 from mpirun_mst.trees.growing.flood import FloodArrays, Window
 from mpirun_mst.trees.growing.frontier import Frontier
 from mpirun_mst.trees.growing.prim import grow_until_wrapped, stopped
-from mpirun_mst.trees.growing.waves import Fans
 from mpirun_mst.trees.lattice import Lattice, along_axes, images_overflow, safe_sites, square
 from mpirun_mst.trees.measuring.clusters import ClusterList
 from mpirun_mst.trees.measuring.origins import lowest_lot

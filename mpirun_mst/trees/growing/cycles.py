@@ -42,7 +42,8 @@ class Chords(NamedTuple):
     grown_from: Array
     """By row, its parent when it was reached: always an earlier row. Empty if nothing needs it.
 
-    Those edges and the closing ones make up the same cluster as the tree and its chords.
+    Those edges and the closing ones make up the same cluster as the tree and its chords. The
+    detours, and then the backbone, overwrite it.
     """
 
 

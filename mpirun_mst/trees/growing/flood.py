@@ -13,7 +13,9 @@ import numpy as np
 
 from mpirun_mst.trees.disorder import between_sites
 from mpirun_mst.trees.growing import cycles, frontier
-from mpirun_mst.trees.growing.waves import Fans, list_onward
+from mpirun_mst.trees.growing.fans import Fans
+from mpirun_mst.trees.growing.stretches import Rows, Stretch, make_stretch
+from mpirun_mst.trees.growing.waves import list_onward
 from mpirun_mst.trees.lattice import DIRECTIONS, Lattice
 from mpirun_mst.trees.limits import DIRECTION_BITS
 from mpirun_mst.trees.plumbing import lanes
@@ -56,6 +58,7 @@ class FloodArrays(NamedTuple):
     It is not cleared between waves: a slot that holds a row of an older wave counts as empty.
     """
     widest_wave: int
+    stretch: Stretch
 
 
 def make_flood(capacity: int, widest_wave: int) -> FloodArrays:
@@ -65,6 +68,7 @@ def make_flood(capacity: int, widest_wave: int) -> FloodArrays:
         climbs=cycles.make_climbs(capacity),
         recent=np.empty(1 << slot_bits, np.uint32),
         widest_wave=widest_wave,
+        stretch=make_stretch(),
     )
 
 
@@ -94,7 +98,8 @@ def flood(
                 work.reached_by[k] = work.reached_by[k + uint64(start - oldest)]
             oldest = start
         reached_by = lanes.numbered_from(work.reached_by, oldest)
-        end = list_onward(lattice, fans, key, window.cut, tree, reached_by, start, sites)
+        rows = Rows(tree, reached_by, window.cut)
+        end = list_onward(lattice, fans, key, rows, work.stretch, start, sites)
         if end > capacity(tree):
             return FLOOD_WRAPPED if sites > lattice.sites else MORE_SITES, sites
         if not frontier.has_room(queue, end - sites):

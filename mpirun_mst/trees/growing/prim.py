@@ -18,10 +18,10 @@ from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.trees.disorder import edge_weight
 from mpirun_mst.trees.growing import frontier
 from mpirun_mst.trees.growing.cycles import Chords, note_cycle, note_site
+from mpirun_mst.trees.growing.fans import Fans
 from mpirun_mst.trees.growing.flood import FloodArrays, Window, add_site, flood
 from mpirun_mst.trees.growing.frontier import Frontier
 from mpirun_mst.trees.growing.stretches import CUT_BITS
-from mpirun_mst.trees.growing.waves import Fans
 from mpirun_mst.trees.lattice import DIRECTIONS, Lattice, neighbour
 from mpirun_mst.trees.limits import DIRECTION_BITS
 from mpirun_mst.trees.percolation import INVERSE_NU, mean_tree_sites, percolation_of

@@ -23,14 +23,14 @@ from mpirun_mst.trees.weights import Key, scramble
 
 _ZERO, _ONE, _TWO = uint64(0), uint64(1), uint64(2)
 _PASSED = uint64(2**31)
-"""Stop k is marked _PASSED + k in `chords.grown_from`, where the detours have left lower numbers."""
+"""Stop k is marked _PASSED + k in `chords.grown_from`, where the detours leave lower numbers."""
 _WORDS = DRAWS // 2
 _LINE, _AHEAD = uint64(16), uint64(8192)
 
 
 class Stops(NamedTuple):
     feet: Array
-    """By climb, the row at which it starts; and later that row's stop."""
+    """By climb, the row at which it starts; then the stops so far; at last that row's stop."""
     joins: Array
     """By climb, the older stop at which it ends."""
     name: Array

@@ -36,7 +36,7 @@ class Routes(NamedTuple):
     count: Array
     parts: Array
     """Four numbers for each route: two routes in a row, a third that is parallel to them, and the
-    draws in which the two are lighter than the third. Route 0 stands for none."""
+    draws in which the two are lighter than the third. Route 0 is empty."""
     taken: Array
     """The draws whose path takes the route."""
 
@@ -153,14 +153,15 @@ def _weights(net: Network, link: Word) -> Lanes:
 def join(net: Network, spare: Word, rival: Word, a: Spoke, b: Spoke, weights: Lanes) -> int:
     """Add a link that runs in along spoke a and out along spoke b, with the number `spare`.
 
-    If its junctions have one already, the `rival`, make the parallel move. Gives the draws in which those tie.
+    If its junctions have one already, the `rival`, make the parallel move. Gives the draws in which
+    the two tie.
     """
     link, old = pick(rival != 0, rival, spare), _weights(net, rival)
     lanes.store(net.weights, DRAWS * int64(link), lanes.minimum(weights, old))
     routes = net.routes
     route = routes.count[0] = routes.count[0] + _ONE
     at = _FOUR * route
-    net.route[0] = route
+    net.route[0] = route  # With no rival, its own: `path_lengths` would queue up on one shared.
     routes.parts[at], routes.parts[at + _ONE], routes.taken[route] = a.route, b.route, 0
     routes.parts[at + _TWO], routes.parts[at + _THREE] = net.route[rival], lanes.bits(weights < old)
     net.route[link] = route

@@ -13,12 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mpirun_mst.trees.half_words import high_halves
 from mpirun_mst.trees.lattice import Lattice
 from mpirun_mst.trees.plumbing import lanes
 from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, uint64
 from mpirun_mst.trees.tree import TreeArrays
 from mpirun_mst.trees.unwrapping import repacked
-from mpirun_mst.trees.weights import Key, high_halves, scramble
+from mpirun_mst.trees.weights import Key, scramble
 
 _LANES = 8
 _CANDIDATES_PER_ORIGIN = 4

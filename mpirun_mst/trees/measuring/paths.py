@@ -15,14 +15,15 @@ With shared[j, k] the depth of the common ancestor of origins j and k, the path 
 
 import numpy as np
 
+from mpirun_mst.trees.half_words import split
 from mpirun_mst.trees.measuring.logarithms import logarithm
 from mpirun_mst.trees.plumbing import lanes
 from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, stage, uint64
 from mpirun_mst.trees.tree import TreeArrays
-from mpirun_mst.trees.weights import split
 
 _DEPTH_BITS = 27
 DEPTH_MASK = (1 << _DEPTH_BITS) - 1
+_BRANCH_MASK = 2**9 - 1
 _LABELLED = uint64(1 << 63)
 _LANES, _FEW_BRANCHES = 8, 2
 _LOOK_AHEAD = 32768
@@ -41,7 +42,7 @@ def fork(label: Word) -> int:
 
 @inline
 def branch(label: Word) -> int:
-    return int64(label) >> 2 * _DEPTH_BITS & 0x1FF
+    return int64(label) >> 2 * _DEPTH_BITS & _BRANCH_MASK
 
 
 @inline
@@ -53,7 +54,7 @@ def fill_lengths(labels: Array, shared: Array, origin: int, lengths: Array) -> N
             ancestor = min(fork(labels[k]), ancestors[uint64(branch(labels[k]))])
             lengths[k] = depth(labels[k]) + own_depth - 2 * ancestor
         return
-    for k in range(0, len(labels), _LANES):
+    for k in range(0, len(labels), _LANES):  # With two branches, one bit chooses the ancestor.
         low, high = split(lanes.load(labels, k, _LANES))
         forks = (low >> _DEPTH_BITS | high << 32 - _DEPTH_BITS) & DEPTH_MASK
         limit = forks * 0 + ancestors[0]
@@ -63,9 +64,11 @@ def fill_lengths(labels: Array, shared: Array, origin: int, lengths: Array) -> N
 
 
 def lengths_from(labels: Array, shared: Array, origin: int) -> Array:
-    """s from an origin to the sites with these labels, for Python."""
-    depths, forks, branches = (part.py_func(labels) for part in (depth, fork, branch))
-    return depths + shared[origin, origin] - 2 * np.minimum(forks, shared[origin, branches])
+    """The same for Python, in a new array."""
+    labels = labels.astype(int64)
+    forks, branches = labels >> _DEPTH_BITS & DEPTH_MASK, labels >> 2 * _DEPTH_BITS & _BRANCH_MASK
+    ancestors = np.minimum(forks, shared[origin, branches])
+    return (labels & DEPTH_MASK) + shared[origin, origin] - 2 * ancestors
 
 
 @stage
@@ -77,7 +80,7 @@ def total_logarithm(labels: Array, shared: Array, origin: int, table: Array, len
         fill_lengths(chunk, shared, origin, lengths)
         for k in range(uint64(len(chunk))):
             longest |= lengths[k]
-        if longest < len(table):
+        if longest < len(table):  # Then no length needs a test of its own.
             for k in range(uint64(len(chunk))):
                 total += table[np.uint32(lengths[k])]
         else:

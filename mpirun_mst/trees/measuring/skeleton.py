@@ -87,7 +87,10 @@ def junction_of(chain: Word) -> Word:
 
 @stage
 def contract(chords: Chords, wrap: Wrap, origin: int, skeleton: Skeleton) -> Extent:
-    """Fill `skeleton` with the tree of chains. A junction comes after all nodes below it."""
+    """Fill `skeleton` with the tree of chains. A junction comes after all nodes below it.
+
+    The chains climb in one sweep, from the last row to the root.
+    """
     nodes, first_chord, count = skeleton.nodes, uint64(0), uint64(chords.count[0])
     while first_chord < count and chords.closing[first_chord, 0] < wrap.first:
         first_chord += _ONE

@@ -109,6 +109,7 @@ _define(operator.rshift, "lshr")
 _define(operator.eq, "==")
 _define(operator.lt, "<")
 _define(operator.le, "<=")
+_define(operator.gt, ">")
 
 
 @intrinsic(prefer_literal=True)
