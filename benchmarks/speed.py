@@ -1,12 +1,12 @@
 """Our kernel against the textbook C++ program and SciPy, in ns per Prim site.
 
-python benchmarks/speed.py [--quick | --detours | --backbone | --observables | --lattices | --whole]
+python benchmarks/speed.py [--quick | --parts | --observables | --lattices | --whole]
 
 Both programs grow, trim and measure both trees, with one origin. They take turns, each in a process
 of its own, so that a drifting clock speed affects both and peak memory can be read off. A CPU with
-AVX-512 runs them again with AVX2 alone. The last tables give what detours, the backbone and a
-user's observable add, and the cost of `samples()`, of other lattices and of the whole lattice's
-tree. It needs 6 GB, and 25 idle minutes.
+AVX-512 runs them again with AVX2 alone. The last tables give the cost of a sample's parts, of a
+user's observable and `samples()`, of other lattices and of the whole lattice's tree.
+It needs 6 GB, and 25 idle minutes.
 """
 
 import argparse
@@ -33,8 +33,7 @@ from timing import (
 
 MIDDLE = [(2, 64), (3, 16), (4, 8), (5, 6), (6, 8)]
 LARGE = [(2, 8192), (3, 1024), (4, 160), (5, 96)]
-DETOURS = [(2, 64), (3, 32), (4, 12), (5, 8)]
-BACKBONES = [(2, 8), *USUAL]
+PARTS = [(2, 32), *USUAL, *PAPER]
 OBSERVED = [(2, 8), (2, 256), (3, 32), (5, 12)]
 KINDS = [
     {"lattice": lattice, "disorder": disorder}
@@ -45,36 +44,36 @@ TURNS = 4
 MOST_SCIPY_EDGES = 7e7
 
 
-def with_extras(extras: int, *settings: int) -> TimedSampler:
+def with_extras(extras: int, dimension: int, size: int, **settings) -> TimedSampler:
     """0 is the curves alone, 1 adds detours, and 2 the backbone as well."""
-    return TimedSampler(*settings, detours=extras > 0, backbone=extras > 1)
+    return TimedSampler(dimension, size, detours=extras > 0, backbone=extras > 1, **settings)
 
 
-def ours(dimension: int, size: int, samples: int, seed: int, origins=1, extras=0) -> dict:
-    timed = with_extras(extras, dimension, size, min(samples, 100), seed, origins)
+def ours(dimension: int, size: int, samples: int, seed: int, extras=0) -> dict:
+    timed = with_extras(extras, dimension, size, seed=seed)
     assert not timed.sites.any()  # Reading them loads a library, which is no memory of the tree's.
     idle = peak_bytes()
     seconds, sites = timed.seconds_for(range(samples)), timed.sites
     return {"seconds": seconds, "sites": int(sites.sum()), "most": int(sites.max()), "idle": idle}
 
 
-def added_time(dimension: int, size: int, origins: int, extras: int) -> dict:
-    """Without and with the last of the extras, in many short turns on the same samples."""
-    both = [with_extras(each, dimension, size, 100, 1, origins) for each in (extras - 1, extras)]
-    count, seconds = samples_for(dimension, size, 5e5), np.zeros((41, 2))
+def part_times(dimension: int, size: int) -> dict:
+    """With more and more measured, in many short turns on the same samples."""
+    runs = [with_extras(extras, dimension, size) for extras in range(3)]
+    runs.append(with_extras(2, dimension, size, origins=16))
+    count, seconds = samples_for(dimension, size, 1e6), np.zeros((31, len(runs)))
     for turn, k in np.ndindex(seconds.shape):
-        seconds[turn, k] = both[k].seconds_for(range(turn * count, (turn + 1) * count))
-    off, on = np.median(seconds, axis=0) * 1e9 * len(seconds) / both[0].sites.sum()
-    return {"off": off, "on": on}
+        seconds[turn, k] = runs[k].seconds_for(range(turn * count, (turn + 1) * count))
+    return {"rates": (1e9 * seconds.sum(axis=0) / runs[0].sites.sum()).tolist()}
 
 
 def lattice_time(dimension: int, extras: int) -> dict:
     """The ns a site of each kind, in many short turns, at its even size nearest to 10^5 sites."""
-    switches, runs = {"detours": extras > 0, "backbone": extras > 1}, []
+    runs = []
     for kind in KINDS:
         counts = {size: samples_for(dimension, size, 1e9, **kind) for size in range(4, 1000, 2)}
         size = min(counts, key=lambda size: abs(np.log(counts[size] / 1e4)))
-        runs.append(TimedSampler(dimension, size, 100, 1, 1, **switches, **kind))
+        runs.append(with_extras(extras, dimension, size, **kind))
     rates = np.zeros((41, len(runs)))
     for turn, k in np.ndindex(rates.shape):
         before = runs[k].sites.sum()
@@ -96,14 +95,14 @@ def squared_radius_by_numpy(cluster) -> float:
     return np.sum(cluster.positions**2) / len(cluster.positions)
 
 
-def observable_time(dimension: int, size: int, detours: int) -> dict:
+def observable_time(dimension: int, size: int, whole: int) -> dict:
     """A run's sample, that with an observable, and `samples()`, in turns on the same samples."""
     import numba
 
     import mpirun_mst
 
     ways = {"none": None, "compiled": numba.njit(squared_radius), "plain": squared_radius_by_numpy}
-    runs = {name: TimedSampler(dimension, size, 100, 1, 1, detours, f) for name, f in ways.items()}
+    runs = {name: with_extras(2 * whole, dimension, size, observable=f) for name, f in ways.items()}
     count, turns = samples_for(dimension, size, 1e6), []
     for start in range(0, 41 * count, count):
         turn = [run.seconds_for(range(start, start + count)) for run in runs.values()]
@@ -139,8 +138,8 @@ def whole_tree(dimension: int, size: int) -> dict:
         key = sample_key(space.streams, WEIGHTS, index)
         minimal_tree(space.lattice, key, space.scratch.rounds, space.tree)
 
-    build(TimedSampler(dimension, 3, 2, 1, 16, model="mst").space, 0)
-    idle, timed = peak_bytes(), TimedSampler(dimension, size, 2, 1, 16, model="mst")
+    build(TimedSampler(dimension, 3, model="mst").space, 0)
+    idle, timed = peak_bytes(), TimedSampler(dimension, size, batches=2, origins=16, model="mst")
     build(timed.space, 0)  # As SciPy's input is, the memory is there before the clock starts.
     start = time.perf_counter()
     for index in range(1, 6):
@@ -200,7 +199,7 @@ def against_textbook(unit: VectorUnit, with_scipy: bool) -> None:
 
 
 def weigh(dimension: int, size: int, samples: int) -> None:
-    run = apart("ours", dimension, size, samples, 1)
+    run = apart("ours", dimension, size, samples, 1, 2)
     print(
         f"{f'{size}^{dimension}':8} {samples:7} {run['most']:13.2g} "
         f"{megabytes([run]):8.0f} {(run['peak'] - run['idle']) / run['most']:13.1f}",
@@ -208,26 +207,11 @@ def weigh(dimension: int, size: int, samples: int) -> None:
     )
 
 
-def added_costs(name: str, extras: int, lattices: list, origins: tuple[int, ...]) -> None:
-    """Memory is weighed with the first number of origins."""
-    print(f"\nlattice  origins  ns/site  {name:>13}  added")
-    for (dimension, size), count in product(lattices, origins):
-        found = apart("added_time", dimension, size, count, extras)
-        off, on = found["off"], found["on"]
-        print(f"{f'{size}^{dimension}':8} {count:7} {off:8.1f} {on:14.1f} {on / off - 1:6.0%}")
-    print(f"\nlattice  samples  peak MB  {name:>13}  added")
-    for dimension, size in PAPER:
-        settings = dimension, size, 100, 1, origins[0]
-        off, on = (megabytes([apart("ours", *settings, x)]) for x in (extras - 1, extras))
-        print(f"{f'{size}^{dimension}':8} {100:7} {off:8.0f} {on:14.0f} {on / off - 1:6.0%}")
-
-
-def detour_costs() -> None:
-    added_costs("with detours", 1, DETOURS, origins=(16, 1))
-
-
-def backbone_costs() -> None:
-    added_costs("with backbone", 2, BACKBONES, origins=(1,))
+def part_costs() -> None:
+    print("\nlattice  curves, ns/site  with detours  and the backbone  and 16 origins")
+    for dimension, size in PARTS:
+        rates = apart("part_times", dimension, size)["rates"]
+        print(f"{f'{size}^{dimension}':8}", *(f"{rate:15.1f}" for rate in rates), flush=True)
 
 
 def observable_costs() -> None:
@@ -274,8 +258,7 @@ def whole_costs() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--quick", action="store_true", help="no SciPy and no memory table")
-    parser.add_argument("--detours", action="store_true", help="only the cost of detours")
-    parser.add_argument("--backbone", action="store_true", help="only that of the backbone")
+    parser.add_argument("--parts", action="store_true", help="only the cost of a sample's parts")
     parser.add_argument("--observables", action="store_true", help="only that of users' own")
     parser.add_argument("--lattices", action="store_true", help="only that of other lattices")
     parser.add_argument("--whole", action="store_true", help="only the whole lattice's tree")
@@ -284,7 +267,7 @@ def main() -> None:
     if args.call:
         print(json.dumps(globals()[args.call[0]](*map(int, args.call[1:]))))
         return
-    parts = {"detours": detour_costs, "backbone": backbone_costs, "observables": observable_costs}
+    parts = {"parts": part_costs, "observables": observable_costs}
     parts |= {"lattices": lattice_costs, "whole": whole_costs}
     if chosen := [part for name, part in parts.items() if getattr(args, name)]:
         for part in chosen:

@@ -244,7 +244,7 @@ def safe_sites(lattice: Lattice) -> int:
 def images_overflow(lattice: Lattice, positions: Array, count: int) -> bool:
     """Whether any of the first `count` positions `is_outermost`."""
     inner = lattice.top_bits
-    for row in range(count):
+    for row in range(uint64(count)):
         inner &= _inner_axes(lattice, positions[row])
     return inner != lattice.top_bits
 

@@ -8,16 +8,15 @@ import networkx as nx
 import numba
 import numpy as np
 import pytest
-from drawing_samples import Drawer
+from drawing_samples import Drawer, same
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from test_exact_detours import LATTICES, SAMPLES, SIGMAS, literal_graphs
 
 import mpirun_mst
 from mpirun_mst.declarations.observables import BACKBONE, BUILT_IN, LOGARITHM
-from mpirun_mst.trees.measuring import network
+from mpirun_mst.trees.measuring import chains, network, shrinking
 from mpirun_mst.trees.plumbing import lanes
-from mpirun_mst.trees.plumbing.jit import inline, uint64
 from mpirun_mst.trees.weights import FIRST_BUILT_IN, sample_key, scramble
 
 LENGTHS = ("red", "shortest", "tree", "backbone")
@@ -192,38 +191,99 @@ def test_the_means_at_size_8_are_those_of_an_independent_program(dimension, know
     assert pulls(8).max() < SIGMAS < pulls(7).min()
 
 
-@inline
-def solve(net, junctions, ends, lengths, weights):
-    for k in range(len(ends)):
-        drawn = lanes.load(weights, DRAWS * k, DRAWS)
-        network.add_chain(net, uint64(k + 1), ends[k, 0], ends[k, 1], lengths[k], drawn)
-    network.find_paths(net, uint64(junctions), uint64(len(ends)), uint64(1), uint64(2))
-
-
 @numba.njit
-def compiled_solve(*arguments):
-    solve(*arguments)
+def finish(net, ends, work, by_prim, lengths):
+    """The paths on a network whose chains are in place; False if it needs Prim's algorithm."""
+    network.connect(net, ends)
+    shrinking.remove_small_stars(net, ends, work)
+    if by_prim:
+        shrinking.follow_prim(net, ends, work)
+    elif not shrinking.remove_the_rest(net, ends, work):
+        return False
+    lanes.store(lengths, 0, network.path_lengths(net, ends.chains))
+    return True
+
+
+def solved(pairs, lengths, weights, ends, by_prim):
+    """Of chains between these pairs of junctions. The first are a tree's, from junction 2 on."""
+    ends, room = network.Terminals(*map(np.uint64, ends)), 100 * (len(pairs) + 1)
+    net = network.make_network(int(ends.junctions), room, room)
+    net = net._replace(weights=np.full(DRAWS * (room + 1), network.ABSENT, np.int32))
+    net.leads_to[2 : 2 * len(pairs) + 2] = np.flip(pairs, axis=1).ravel()
+    net.edges[1 : len(pairs) + 1] = lengths
+    net.weights[DRAWS : DRAWS * (len(pairs) + 1)] = weights.ravel()
+    work, found = shrinking.make_shrinking(int(ends.junctions), room), np.zeros(DRAWS, np.int32)
+    return found if finish(net, ends, work, by_prim, found) else None
 
 
 @settings(max_examples=60)
 @given(st.integers(4, 24), st.floats(0.15, 1), st.integers(0, 2**32), st.booleans())
 def test_any_network_and_equal_weights(junctions, density, seed, has_ties):
-    """Dense networks resist the moves. With ties, chain k is 2^k long, which names the path."""
+    """Dense networks need large stars. With ties, chain k is 2^k long, which names the path."""
     generator = np.random.default_rng(seed)
     graph = nx.gnp_random_graph(min(junctions, 7) if has_ties else junctions, density, seed)
     nx.add_cycle(graph, [0, 1, *generator.permutation(range(2, len(graph))).tolist()])
     graph.remove_edge(0, 1)
-    ends, count = np.array(graph.edges, np.uint64), len(graph.edges)
+    tree = sorted((child, parent) for parent, child in nx.bfs_edges(graph, 0))
+    edges = [*tree, *(e for e in graph.edges if e not in tree and e[::-1] not in tree)]
+    count = len(edges)
     lengths = 2 ** np.arange(count) if has_ties else generator.integers(1, 1000, count)
-    weights = generator.integers(3 if has_ties else 2**31, size=(count, DRAWS), dtype=np.uint32)
-    net = network.make_network(len(graph), count)
-    compiled_solve(net, len(graph), ends + np.uint64(1), lengths, weights.ravel())
-    nx.set_edge_attributes(graph, dict(zip(graph.edges, lengths, strict=True)), "length")
-    for length, drawn in zip(net.path_lengths, weights.T, strict=True):
+    weights = generator.integers(3 if has_ties else 2**31 - 1, size=(count, DRAWS))
+    ends = len(graph), count, 1, 2
+    by_prim, by_moves = (solved(np.add(edges, 1), lengths, weights, ends, x) for x in (True, False))
+    assert (has_ties and by_moves is None) or np.array_equal(by_moves, by_prim)
+    nx.set_edge_attributes(graph, dict(zip(edges, lengths, strict=True)), "length")
+    for length, drawn in zip(by_prim, weights.T, strict=True):
         # Edges of the kernel's path win their ties: then it is the tree's, if it can be.
         ranks = drawn - (int(length) >> np.arange(count) & 1) / 2 if has_ties else drawn
-        path = tree_path([(*e, w) for e, w in zip(graph.edges, ranks, strict=True)], (0, 1))
+        path = tree_path([(*e, w) for e, w in zip(edges, ranks, strict=True)], (0, 1))
         assert length == nx.path_weight(graph, path, "length")
+
+
+@numba.njit
+def redrawn(streams, index, work, net, stops, chords):
+    key = sample_key(streams, FIRST_BUILT_IN + 1, index)
+    return chains.add_chains(key, work, stops, chords, net)
+
+
+@pytest.mark.parametrize(
+    ("dimension", "size", "released"), [(2, 12, 529896475), (2, 64, 876639709), (3, 12, 646350178)]
+)
+def test_ties_are_broken_as_in_the_released_mapping(dimension, size, released):
+    """A tie changes about one large sample in 10^5. With weights of 5 bits it changes most.
+
+    The stored sums are from version 0.3.0, with `>> 27` for the `>> 1` of its fresh weights. The
+    control numbers the chords backwards.
+    """
+    drawer, totals = Drawer(dimension, size, backbone=True), np.zeros(2)
+    for index in range(20):
+        drawer.sample(index)
+        space = drawer.sampler.space
+        (_, edges, _, chords), work = space.scratches[0].backbone, space.scratches[1]
+        if not chords:
+            totals += logarithms(drawer)["tree"]
+            continue
+        net = work.net._replace(weights=np.zeros(DRAWS * len(work.net.route), np.int32))
+        ends = redrawn(space.streams, index, work.stops, net, edges - chords, chords)
+        count, upwards = int(ends.chains), int(ends.junctions) - 1
+        pairs = np.flip(net.leads_to[2 : 2 * count + 2].reshape(-1, 2), axis=1)
+        coarse = net.weights.reshape(-1, DRAWS)[1 : count + 1] + 1 >> 26
+        for k, order in enumerate([np.r_[:count], np.r_[:upwards, count - 1 : upwards - 1 : -1]]):
+            given = pairs[order], net.edges[1:][order], coarse[order], ends
+            found = solved(*given, by_prim=False)
+            totals[k] += np.log(1 + (solved(*given, True) if found is None else found)).mean()
+    misses = np.abs(totals * LOGARITHM.scale - released)
+    assert misses[0] < 20 < misses[1]
+
+
+def test_a_network_with_no_room_for_large_stars_gives_the_same_sums():
+    usual, cramped = (Drawer(2, 64, backbone=True) for _ in range(2))
+    detours, work = cramped.sampler.space.scratches
+    net = work.net._replace(route=work.net.route[:1])  # The kernel checks no bounds.
+    work.shrinking.reached_in[:] = 2 * DRAWS
+    cramped.change(scratches=(detours, work._replace(net=net)))
+    assert same(usual.add(range(30)), cramped.add(range(30)))
+    assert work.shrinking.reached_in[1] <= DRAWS  # Prim's algorithm has run.
 
 
 @pytest.mark.parametrize(("dimension", "size"), LATTICES)

@@ -107,7 +107,7 @@ def test_the_order_of_rows_is_the_same_wherever_a_stretch_ends(dimension, size):
     def positions(edges):
         drawer = Drawer(dimension, size)
         space = drawer.sampler.space
-        drawer.change(fans=space.fans._replace(stretch=make_stretch(edges))).add(range(1))
+        drawer.change(flood=space.flood._replace(stretch=make_stretch(edges))).add(range(1))
         return drawer.sampler.space.tree.position[: space.last[0]].tolist()
 
     assert positions(0) == positions(100) == positions(10**6)

@@ -43,8 +43,7 @@ CUT_BITS = 32
 
 That is much faster with AVX2.
 """
-ROOM = (1 << INDEX_BITS) - SLACK
-"""Once a stretch has more edges than this, it takes no more sites."""
+_MOST_EDGES = (1 << INDEX_BITS) - SLACK
 _NONE = -1
 
 
@@ -66,8 +65,14 @@ class Rows(NamedTuple):
     cut: Word
 
 
-def make_stretch() -> Stretch:
-    return Stretch(*aligned_zeros((3, ROOM + SLACK + 2 * LANES), np.int32))
+def make_stretch(edges: int = _MOST_EDGES) -> Stretch:
+    return Stretch(*aligned_zeros((3, min(edges, _MOST_EDGES) + SLACK), np.int32))
+
+
+@inline
+def room(stretch: Stretch) -> int:
+    """Once a stretch has more edges than this, it takes no more sites."""
+    return len(stretch.tag) - SLACK
 
 
 @inline

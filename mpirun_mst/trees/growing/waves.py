@@ -70,11 +70,11 @@ def list_onward(
     Gives the new end, which is past the tree's capacity if not all could be added. With site
     disorder, the weight that counts here is that of the edge's far end alone.
     """
-    # With one site, or with only four directions, one pass is faster than `stretches.py`.
+    # With one or two sites, or with only four directions, one pass is faster than `stretches.py`.
     if HAS_WIDE_WORDS or lattice.weighs_sites or lattice.is_square:
         return _list(lattice, fans, key, rows, None, row, end, end)[1]
-    if end - row == 1:
-        return _list_anywhere(lattice, fans, key, rows, int64(0), row, end, end)
+    if end - row <= 2:
+        return _list_anywhere(lattice, fans, key, rows, end - row - 1, row, end, end)
     found = end
     while row < end and found <= capacity(rows.tree):
         first, (row, count) = row, _list(lattice, fans, key, rows, stretch, row, end, int64(0))
@@ -102,7 +102,7 @@ def _list(
     With one, all edges are put there for `stretches.choose`, and `found` counts those. Sites are
     grouped into vectors alike either way, so that the rows have the same order on any CPU.
     """
-    first, room = row, capacity(rows.tree) if stretch is None else stretches.ROOM
+    first, room = row, capacity(rows.tree) if stretch is None else stretches.room(stretch)
     while row < end and found <= room:
         if fans.roomy and end - row > LANES and _all_inside(lattice, rows.tree.position, row):
             if stretch is None:
