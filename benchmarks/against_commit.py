@@ -43,8 +43,8 @@ CASES += [
     (*lattice, {"model": m}) for m in ("kruskal", "mst", "ust") for lattice in [(2, 128), (4, 12)]
 ]
 """Dimension, size, and what else the config says."""
-TURNS = 40
-SITES_A_TURN = 2e6
+TURNS = 30
+SITES_A_TURN = 1e6
 
 
 def serve(source: str, dimension: int, size: int, settings: dict) -> None:

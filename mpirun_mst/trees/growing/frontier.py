@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpirun_mst.trees.plumbing import lanes
-from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, uint64
+from mpirun_mst.trees.plumbing.jit import Array, Word, inline, int64, stage, uint64
 
 _ONE, _WORD = uint64(1), uint64(64)
 _BUCKETS = 64 * 64
@@ -94,7 +94,7 @@ def has_light_edge(queue: Frontier) -> bool:
     return queue.state[_SUMMARY] & (_ONE << _LIGHT // _WORD) - _ONE != 0
 
 
-@inline
+@stage
 def pop(queue: Frontier) -> tuple[Word, int, int]:
     """Remove the lightest edge. Give its weight, the edge, and its *twin*, or -1 if it has none.
 

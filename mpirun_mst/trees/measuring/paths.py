@@ -98,14 +98,15 @@ def label_sites(tree: TreeArrays, sites: int, origins: Array, shared: Array) -> 
     labels[0] = _LABELLED
     for k in range(len(origins)):
         _label_branch(tree, origins, shared, k)
-    for start in range(1, sites, 8):
+    for start in range(1, sites - 7, 8):
         # Stay within the tree: prefetching memory that has never been written is slow.
         ahead = min(start + _LOOK_AHEAD, sites - 1)
         lanes.prefetch(labels, ahead)
         lanes.prefetch(tree.parent, ahead)
         for k in range(8):
-            if start + k < sites:
-                _label_row(tree, uint64(start + k))
+            _label_row(tree, uint64(start + k))
+    for row in range(sites - (sites - 1) % 8, sites):
+        _label_row(tree, uint64(row))
 
 
 @inline
