@@ -156,7 +156,7 @@ DETOURS = Group(
     ),
     switches=("detours",),
     bytes_a_site=12,
-    bytes_a_chord=180,
+    bytes_a_chord=140,
 )
 """It does not use `built_in`, because stored files have other names for its datasets."""
 

@@ -86,7 +86,7 @@ def memory_bytes(
     kind, dimension = MODELS[model], medium.dimension
     sites = size**dimension if kind.lattice_bytes else large_tree_sites(medium, size)
     a_site = 28 + kind.lattice_bytes + sum(group.bytes_a_site for group in groups)
-    a_chord = 8 * kind.has_clusters + sum(group.bytes_a_chord for group in groups)
+    a_chord = 16 * kind.has_clusters + sum(group.bytes_a_chord for group in groups)
     queued = queued_edges(medium, size) * kind.grows
     if lists:  # A cluster with its weights, and a copy. The frontier may have to hold every edge.
         a_site, a_chord = a_site + 16 * dimension + 52, a_chord + 48

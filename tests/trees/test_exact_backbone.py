@@ -246,15 +246,8 @@ def redrawn(streams, index, work, net, stops, chords):
     return chains.add_chains(key, work, stops, chords, net)
 
 
-@pytest.mark.parametrize(
-    ("dimension", "size", "released"), [(2, 12, 529896475), (2, 64, 876639709), (3, 12, 646350178)]
-)
-def test_ties_are_broken_as_in_the_released_mapping(dimension, size, released):
-    """A tie changes about one large sample in 10^5. With weights of 5 bits it changes most.
-
-    The stored sums are from version 0.3.0, with `>> 27` for the `>> 1` of its fresh weights. The
-    control numbers the chords backwards.
-    """
+def with_coarse_weights(dimension, size):
+    """The sum of ln(tree) with fresh weights of 5 bits; and the same with the chords backwards."""
     drawer, totals = Drawer(dimension, size, backbone=True), np.zeros(2)
     for index in range(20):
         drawer.sample(index)
@@ -272,8 +265,18 @@ def test_ties_are_broken_as_in_the_released_mapping(dimension, size, released):
             given = pairs[order], net.edges[1:][order], coarse[order], ends
             found = solved(*given, by_prim=False)
             totals[k] += np.log(1 + (solved(*given, True) if found is None else found)).mean()
-    misses = np.abs(totals * LOGARITHM.scale - released)
-    assert misses[0] < 20 < misses[1]
+    return totals * LOGARITHM.scale
+
+
+def test_ties_are_broken_as_in_the_released_mapping():
+    """A tie seldom changes a sample, but with weights of 5 bits it often does.
+
+    The stored sums are from version 0.3.0, with `>> 27` for the `>> 1` of its fresh weights.
+    """
+    released = {(2, 12): 529896475, (2, 64): 876639709, (3, 12): 646350178}
+    misses = [np.abs(with_coarse_weights(*lattice) - total) for lattice, total in released.items()]
+    ours, control = np.max(misses, axis=0)
+    assert ours < 20 < control  # Each of the 20 samples is rounded.
 
 
 def test_a_network_with_no_room_for_large_stars_gives_the_same_sums():

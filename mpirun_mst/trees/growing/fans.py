@@ -69,13 +69,14 @@ def make_fans(lattice: Lattice) -> Fans:
         direction = (vector * width + lane % width).clip(max=DIRECTIONS - 1)
         moves[shape, vector] = [lattice.moves[table + direction] for table in TABLES]
         field = np.where(direction & 1, lattice.moves[tables.FIELD + direction], 0)
+        index = lane if shape == INSIDE else lane + LANES * vector  # Shape 3 mixes two vectors.
         own = (
             np.where(direction < lattice.directions, 1 << direction, _NO_WAY),
             1 << (direction ^ 1),
             field,
             field >> 32,
             lattice.moves[tables.LABEL + direction] >> 32,
-            LANES * vector + lane + (direction << INDEX_BITS) + SITE_UNIT * (lane // width),
+            index + (direction << INDEX_BITS) + SITE_UNIT * (lane // width),
         )
         ways[shape, vector, : len(own)] = [table.astype(np.int32) for table in own]
     wide_ways[...] = ways

@@ -120,14 +120,13 @@ def note_inside(
     below = place - (lattice.first_images >> uint64(lattice.place_bits))
     (low, high), (low_change, high_change) = split(place), split(place ^ below)
     barred, at = lanes.load(rows.reached_by, row, LANES), INSIDE * SHAPE
-    first_tag = SITE_UNIT * site + count
     for _ in range(lattice.directions - 1):
         after = at + VECTOR
         ahead = barred < table(fans.ways, after + WAY)
         low_id = low ^ low_change & either(fans.ways, ahead, after + LOW_FIELD, at + LOW_FIELD)
         high_id = high ^ high_change & either(fans.ways, ahead, after + HIGH_FIELD, at + HIGH_FIELD)
         high_id = high_id ^ either(fans.ways, ahead, after + HIGH_LABEL, at + HIGH_LABEL)
-        tag = either(fans.ways, ahead, after + TAG, at + TAG) + first_tag
+        tag = either(fans.ways, ahead, after + TAG, at + TAG) + (SITE_UNIT * site + count)
         way = either(fans.ways, ahead, after + WAY, at + WAY)
         count, at = _note(stretch, count, low_id, high_id, tag, barred & way), after
     return count
