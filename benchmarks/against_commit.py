@@ -44,7 +44,7 @@ CASES += [
 ]
 """Dimension, size, and what else the config says."""
 TURNS = 30
-SITES_A_TURN = 1e6
+SITES_A_TURN = 2e6
 
 
 def serve(source: str, dimension: int, size: int, settings: dict) -> None:
@@ -133,7 +133,7 @@ def main() -> None:
     chosen = [(*map(int, reversed(lattice.split("^"))), {}) for lattice in args.lattices]
     with unpacked(args.commit) as old:
         if args.start:
-            then, now = np.mean([[first_start(old), first_start(ROOT)] for _ in range(2)], axis=0)
+            then, now = first_start(old), first_start(ROOT)
             print(f"A first start took {then:.1f} s, and takes {now:.1f} s: {then / now:.2f} times")
         elif not compare_all(old, chosen or CASES):
             sys.exit(1)

@@ -31,7 +31,6 @@ from timing import (
     vector_units,
 )
 
-MIDDLE = [(2, 64), (3, 16), (4, 8), (5, 6), (6, 8)]
 LARGE = [(2, 8192), (3, 1024), (4, 160), (5, 96)]
 PARTS = [(2, 32), *USUAL, *PAPER]
 OBSERVED = [(2, 8), (2, 256), (3, 32), (5, 12)]
@@ -40,7 +39,7 @@ KINDS = [
     for disorder, lattice in product(("bond", "site"), ("hypercubic", "permutohedral"))
 ]
 WHOLE = [(2, 1024), (3, 128), (4, 32)]
-TURNS = 4
+TURNS = 2
 MOST_SCIPY_EDGES = 7e7
 
 
@@ -194,7 +193,7 @@ def against_textbook(unit: VectorUnit, with_scipy: bool) -> None:
         flags = ["-O3", f"-march={unit.march}", "-std=c++17"]
         subprocess.run(["g++", *flags, source, "-o", textbook], check=True)
         print(f"\n{unit.name}\nlattice   textbook   ours  ratio   SciPy  textbook MB  ours MB")
-        for lattice in SMALL + MIDDLE + PAPER:
+        for lattice in SMALL + PAPER:
             compare(textbook, unit, *lattice, with_scipy)
 
 
