@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from mpirun_mst.declarations.medium import Medium
 from mpirun_mst.declarations.models import MAIN_MODEL, WHOLE_MODEL
-from mpirun_mst.declarations.observables import BUILT_IN, DETOURS, Group
+from mpirun_mst.declarations.observables import BACKBONE, BUILT_IN, DETOURS, Group
 from mpirun_mst.errors import InputError
 from mpirun_mst.sums.histograms import Histograms
 from mpirun_mst.sums.tallies import Integers
@@ -28,7 +28,7 @@ from mpirun_mst.trees.weights import WEIGHTS, make_streams, sample_key
 from mpirun_mst.trees.workspace import OFF, Workspace
 
 _MOST_WEIGHTS = 2**31
-_DETOURS = BUILT_IN.index(DETOURS)
+_DETOURS, _BACKBONE = BUILT_IN.index(DETOURS), BUILT_IN.index(BACKBONE)
 
 
 @dataclass(frozen=True)
@@ -167,7 +167,8 @@ def last_sample(sampler: Sampler) -> Sample:
     two_step = Tree(prim.positions[first:].copy(), prim.parents[first:] - first)
     prim.parents[0] = two_step.parents[0] = -1
     low, high = sorted(new_row[[tail, head]].tolist())
-    has_detours = space.columns[_DETOURS] != OFF
+    # The backbone overwrites the shortest lengths.
+    has_detours = space.columns[_DETOURS] != OFF and space.columns[_BACKBONE] == OFF
     cluster = _cluster(space, order[first:], new_row - first) if has_detours else None
     return Sample(prim, two_step, (low, high), cluster)
 
