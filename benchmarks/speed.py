@@ -198,7 +198,7 @@ def against_textbook(unit: VectorUnit, with_scipy: bool) -> None:
 
 
 def weigh(dimension: int, size: int, samples: int) -> None:
-    run = apart("ours", dimension, size, samples, 1, 2)
+    run = apart("ours", dimension, size, samples, 1)
     print(
         f"{f'{size}^{dimension}':8} {samples:7} {run['most']:13.2g} "
         f"{megabytes([run]):8.0f} {(run['peak'] - run['idle']) / run['most']:13.1f}",
