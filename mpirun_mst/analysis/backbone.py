@@ -1,4 +1,4 @@
-"""How the four lengths of the wrapping loop grow apart with ln L: see docs/backbone.md."""
+"""How the four lengths of the wrapping loop grow apart with ln L: see docs/method.md."""
 
 from collections.abc import Sequence
 
@@ -26,6 +26,8 @@ FACTORS = {
 """The quantity behind each slope, as a sum of the four mean logarithms."""
 SINGLE_LOOPS = {"tree": 1, "red": 3, "backbone": 9}
 """How the slopes compare where every blob is a single loop. Their corrections compare likewise."""
+SINGLE_LOOPS_FROM = 6
+"""The dimension from which that is expected."""
 _RATIO_SPAN, _LOCAL_SPAN = 4, 2
 _CLEAR_OF_ZERO = 5
 """In errors. A ratio to a slope nearer to zero has no error bar to speak of."""

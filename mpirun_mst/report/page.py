@@ -7,10 +7,8 @@ from html import escape
 
 from mpirun_mst.report.figures.writing import Picture
 from mpirun_mst.report.next_step import Place
-from mpirun_mst.report.sections import ALL_LATTICES, tables_of
-from mpirun_mst.report.tables import Table
-from mpirun_mst.report.tables.answer import headline
-from mpirun_mst.report.tables.fits import of_loop
+from mpirun_mst.report.sections import tables_of
+from mpirun_mst.report.tables import Table, answer, fits, lattices, means
 from mpirun_mst.report.verdict import answer_lines, citations, closing_lines, next_command
 from mpirun_mst.results.notation import errors_apart, estimate_text
 from mpirun_mst.results.whole import Results
@@ -31,15 +29,47 @@ sub { line-height: 0; }
 .figures { display: grid; grid-template-columns: 1fr 1fr; gap: 1.6rem 1rem; }
 figure { margin: 0; break-inside: avoid; }
 .wide { grid-column: 1 / -1; }
+.lead { max-width: 46rem; margin: 1.6rem auto; }
+.lead.narrow { max-width: 26rem; }
 img { width: 100%; }
+figcaption b { color: #1c2430; }
+details { border-bottom: 1px solid #e3e7ec; padding: .4rem 0; }
+summary { cursor: pointer; font-weight: 600; }
 .scroll { overflow-x: auto; margin: 1.4rem 0; }
 table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; }
 caption { text-align: left; font-weight: 600; white-space: nowrap; }
 th, td { text-align: left; padding: .2rem 1.2rem .2rem 0; border-bottom: 1px solid #e3e7ec;
          white-space: nowrap; }
 th { color: #4a5565; font-weight: 500; }
-@media (max-width: 40rem) { .figures { grid-template-columns: 1fr; } }
+@media screen and (max-width: 40rem) { .figures { grid-template-columns: 1fr; } }
+@media print {
+  body { font-size: 10pt; padding: 0; }
+  .answer { border: 1px solid #9db8cf; }
+  .lead { max-width: 14cm; }
+  .scroll { overflow: visible; break-inside: avoid; }
+  h2, h2 + p, summary { break-after: avoid; }
+  table { font-size: 8pt; }
+  th, td, caption { white-space: normal; overflow-wrap: normal; }
+}
 """
+_LEADS = {
+    "lengths": ("exponents_by_lattice", "exponents"),
+    "detour": ("delta_by_lattice", "slopes"),
+    "series": ("local_slopes",),
+}
+"""By the answer's method, the kinds of figure that show it best."""
+_LEADS_OF_CURVES = "extrapolation", "collapse"
+_IN_THE_PAPER = {
+    "collapse": 4,
+    "collapse_at_answer": 4,
+    "pair": 5,
+    "fluctuations": 6,
+    "correlation_matrix": 7,
+    "correlation_length": 8,
+    "extrapolation": 9,
+    "cutoffs": 11,
+}
+"""The number of each kind of figure in arXiv:1307.0043."""
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
@@ -52,8 +82,14 @@ def page(
 ) -> str:
     """`failures` are of figures that could not be drawn. The tables of `origin` come last."""
     title = escape(f"Fractal dimension of paths: {results.subject}")
-    usual, warnings = of_loop(results), [*results.warnings, *failures]
-    numbers = [headline(results), *(table for table in tables_of(results) if table != usual)]
+    warnings, lead = [*results.warnings, *failures], _lead(results, pictures)
+    others = [each for each in pictures if each is not lead]
+    main_tree = next(iter(results.trees_in_order), None)
+    papers = [e for e in others if e.heading == main_tree and e.kind in _IN_THE_PAPER]
+    own = [e for e in others if results.kind and e.stem.startswith(("observable_", "derived_"))]
+    first = [lattices.shares(results), answer.checks(results)]
+    usual, of_own = fits.of_loop(results), [means.observables(results), means.derived(results)]
+    numbers = [table for table in tables_of(results) if table not in (*first, usual, *of_own)]
     return "\n".join(
         [
             '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
@@ -62,17 +98,20 @@ def page(
             f"<title>{title}</title>\n<style>{_CSS}</style>\n</head>\n<body>",
             f"<h1>{title.replace(' = ', '&nbsp;=&nbsp;')}</h1>",
             *_answer(results, place),
-            "<h2>Warnings</h2>",
-            _list(warnings, "warnings") if warnings else "<p>None.</p>",
+            *_section("Warnings", _list(warnings, "warnings")),
+            _figure(lead, "lead") if lead else "",
+            *map(_table, first),
+            *_section(
+                "Your own quantities", *map(_table, of_own), *_folded_figures(own, is_open=True)
+            ),
+            *_papers_method(results, papers),
             *_usual_fits(usual, results),
-            "<h2>What to cite</h2>",
-            _list(citations(results), "citations"),
-            *_figures(pictures, results.answer.method if results.answer else None),
-            "<h2>Numbers</h2>",
-            *(_table(table) for table in numbers if table.rows),
-            *(["<h2>Notes</h2>", _list(results.notes, "note")] if results.notes else []),
-            "<h2>Provenance</h2>",
-            *map(_table, origin),
+            *_section("What to cite", _list(citations(results), "citations")),
+            "<h2>Details</h2>",
+            *_folded_figures([each for each in others if each not in (*papers, *own)]),
+            _folded("All numbers", *map(_table, numbers)),
+            _folded("Notes", _list(results.notes, "note")),
+            _folded("Provenance", *map(_table, origin)),
             "</body>\n</html>\n",
         ]
     )
@@ -80,17 +119,35 @@ def page(
 
 def _answer(results: Results, place: Place | None) -> Iterator[str]:
     yield '<div class="answer">'
-    if answer := results.answer:
-        yield f'<p class="value">{_symbols(f"d_s = {estimate_text(answer)}")}</p>'
+    if d_s := results.answer:
+        yield f'<p class="value">{_symbols(f"d_s = {estimate_text(d_s)}")}</p>'
         yield (
             f'<p class="note">One standard error, in the last digits. With its statistical and '
-            f"systematic parts: {errors_apart(answer)}.</p>"
+            f"systematic parts: {errors_apart(d_s)}.</p>"
         )
     for line in (*answer_lines(results), *closing_lines(results)):
         yield f"<p>{_symbols(line)}</p>"
     if command := next_command(results, place):
         yield f"<pre>{escape(command)}</pre>"
     yield "</div>"
+
+
+def _lead(results: Results, pictures: Sequence[Picture]) -> Picture | None:
+    kinds = *_LEADS.get(results.answer.method if results.answer else "", ()), *_LEADS_OF_CURVES
+    return next((each for kind in kinds for each in pictures if each.kind == kind), None)
+
+
+def _papers_method(results: Results, pictures: Sequence[Picture]) -> list[str]:
+    text = (
+        "Sweeney and Middleton take d_s from the curves r(s): the mean distance between the ends "
+        "of a path of s edges. That uses no published exponent."
+    )
+    if results.runs:
+        text += " The figures of r(s) are in each run's own report."
+    order = list(_IN_THE_PAPER)
+    figures = _figures(sorted(pictures, key=lambda each: order.index(each.kind)))
+    table = _table(answer.headline(results))
+    return _section("The paper's method", f"<p>{_symbols(text)}</p>" * bool(table), table, figures)
 
 
 def _usual_fits(table: Table, results: Results) -> Iterator[str]:
@@ -107,25 +164,40 @@ def _usual_fits(table: Table, results: Results) -> Iterator[str]:
         yield _table(table)
 
 
+def _section(title: str, *parts: str) -> list[str]:
+    return [f"<h2>{title}</h2>", *parts] if any(parts) else []
+
+
+def _folded(title: str, *parts: str, is_open: bool = False) -> str:
+    start = f"<details{' open' * is_open}><summary>{escape(title)}</summary>"
+    return "\n".join([start, *parts, "</details>"]) if any(parts) else ""
+
+
 def _list(sentences: Sequence[str], kind: str) -> str:
     items = "".join(f"<li>{escape(sentence)}</li>" for sentence in sentences)
-    return f'<ul class="{kind}">{items}</ul>'
+    return items and f'<ul class="{kind}">{items}</ul>'
 
 
-def _figures(pictures: Sequence[Picture], method: str | None) -> Iterator[str]:
-    """Those of all lattices come first, and then those whose heading is the answer's method."""
-    headings = dict.fromkeys(picture.heading for picture in pictures)
-    for heading in sorted(headings, key=lambda heading: heading not in (ALL_LATTICES, method)):
-        yield f'<h2>Figures: {escape(heading)}</h2>\n<div class="figures">'
-        for picture in pictures:
-            if picture.heading == heading:
-                source = "data:image/png;base64," + b64encode(picture.png).decode()
-                yield (
-                    f'<figure class="{"wide" if picture.is_wide else "narrow"}">'
-                    f'<img alt="{escape(picture.caption)}" title="figures/{picture.stem}.pdf" '
-                    f'src="{source}"><figcaption>{_symbols(picture.caption)}</figcaption></figure>'
-                )
-        yield "</div>"
+def _folded_figures(pictures: Sequence[Picture], is_open: bool = False) -> Iterator[str]:
+    for heading in dict.fromkeys(picture.heading for picture in pictures):
+        its_own = [picture for picture in pictures if picture.heading == heading]
+        yield _folded(f"Figures: {heading}", _figures(its_own), is_open=is_open)
+
+
+def _figures(pictures: Sequence[Picture]) -> str:
+    figures = "\n".join(map(_figure, pictures))
+    return figures and f'<div class="figures">\n{figures}\n</div>'
+
+
+def _figure(picture: Picture, role: str = "") -> str:
+    source = "data:image/png;base64," + b64encode(picture.png).decode()
+    number = _IN_THE_PAPER.get(picture.kind)
+    label = f"<b>As the paper's Fig. {number}.</b> " if number else ""
+    return (
+        f'<figure class="{role} {"wide" if picture.is_wide else "narrow"}">'
+        f'<img alt="{escape(picture.caption)}" title="figures/{picture.stem}.pdf" src="{source}">'
+        f"<figcaption>{label}{_symbols(picture.caption)}</figcaption></figure>"
+    )
 
 
 def _table(table: Table) -> str:
@@ -134,7 +206,7 @@ def _table(table: Table) -> str:
         "<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>\n"
         for row in table.rows
     )
-    return (
+    return rows and (
         f'<div class="scroll"><table><caption>{escape(table.title)}</caption>\n'
         f"<tr>{header}</tr>\n{rows}</table></div>"
     )

@@ -12,7 +12,6 @@ from mpirun_mst.report.figures.writing import Figures
 from mpirun_mst.report.tables import Table, answer, curve_fits, fits, lattices, means, series
 from mpirun_mst.results.whole import OwnQuantity, Results
 
-ALL_LATTICES = "all lattices"
 OF_A_TREE = (
     curve_figures.collapse,
     curve_figures.distribution,
@@ -36,7 +35,7 @@ def _sections(results: Results) -> Iterator[Table | Figures]:
     yield lattices.runs(results)
     yield lattices.answers(results)
     yield lattices.distances(results)
-    yield Figures(ALL_LATTICES, "", "lattices", series_figures.OF_LATTICES, results)
+    yield Figures("all lattices", "", "lattices", series_figures.OF_LATTICES, results)
 
     yield series.lengths(results)
     yield Figures("four lengths", "", "lengths", series_figures.OF_LENGTHS, results.lengths)
@@ -44,6 +43,7 @@ def _sections(results: Results) -> Iterator[Table | Figures]:
     yield Figures("detours", "detours", "detour", series_figures.OF_DETOURS, results.detour)
     yield series.backbone(results)
     yield Figures("backbone", "backbone", "backbone", series_figures.OF_BACKBONE, results.backbone)
+    yield Figures("backbone", "backbone", "backbone", [series_figures.ratios], results)
     yield Figures("series", "mean of ln s", "log_path", series_figures.OF_PATHS, results.log_path)
 
     yield curve_fits.pairs(results)
@@ -60,7 +60,10 @@ def _sections(results: Results) -> Iterator[Table | Figures]:
     for name, prefix in file_prefixes(results.trees_in_order).items():
         tree = results.trees[name]
         has_arrays = tree.collapse or tree.distributions  # Saved results have none.
-        yield Figures(name, _TITLES.get(name, name), prefix, OF_A_TREE, has_arrays and tree)
+        figures = Figures(name, _TITLES.get(name, name), prefix, OF_A_TREE, has_arrays and tree)
+        yield figures
+        if tree is results.main_tree:
+            yield figures._replace(functions=[curve_figures.collapse_at_answer], fit=results)
 
 
 def _of_own(kind: str, own: list[OwnQuantity], results: Results) -> Iterator[Table | Figures]:

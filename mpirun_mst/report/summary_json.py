@@ -1,4 +1,4 @@
-"""The content of summary.json: a choice of each dimension's results. See docs/commands.md."""
+"""The content of summary.json: a choice of each dimension's results. See docs/formats.md."""
 
 from typing import Any
 

@@ -41,6 +41,14 @@ class Collapse:
     """The exponent that scales the curves: the headline, or a rough slope if there is none."""
     curves: list[ScaledCurve]
 
+    def scaled_by(self, d_s: float) -> list[ScaledCurve]:
+        """The same curves, with another exponent."""
+        factors = (each.s ** (1 / self.d_s - 1 / d_s) for each in self.curves)
+        return [
+            ScaledCurve(e.size, e.s, e.s / e.size**d_s, e.rho * factor, e.error * factor)
+            for e, factor in zip(self.curves, factors, strict=True)
+        ]
+
 
 @dataclass(frozen=True)
 class Scan:

@@ -158,7 +158,7 @@ def test_the_answer_leads_and_another_d_min_moves_nothing_else(
 def test_the_report_starts_with_the_answer_and_has_both_figures(detour_run, results):
     page = (detour_run / "report.html").read_text("utf-8")
     curves = results["trees"]["two_step"]["d_s"]
-    words = (estimate_text(results["answer"]), "1.3756(3)", estimate_text(curves), "Warnings")
+    words = (estimate_text(results["answer"]), "1.3756(3)", estimate_text(curves), "Checks")
     places = [page.index(word) for word in (*words, "detour_fit.pdf", "detour_slopes.pdf")]
     assert places == sorted(places)
     for name in ("detour_fit", "detour_slopes"):

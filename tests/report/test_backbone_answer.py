@@ -173,7 +173,7 @@ def test_the_report_leads_with_one_number_and_what_it_rests_on(folder, results):
     ):
         assert words in lead
     assert estimate_text(results["backbone"]["ratios"]["backbone"]) in page
-    assert page.index("Figures: four lengths") < page.index("Figures: detours")
+    assert page.index("lengths_exponents.pdf") < page.index("Figures: detours")
     assert "d_min = 1.6042(5) and 1/nu = 1.461(5) and d_B = 1.9844(11)" in " ".join(
         citations(results)
     )

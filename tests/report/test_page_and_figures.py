@@ -1,6 +1,7 @@
 """report.html and figures/."""
 
 import json
+import re
 from base64 import b64decode
 from html.parser import HTMLParser
 
@@ -10,8 +11,11 @@ from as_dicts import estimate_text
 from matplotlib.image import imread
 
 from mpirun_mst.cli import main
+from mpirun_mst.planning.ladder import ladder
 from mpirun_mst.report import sections
 from mpirun_mst.report.figures import curve_fits
+from mpirun_mst.report.figures.style import of_size
+from mpirun_mst.results.curve_fits import Collapse, ScaledCurve
 
 PAPER_FIGURES = {
     *("collapse", "pair", "fluctuations", "correlation_matrix", "correlation_length"),
@@ -65,9 +69,47 @@ def test_the_page_stands_alone_and_starts_with_the_answer(finished_run):
     assert embedded == {path.read_bytes() for path in finished_run.glob("figures/*.png")}
     assert [tag for tag, _ in page.tags].count("figcaption") == len(sources)
     d_s = json.loads((finished_run / "results.json").read_text())["answer"]
-    parts = ("To improve it", "Warnings", "What to cite", "Figures", "Notes", "Provenance")
+    parts = (
+        "To improve it",
+        "Checks",
+        "paper's method",
+        "What to cite",
+        "Figures",
+        "Provenance",
+    )
     places = [page.text.index(word) for word in (estimate_text(d_s), *parts)]
     assert places == sorted(places)
+
+
+def test_the_papers_figures_bear_its_numbers_and_the_rest_is_folded(finished_run):
+    shown, _, folded = (finished_run / "report.html").read_text("utf-8").partition("<details>")
+    labels = re.findall(r'figures/(\w+)\.pdf"[^>]*><figcaption><b>[^<]* Fig. (\d+)', shown)
+    assert labels == [
+        ("two_step_extrapolation", "9"),  # These sizes give the answer from the curves.
+        ("two_step_collapse", "4"),
+        ("two_step_pair", "5"),
+        ("two_step_fluctuations", "6"),
+        ("two_step_correlation_matrix", "7"),
+        ("two_step_correlation_length", "8"),
+        ("two_step_cutoffs", "11"),
+    ]
+    assert shown.count("<figure") == len(labels) and "prim_collapse.pdf" in folded
+
+
+def test_a_collapse_at_another_exponent_is_that_of_the_same_curves():
+    s, size = np.arange(1.0, 50), 16
+    r = np.sqrt(s) + 1
+    first = ScaledCurve(size, s, s / size**1.2, r / s ** (1 / 1.2), r / s ** (1 / 1.2) / 100)
+    (second,) = Collapse(1.2, [first]).scaled_by(1.5)
+    assert second.omega == pytest.approx(s / size**1.5)
+    assert second.rho == pytest.approx(r / s ** (1 / 1.5))
+    assert second.error == pytest.approx(second.rho / 100)
+
+
+def test_larger_sizes_are_darker_however_many_there_are():
+    sizes = ladder(2)
+    brightness = [np.dot(of_size(size, sizes)["color"][:3], (0.3, 0.59, 0.11)) for size in sizes]
+    assert (np.diff(brightness) < 0).all()
 
 
 def test_users_text_stays_text(tmp_path):

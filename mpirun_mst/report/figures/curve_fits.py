@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from mpirun_mst.analysis.curve_fits.moments import REFERENCE
+from mpirun_mst.answer.routes import FROM_CURVES
 from mpirun_mst.measured.curves import Floats
 from mpirun_mst.report.figures.style import (
     BLUE,
@@ -20,13 +21,14 @@ from mpirun_mst.report.figures.style import (
     band,
     legend,
     log_scale,
+    of_size,
     panels,
-    series,
     state,
 )
 from mpirun_mst.results.curve_fits import GlobalFit, ScaledCurve, TreeResult
 from mpirun_mst.results.estimates import Extrapolation
 from mpirun_mst.results.notation import with_error
+from mpirun_mst.results.whole import Results
 
 OMEGA = r"$\omega = s\,/\,L^{d_s}$"
 _RHO = r"$\rho = r\,/\,s^{1/d_s}$"
@@ -37,7 +39,7 @@ _CHI2_RATIO = r"$\chi^2/\chi_p^2$"
 def size_look(tree: TreeResult, size: float) -> dict[str, Any]:
     """A size keeps its colour and marker from figure to figure."""
     curves = tree.collapse.curves if tree.collapse else []
-    return {**series(sum(curve.size < size for curve in curves)), "label": f"$L$ = {size:g}"}
+    return of_size(size, {size, *tree.distributions, *(curve.size for curve in curves)})
 
 
 def few_sizes(sizes: Collection[float]) -> list[float]:
@@ -51,20 +53,32 @@ def few_sizes(sizes: Collection[float]) -> list[float]:
 
 
 def collapse(tree: TreeResult) -> Captioned:
+    if not tree.collapse:
+        return None
+    return _collapse(tree, tree.collapse.d_s, "from $r(s)$", "the curves' own")
+
+
+def collapse_at_answer(results: Results) -> Captioned:
+    if not results.answer or results.answer.method in FROM_CURVES:
+        return None
+    return _collapse(results.main_tree, results.answer.value, "the answer", "the answer's")
+
+
+def _collapse(tree: TreeResult, d_s: float, label: str, whose: str) -> Captioned:
     if not tree.collapse or not tree.collapse.curves:
         return None
     figure, (axes,) = panels()
-    curves = tree.collapse.curves
+    curves = tree.collapse.scaled_by(d_s)
     shown = few_sizes([curve.size for curve in curves])
     for curve in (curve for curve in curves if curve.size in shown):
         _plot_curve(axes, tree, curve, points=32, faint_below=tree.s_min or 0)
     axes.set(xlabel=OMEGA, ylabel=_RHO)
     log_scale(axes, "x")
     legend(axes, loc="lower left", ncols=2)
-    state(axes, f"$d_s$ = {tree.collapse.d_s:.4f}\nfrom $r(s)$", "upper right")
+    state(axes, f"$d_s$ = {d_s:.4f}\n{label}", "upper right")
     which = "all" if len(shown) == len(curves) else f"{len(shown)} of the {len(curves)}"
     return figure, (
-        f"Scaling collapse of {which} sizes, with the curves' own d_s = {tree.collapse.d_s:.4f}."
+        f"Scaling collapse of {which} sizes, with {whose} d_s = {d_s:.4f}."
         + (f" Faint points lie below the pairs' cut, s = {tree.s_min:.0f}." if tree.s_min else "")
     )
 
@@ -123,8 +137,9 @@ def cutoffs(tree: TreeResult) -> Captioned:
         return None
     figure, all_axes = panels(2, 2)
     lower_quality, lower_d_s, upper_quality, upper_d_s = all_axes
-    for k, each in enumerate(reversed(pairs)):
-        look = {**series(k), "label": f"$L$ = {each.sizes[0]:g}, {each.sizes[1]:g}"}
+    for each in reversed(pairs):
+        look = of_size(each.size, [other.size for other in pairs])
+        look["label"] = f"$L$ = {each.sizes[0]:g}, {each.sizes[1]:g}"
         # Far below the cut in use, the drift is so large that it would hide the plateau.
         lowest = min(tree.s_min or 0, each.s_min_scan.cut.max()) / 8
         for scan, shown, quality, d_s in (

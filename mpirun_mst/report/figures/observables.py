@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mpirun_mst.measured.curves import Floats
-from mpirun_mst.report.figures.style import GREY, band, legend, log_scale, panels, series
+from mpirun_mst.report.figures.style import GREY, band, legend, log_scale, of_size, panels, series
 from mpirun_mst.results.notation import with_error
 from mpirun_mst.results.series_fits import FittedSeries, ObservableFit
 from mpirun_mst.results.sizes import OwnMean
@@ -58,11 +58,11 @@ def _local_exponents(axes: Axes, found: FittedSeries) -> None:
 
 def _sequences(by_size: Mapping[float, OwnMean]) -> tuple[Figure, str]:
     figure, (axes,) = panels()
-    for k, (size, each) in enumerate(by_size.items()):
-        look, (values, errors) = series(k), _numbers(each)
+    for size, each in by_size.items():
+        look, (values, errors) = of_size(size, by_size), _numbers(each)
         if len(values) > _MOST_MARKERS:
             del look["marker"]
-        axes.errorbar(range(len(values)), values, errors, label=f"$L$ = {size:g}", **look)
+        axes.errorbar(range(len(values)), values, errors, **look)
     axes.set(xlabel="element", ylabel="mean")
     axes.locator_params("x", integer=True)
     columns = 3

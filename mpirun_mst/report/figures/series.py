@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from mpirun_mst.analysis.backbone import SINGLE_LOOPS
+from mpirun_mst.analysis.backbone import SINGLE_LOOPS, SINGLE_LOOPS_FROM
 from mpirun_mst.analysis.lengths_model import EXPONENTS
 from mpirun_mst.measured.curves import Floats
 from mpirun_mst.report.figures.style import (
@@ -32,6 +32,7 @@ from mpirun_mst.results.whole import Results
 Lines = Sequence[tuple[str, FittedSeries, int]]
 """Each is a label, a series, and which of its quantities to draw."""
 
+RATIO = "slope of {} / slope of tree"
 _LABELS = ("$D$, all paths", r"$\Lambda$, wrapping loop")
 _SLOPES = {
     DetourFit: ("delta", r"$\delta$"),
@@ -176,8 +177,8 @@ def _closing_in(axes: Axes, lines: Lines, limit: Estimate, name: str, ylabel: st
     legend(axes, room=0.07 * len(lines) + 0.11, loc="upper left")
 
 
-def ratios(found: BackboneFit) -> Captioned:
-    if not (found.series and found.local_ratios):
+def ratios(results: Results) -> Captioned:
+    if not ((found := results.backbone) and found.series and found.local_ratios):
         return None
     figure, both = panels(2)
     sizes = [np.sqrt(np.prod(each.sizes)) for each in found.local_ratios]
@@ -185,19 +186,19 @@ def ratios(found: BackboneFit) -> Captioned:
         estimates = [each.by_name[name] for each in found.local_ratios]
         values, errors = np.array([(each.value, each.error) for each in estimates]).T
         axes.errorbar(sizes, values, errors, linestyle="none", **series(0))
-        single_loops(axes, name)
-        axes.set(xlabel="$L$")
+        if results.medium.dimension >= SINGLE_LOOPS_FROM:
+            single_loops(axes, name)
+        axes.set(xlabel="$L$", ylabel=RATIO.format(name))
         log_scale(axes, "x")
     return figure, (
         "The slopes of (a) ln(shortest/red) and (b) ln(backbone/shortest) over that of "
-        "ln(tree/shortest), across a factor 2 in size. They tend to 3 and 9 only as d nears 6."
+        "ln(tree/shortest), across a factor 2 in size."
     )
 
 
 def single_loops(axes: Axes, name: str) -> None:
-    """Label a panel of one ratio, and mark its value near six dimensions."""
+    """Mark the value that a ratio should have in six dimensions."""
     axes.axhline(SINGLE_LOOPS[name], color=GREY, linestyle="--", label=r"single loops, $d \to 6$")
-    axes.set(ylabel=f"slope of {name} / slope of tree")
     legend(axes, room=0.15, loc="upper right")
 
 
@@ -237,6 +238,6 @@ def _secants(small: Floats, large: Floats, rise: Floats) -> tuple[Floats, Floats
 
 OF_LENGTHS = (exponents,)
 OF_DETOURS = (fit, slopes, smallest_size)
-OF_BACKBONE = (rest, ratios, smallest_size)
+OF_BACKBONE = (rest, smallest_size)
 OF_PATHS = (means, local_slopes, smallest_size)
 OF_LATTICES = (exponents_by_lattice, delta_by_lattice)

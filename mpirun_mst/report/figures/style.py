@@ -1,7 +1,7 @@
 """How every figure looks, and how it is saved."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
@@ -23,8 +23,9 @@ Captioned = tuple[Figure, str] | None
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 GREY = "#666666"
-_COLOURS: tuple[str, ...] = (BLUE, RED, GREEN, ORANGE, "#cc79a7", "#56b4e9", "#000000")
-_COLOURS += ("#882255", "#999933", "#332288", "#888888")  # Tol's, for runs with many sizes
+_COLOURS = (BLUE, RED, GREEN, ORANGE, "#cc79a7", "#56b4e9", "#000000")
+_PALEST = 0.85
+"""Of the colour map for sizes. Its last yellows vanish on white."""
 _MARKERS = "os^Dv<>p"
 
 _STYLE = {
@@ -94,12 +95,20 @@ def state(axes: Axes, text: str, corner: str) -> None:
 
 
 def series(index: int) -> dict[str, Any]:
-    """The colour and marker of the `index`th size or pair."""
+    """The colour and marker of the `index`th quantity or lattice."""
     return {
         "color": _COLOURS[index % len(_COLOURS)],
         "marker": _MARKERS[index % len(_MARKERS)],
         "markerfacecolor": "none",
     }
+
+
+def of_size(size: float, sizes: Collection[float]) -> dict[str, Any]:
+    """The look of one of these sizes: along one scale in ln L, on which the largest is darkest."""
+    span = np.log(max(sizes) / min(sizes)) or 1
+    colour = matplotlib.colormaps["viridis"](_PALEST * np.log(max(sizes) / size) / span)
+    rank = sum(each > size for each in sizes)
+    return {**series(rank), "color": colour, "label": f"$L$ = {size:g}"}
 
 
 def band(colour: str, alpha: float = 0.2) -> dict[str, Any]:

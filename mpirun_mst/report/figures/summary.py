@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from mpirun_mst.answer import published
 from mpirun_mst.answer.summary import Summary
 from mpirun_mst.declarations.models import MAIN_TREE
-from mpirun_mst.report.figures.series import single_loops
+from mpirun_mst.report.figures.series import RATIO, single_loops
 from mpirun_mst.report.figures.style import BLUE, GREEN, GREY, RED, legend, panels
 from mpirun_mst.results.estimates import Estimate
 from mpirun_mst.results.notation import estimate_text
@@ -58,7 +58,9 @@ def ratios_figure(summary: Summary) -> Figure | None:
         values, errors = np.array([(e[name].value, e[name].total) for e in found.values()]).T
         axes.errorbar(list(found), values, errors, fmt="o", color="black", ms=3, capsize=2)
         single_loops(axes, name)
-        axes.set(xlabel="$d$", xlim=(1.7, top + 0.3), xticks=range(2, top + 1))
+        axes.set(
+            xlabel="$d$", ylabel=RATIO.format(name), xlim=(1.7, top + 0.3), xticks=range(2, top + 1)
+        )
     return figure
 
 

@@ -37,6 +37,8 @@ class Picture:
     """A figure that has been written."""
 
     heading: str
+    kind: str
+    """The name of the function that drew it."""
     stem: str
     caption: str
     png: bytes
@@ -51,7 +53,7 @@ def write_figures(folder: Path, sections: Iterable[Figures]) -> tuple[list[Pictu
             stem, picture = f"{section.prefix}_{draw.__name__}", None
             try:
                 if drawn := section.fit and draw(section.fit):
-                    picture = _write(folder, stem, section, *drawn)
+                    picture = _write(folder, draw.__name__, stem, section, *drawn)
                     pictures.append(picture)
             except Failure:
                 raise
@@ -63,9 +65,12 @@ def write_figures(folder: Path, sections: Iterable[Figures]) -> tuple[list[Pictu
     return pictures, failures
 
 
-def _write(folder: Path, stem: str, section: Figures, figure: Figure, caption: str) -> Picture:
+def _write(
+    folder: Path, kind: str, stem: str, section: Figures, figure: Figure, caption: str
+) -> Picture:
     is_wide = figure.get_figwidth() > 4
     top_right = figure.axes[:2][-1] if is_wide else figure.axes[0]
     top_right.set_title(section.title, loc="right", y=1, fontsize=9, parse_math=False)
     save(figure, folder / f"{stem}.pdf")
-    return Picture(section.heading, stem, caption, save(figure, folder / f"{stem}.png"), is_wide)
+    png = save(figure, folder / f"{stem}.png")
+    return Picture(section.heading, kind, stem, caption, png, is_wide)

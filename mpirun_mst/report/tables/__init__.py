@@ -4,7 +4,9 @@
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from mpirun_mst.results.notation import NOTHING
 
 
 @dataclass(frozen=True)
@@ -14,6 +16,12 @@ class Table:
     rows: Sequence[Sequence[str]]
     is_detail: bool = False
     """Whether only the page shows it, and `--verbose` does not."""
+
+    def without_empty_columns(self) -> "Table":
+        """A comparison that applies to no row is not shown."""
+        kept = [k for k in range(len(self.header)) if any(row[k] != NOTHING for row in self.rows)]
+        header, *rows = ([line[k] for k in kept] for line in (self.header, *self.rows))
+        return replace(self, header=header, rows=rows)
 
     def as_text(self) -> str:
         lines = [self.header, *self.rows]

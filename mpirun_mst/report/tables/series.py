@@ -1,6 +1,6 @@
 """The series fits: of the four lengths, the detours, the backbone and the by-products."""
 
-from mpirun_mst.analysis.backbone import SINGLE_LOOPS
+from mpirun_mst.analysis.backbone import SINGLE_LOOPS, SINGLE_LOOPS_FROM
 from mpirun_mst.analysis.lengths_model import EXPONENTS
 from mpirun_mst.answer import published
 from mpirun_mst.answer.findings import obstacle_of
@@ -42,6 +42,7 @@ def backbone(results: Results) -> Table:
     rows, span = [], ""
     if fit := results.backbone:
         ratios = fit.ratios.by_name if fit.ratios else {}
+        expected = SINGLE_LOOPS if results.medium.dimension >= SINGLE_LOOPS_FROM else {}
         span = " at L = {} to {}".format(*fit.ratios.sizes) if fit.ratios else ""
         for name, logarithm, symbol, derived in (
             ("tree", "ln(tree/shortest)", "", None),
@@ -53,9 +54,9 @@ def backbone(results: Results) -> Table:
             value = f"{symbol} = {estimate_text(derived)}" if derived else NOTHING
             ratio = "1" if name == "tree" else estimate_text(ratios.get(name))
             row = [logarithm, estimate_text(slope), errors_apart(slope), value]
-            rows.append([*row, ratio, str(SINGLE_LOOPS.get(name, NOTHING))])
-    header = ["of", "slope", "(stat)(sys)", "with published values", f"ratio{span}", "d -> 6"]
-    return Table("The backbone: slopes against ln L", header, rows)
+            rows.append([*row, ratio, str(expected.get(name, NOTHING))])
+    header = ["of", "slope", "(stat)(sys)", "with published values", f"ratio{span}", "expected"]
+    return Table("The backbone: slopes against ln L", header, rows).without_empty_columns()
 
 
 def cross_checks(results: Results) -> Table:

@@ -2,11 +2,11 @@
 
 import math
 
-from mpirun_mst.analysis.backbone import SINGLE_LOOPS
+from mpirun_mst.analysis.backbone import SINGLE_LOOPS, SINGLE_LOOPS_FROM
 from mpirun_mst.analysis.mean_series import REFITS
 from mpirun_mst.answer import published
 from mpirun_mst.answer.checks import SUBJECTS, sigmas_between
-from mpirun_mst.answer.findings import known_of
+from mpirun_mst.answer.findings import known_of, obstacle_of
 from mpirun_mst.answer.lattices import error_budget
 from mpirun_mst.answer.routes import FROM_LOOP
 from mpirun_mst.answer.summary import TREES, Summary, comparisons, d_s_of
@@ -21,10 +21,10 @@ from mpirun_mst.results.whole import Check, Results
 
 def summary_tables(summary: Summary) -> dict[str, Table]:
     """By name, those that have a row."""
-    layouts = [answers, errors, lengths, detour_fits, routes, backbone_exponents, ratios, checks]
-    layouts += [curves, methods, differences, cross_checks, epsilon, whole_lattice]
+    layouts = [curves, answers, errors, lengths, detour_fits, routes, backbone_exponents, ratios]
+    layouts += [checks, methods, differences, cross_checks, epsilon, whole_lattice]
     tables = {layout.__name__: layout(summary) for layout in layouts}
-    return {name: table for name, table in tables.items() if table.rows}
+    return {name: each.without_empty_columns() for name, each in tables.items() if each.rows}
 
 
 def sigmas_text(ours: Estimate | None, known: str | None) -> str:
@@ -149,7 +149,8 @@ def ratios(summary: Summary) -> Table:
         if fit.ratios:
             row = [str(d), "{} to {}".format(*fit.ratios.sizes)]
             for name, ratio in fit.ratios.by_name.items():
-                row += [estimate_text(ratio), sigmas_text(ratio, str(SINGLE_LOOPS[name]))]
+                expected = str(SINGLE_LOOPS[name]) if d >= SINGLE_LOOPS_FROM else None
+                row += [estimate_text(ratio), sigmas_text(ratio, expected)]
             rows.append(row)
     header = ["d", "L", "red / tree", "sigmas from 3", "backbone / tree", "sigmas from 9"]
     return Table(
@@ -172,10 +173,11 @@ def checks(summary: Summary) -> Table:
 
 def curves(summary: Summary) -> Table:
     rows = [
-        [str(d), *beside_paper(d, each), _hours(each)] for d, each in summary.dimensions.items()
+        [str(d), estimate_text(each.answer), *beside_paper(d, each), _hours(each)]
+        for d, each in summary.dimensions.items()
     ]
-    header = ["d", *(name for tree in TREES for name in (tree, "paper")), "core-hours"]
-    return Table("d_s from the curves r(s), beside the paper's", header, rows)
+    header = ["d", "answer", *(name for tree in TREES for name in (tree, "paper")), "core-hours"]
+    return Table("The answer, and each tree's d_s beside the paper's Table I", header, rows)
 
 
 def methods(summary: Summary) -> Table:
@@ -218,7 +220,8 @@ def cross_checks(summary: Summary) -> Table:
     for d, found in limits.items():
         row = [str(d), estimate_text(found.get("loop"))]
         for name in names:
-            known = published.text_of(name, d)
+            # With logarithms or on a torus above d = 6, lengths and masses miss their exponents.
+            known = None if obstacle_of(summary.dimensions[d]) else published.text_of(name, d)
             if name == "p_c":  # Each lattice has its own, so several together have none.
                 medium = summary.dimensions[d].medium
                 known = published.threshold_text(medium) if name in found else None
