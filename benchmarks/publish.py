@@ -10,9 +10,9 @@ import argparse
 import re
 import shutil
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from published_runs import (
+    CONFIGS,
     DIMENSIONS,
     EVERY_DIMENSION,
     MEANS,
@@ -23,50 +23,34 @@ from published_runs import (
     lattice_in,
     means_for_wheel,
     results,
+    rounded,
     runs_in,
     summary,
     write_essentials,
+    write_run,
 )
 from published_tables import KINDS, table_named
 
 from mpirun_mst.answer.assembly import with_new_fits
 from mpirun_mst.report.figures.style import GREY, band, house_style, panels, save, series
-from mpirun_mst.report.figures.writing import write_figures
-from mpirun_mst.report.sections import figures_of
 from mpirun_mst.report.summary_files import detours_csv, summary_latex
 from mpirun_mst.report.summary_json import summary_content
 from mpirun_mst.results.notation import estimate_text
+from mpirun_mst.results.writing import plain
 
-PAGES = [ROOT / "README.md", *sorted(RESULTS.glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "docs" / "validation.md", RESULTS / "README.md"]
 CURVE_FIGURES = {"d3-collapse": "two_step_collapse", "d3-extrapolation": "two_step_extrapolation"}
-SERIES_FIGURES = {
-    "d3-detours": "detour_fit",
-    "d3-detour-slopes": "detour_slopes",
-    "d3-lattices": "lattices_delta_by_lattice",
-}
 
 
 def copy_results(runs: Path) -> None:
     if not (found := finished(runs)):
         raise SystemExit(f"{runs} holds the results of no run of docs/results")
     for name in found:
-        write_essentials(RESULTS / name / "results.json", results(name, runs))
+        write_run(name, results(name, runs))
     if "d3" in found:
-        copy_figures(runs / "d3" / "figures", CURVE_FIGURES)
+        for name, source in CURVE_FIGURES.items():
+            shutil.copyfile(runs / "d3" / "figures" / f"{source}.png", RESULTS / f"{name}.png")
     print(f"Copied {', '.join(found)}")
-
-
-def copy_figures(folder: Path, sources: dict[str, str]) -> None:
-    for name, source in sources.items():
-        shutil.copyfile(folder / f"{source}.png", RESULTS / f"{name}.png")
-
-
-def draw_series() -> None:
-    of_run = [e for e in figures_of(with_new_fits(results("d3"))) if e.prefix == "detour"]
-    of_all = [e for e in figures_of(joint(3)) if e.prefix == "lattices"]
-    with TemporaryDirectory() as folder:
-        write_figures(Path(folder), of_run + of_all)
-        copy_figures(Path(folder), SERIES_FIGURES)
 
 
 def draw_answers() -> None:
@@ -93,7 +77,7 @@ def summary_files() -> dict[str, str]:
 
 def with_tables(page: str) -> str:
     def filled(match: re.Match[str]) -> str:
-        table = table_named(*match[1].split())
+        table = table_named(match[1])
         return f"<!-- table: {match[1]} -->\n{table.as_markdown()}\n<!-- end -->"
 
     return re.sub(r"<!-- table: (.*?) -->.*?<!-- end -->", filled, page, flags=re.S)
@@ -104,15 +88,14 @@ def main() -> None:
     parser.add_argument("runs", nargs="?", type=Path, metavar="RUNS")
     if runs := parser.parse_args().runs:
         copy_results(runs)
-    for name in (name for d in EVERY_DIMENSION for name in runs_in(d)):
-        write_essentials(RESULTS / name / "results.json", with_new_fits(results(name)))
+    for name in (name for d in EVERY_DIMENSION for name in runs_in(d) if name in CONFIGS):
+        write_run(name, with_new_fits(results(name)))
     results.cache_clear()
     for d in EVERY_DIMENSION:
         (MEANS / f"d{d}.json").write_text(means_for_wheel(d), "utf-8")
-    write_essentials(RESULTS / "summary.json", summary_content(summary()))
+    write_essentials(RESULTS / "summary.json", rounded(plain(summary_content(summary()))))
     for name, text in summary_files().items():
         (RESULTS / name).write_text(text, "utf-8")
-    draw_series()
     draw_answers()
     for page in PAGES:
         page.write_text(with_tables(page.read_text("utf-8")), "utf-8")

@@ -8,6 +8,8 @@ from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from published_plan import PIECES
+
 from mpirun_mst.answer.summary import Summary
 from mpirun_mst.commands.analyzing.joining import join
 from mpirun_mst.commands.analyzing.summarizing import summarize
@@ -42,6 +44,9 @@ LEFT_OUT = {
 """Of results.json: the working behind each fit, which neither a page nor a refit reads."""
 LINE_WIDTH = 1800
 """Enough for all that is known of one size."""
+DIGITS = 7
+"""That is under a hundredth of any mean's error. Beyond it, a fit's digits depend on the CPU."""
+_TIGHT = ",", ":"
 
 
 def essentials(item: object) -> object:
@@ -50,9 +55,13 @@ def essentials(item: object) -> object:
     return list(map(essentials, item)) if isinstance(item, list) else item
 
 
+def rounded(item: object) -> object:
+    return json.loads(json.dumps(item), parse_float=lambda text: float(f"{float(text):.{DIGITS}g}"))
+
+
 def compact(item: object, indent: str = "") -> str:
     """JSON with a line for each size, pair or fit, and not for each number."""
-    whole, inner = json.dumps(item), indent + " "
+    whole, inner = json.dumps(item, separators=_TIGHT), indent + " "
     if len(whole) <= LINE_WIDTH or not isinstance(item, dict | list):
         return whole
     if isinstance(item, dict):
@@ -67,13 +76,26 @@ def write_essentials(path: Path, content: object) -> None:
     path.write_text(compact(essentials(plain(content))) + "\n", "utf-8")
 
 
+def write_run(name: str, run: Results) -> None:
+    """Its means keep all their digits."""
+    means = {"sizes": plain(run)["sizes"]}
+    write_essentials(RESULTS / name / "results.json", rounded(plain(run)) | means)
+
+
+def means_alone(run: Results) -> dict[str, object]:
+    """With what tells which samples they are of."""
+    keys = "format_version", "program_version", "model", "dimension", "lattice", "disorder", "seeds"
+    content = plain(run)
+    return {key: content[key] for key in (*keys, "sizes")}
+
+
 @cache
 def results(name: str, folder: Path = RESULTS) -> Results:
     return read_results(folder / name / "results.json")
 
 
 def finished(folder: Path = RESULTS) -> list[str]:
-    names = [*CONFIGS, "blind2", "blind3"]
+    names = [*CONFIGS, *sorted(piece.name for piece in PIECES), "blind2", "blind3"]
     return [name for name in names if (folder / name / "results.json").exists()]
 
 
@@ -83,10 +105,8 @@ def runs_in(dimension: int, model: str = MAIN_MODEL) -> list[str]:
 
 
 def means_for_wheel(dimension: int) -> str:
-    """What `--with-published` reads: each run's means, and what tells which samples they are of."""
-    keys = "format_version", "program_version", "model", "dimension", "lattice", "disorder", "seeds"
-    runs = [plain(results(name)) for name in runs_in(dimension)]
-    return compact([{key: run[key] for key in (*keys, "sizes")} for run in runs]) + "\n"
+    """What `--with-published` reads."""
+    return compact([means_alone(results(name)) for name in runs_in(dimension)]) + "\n"
 
 
 @cache

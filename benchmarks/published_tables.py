@@ -1,16 +1,19 @@
-"""The tables of the results pages: the studies here, and those of the `summary` command."""
+"""The tables of the docs: the studies here, and those of the `summary` command."""
 
+import re
 from collections.abc import Iterator
 from functools import cache
 
+import numpy as np
+from published_plan import PIECES, PIECES_IN, config_of, planned
 from published_runs import (
     CONFIGS,
     DIMENSIONS,
     EVERY_DIMENSION,
     OF_CURVES,
-    RESULTS,
     ROOT,
     finished,
+    joined,
     joint,
     lattice_in,
     results,
@@ -19,11 +22,11 @@ from published_runs import (
 )
 
 from mpirun_mst.answer import published
-from mpirun_mst.answer.lattices import best_of
-from mpirun_mst.commands.analyzing.summarizing import summarize
+from mpirun_mst.answer.lattices import best_of, by_lattice
+from mpirun_mst.answer.loop_table import loop_table
 from mpirun_mst.declarations.medium import LATTICES, Medium
 from mpirun_mst.report.tables import Table
-from mpirun_mst.report.tables.summary import sigmas_text, summary_tables
+from mpirun_mst.report.tables.summary import beside_paper, sigmas_text, summary_tables
 from mpirun_mst.results.estimates import Estimate
 from mpirun_mst.results.notation import (
     NOTHING,
@@ -40,19 +43,11 @@ def answer_text(part: Results | None) -> str:
     return estimate_text(part and part.answer)
 
 
-def distance_text(both: Results, *parts: Results | None) -> str:
-    labels = {part.medium.label for part in parts if part}
-    found = [each.sigmas for each in both.distances if {*each.lattices} == labels]
-    return f"{found[0]:.1f}" if found else NOTHING
-
-
 def headline() -> Rows:
-    yield ["d", "d_s", *LATTICES, "sigmas apart", "site disorder", "paper"]
+    yield ["d", "d_s", *KINDS, "paper"]
     for d in DIMENSIONS:
-        first, second, site = (lattice_in(joint(d), *kind) for kind in KINDS.values())
-        ours = f"**{answer_text(joint(d))}**", answer_text(first), answer_text(second)
-        apart = distance_text(joint(d), first, second)
-        yield [d, *ours, apart, answer_text(site), published.text_of("two_step", d)]
+        own = (answer_text(lattice_in(joint(d), *kind)) for kind in KINDS.values())
+        yield [d, f"**{answer_text(joint(d))}**", *own, published.text_of("two_step", d)]
 
 
 def error_budget() -> Rows:
@@ -100,27 +95,67 @@ def tree_sites(run: Results) -> float:
 
 
 def lattices() -> Rows:
-    header = ["d", "lattice", "largest L", "core-hours", "δ (stat)(sys)", "Y's slope", "weight"]
-    yield [*header, "curves", "its furthest check"]
+    header = ["d", "lattice", "largest L", "core-hours", "d_s", "weight", "from the joint value"]
+    yield [*header, "from the furthest", "worst check"]
     for d in DIMENSIONS:
         for part in joint(d).lattices:
+            label, own = part.medium.label, by_lattice(joint(d))[part.medium.label].d_s.own
             name, check = max(part.checks.items(), key=lambda item: item[1].sigmas)
-            slopes = part.detour.delta, part.backbone.rest
             yield [
-                *(d, part.medium.label, max(map(int, part.sizes))),
-                f"{part.cpu_seconds / 3600:.2f}",
-                *map(errors_apart, slopes),
-                f"{part.weight:.2f}",
-                estimate_text(part.trees["two_step"].d_s),
-                f"`{name}`, {check.sigmas:.1f} sigmas{'' if check.agrees else ', FAILS'}",
+                *(d, label, max(map(int, part.sizes)), f"{part.cpu_seconds / 3600:.2f}"),
+                *(answer_text(part), f"{part.weight:.2f}"),
+                f"{(own.value - joint(d).answer.value) / own.total:+.1f}".replace("-0.0", "+0.0"),
+                f"{max(e.sigmas for e in joint(d).distances if label in e.lattices):.1f}",
+                f"`{name}`, {check.sigmas:.1f}{'' if check.agrees else ', FAILS'}",
             ]
 
 
-def site_distances() -> Rows:
-    yield ["d", *(f"from {name} bond" for name in LATTICES)]
+def forecasts() -> Rows:
+    header = ["d", "lattice", "pieces drawn", "core-hours forecast", "spent", "total forecast"]
+    yield [*header, "found", "d_s"]
+    for d, count in PIECES_IN.items():
+        # `init` writes its forecast at the top of the config.
+        pattern = r"error of about (\S+)\.\n# Cost: +about (\S+)"
+        total, hours = re.search(pattern, config_of(d).read_text("utf-8")).groups()
+        if drawn := [name for name in runs_in(d) if name in (piece.name for piece in PIECES)]:
+            alone = joined(*drawn)
+            yield [
+                *(d, planned(d).medium.usual_name, f"{len(drawn)} of {count}"),
+                *(hours, f"{alone.cpu_seconds / 3600:.2f}"),
+                *(total, f"{alone.answer.total:.5f}", answer_text(alone)),
+            ]
+
+
+def hidden_pulls() -> Rows:
+    yield ["predictions", "rms pull", "largest"]
+    checks = (each.checks.items() for d in DIMENSIONS for each in joint(d).lattices)
+    pulls = [check.sigmas for each in checks for name, check in each if name.startswith("hidden")]
+    yield [len(pulls), f"{np.sqrt(np.mean(np.square(pulls))):.1f}", f"{max(pulls):.1f}"]
+
+
+def sharper() -> Rows:
+    yield ["d", "exponent", "ours", "published"]
     for d in DIMENSIONS:
-        *bonds, site = (lattice_in(joint(d), *kind) for kind in KINDS.values())
-        yield [d, *(distance_text(joint(d), site, bond) for bond in bonds)]
+        for name, ours in joint(d).lengths.hidden.items():
+            known = published.known_in(d, {}).get(name)
+            if not known or ours.total < known.estimate.error:
+                theirs = known.text if known else "none that is precise"
+                yield [d, published.SYMBOLS[name], f"**{estimate_text(ours)}**", theirs]
+
+
+def usual_fits() -> Rows:
+    smallest = 8, 16, 32, 64
+    yield ["d", "lattice", "y", *(f"from L = {size}" for size in smallest)]
+    for d in DIMENSIONS:
+        for part in (lattice_in(joint(d), name) for name in LATTICES):
+            table = loop_table(part)
+            cells = {
+                row.smallest_size: f"{estimate_text(row.exponent)}, {row.chi2:.0f}/{row.dof}"
+                for row in table.rows
+                if row.converged
+            }
+            found = (cells.get(size, NOTHING) for size in smallest)
+            yield [d, part.medium.usual_name, *table.form.corrections, *found]
 
 
 def thresholds() -> Rows:
@@ -136,20 +171,18 @@ def thresholds() -> Rows:
 def cost() -> Rows:
     yield ["configs", "runs", "core-hours"]
     hours: dict[str, list[float]] = {}
-    for name in filter(CONFIGS.get, finished()):
-        folder = CONFIGS[name].parent.relative_to(ROOT).as_posix()
+    configs = CONFIGS | {piece.name: piece.config for piece in PIECES}
+    for name in filter(configs.get, finished()):
+        folder = configs[name].parent.relative_to(ROOT).as_posix()
         hours.setdefault(folder, []).append(results(name).cpu_seconds / 3600)
     yield from ([f"`{name}`", len(each), f"{sum(each):.2f}"] for name, each in hours.items())
 
 
-def pairs(dimension: int) -> Rows:
-    yield ["sizes", "d_s from the pair", "χ² over expected", "d_s from the loop"]
-    loop = results(f"d{dimension}").cross_checks["loop"]
-    by_area = {round(size**2): e for size, e in zip(loop.sizes, loop.values, strict=True)}
-    for pair in results(f"d{dimension}").trees["two_step"].pairs:
-        small, large = pair.sizes
-        found = estimate_text(pair.d_s), f"{pair.chi2_ratio:.1f}"
-        yield [f"{small:g}, {large:g}", *found, estimate_text(by_area[small * large])]
+def curves() -> Rows:
+    """Of single runs, since a joint analysis does not pool r(s)."""
+    yield ["d", "two-step tree", "paper", "Prim tree", "paper", "core-hours"]
+    for run in map(results, OF_CURVES):
+        yield [run.dimension, *beside_paper(run.dimension, run), f"{run.cpu_seconds / 3600:.2f}"]
 
 
 def mismatches() -> Rows:
@@ -172,21 +205,19 @@ def blind() -> Rows:
 STUDIES = {
     table.__name__: table
     for table in (
-        *(headline, error_budget, ratios, seven, moments),
-        *(lattices, site_distances, thresholds, cost, pairs, mismatches, blind),
+        *(headline, error_budget, lattices, forecasts, hidden_pulls, sharper, usual_fits),
+        *(ratios, seven, moments, thresholds, cost, curves, mismatches, blind),
     )
 }
 
 
 @cache
 def tables_of_summary() -> dict[str, Table]:
-    """Those of r(s) are of single runs, and the others of the joint analyses."""
-    of_curves = summary_tables(summarize(RESULTS / name for name in OF_CURVES))
-    return summary_tables(summary()) | {name: of_curves[name] for name in ("curves", "methods")}
+    return summary_tables(summary())
 
 
-def table_named(name: str, *numbers: str) -> Table:
+def table_named(name: str) -> Table:
     if name not in STUDIES:
         return tables_of_summary()[name]
-    header, *rows = (list(map(str, row)) for row in STUDIES[name](*map(int, numbers)))
+    header, *rows = (list(map(str, row)) for row in STUDIES[name]())
     return Table(name, header, rows)

@@ -4,6 +4,7 @@ import json
 import math
 import re
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,10 +16,13 @@ from mpirun_mst.analysis.priors import detour_prior
 from mpirun_mst.analysis.series import fit_series
 from mpirun_mst.cli import main
 from mpirun_mst.config import load_analysis, load_config
+from mpirun_mst.report.tables.summary import summary_tables
 from mpirun_mst.results.reading import typed
 
 sys.path.append(str(Path(__file__).parents[2] / "benchmarks"))
 import publish
+import sample_plan
+from published_plan import MOST_CORE_HOURS, PIECES, planned
 from published_runs import (
     CONFIGS,
     DIMENSIONS,
@@ -26,9 +30,11 @@ from published_runs import (
     MEANS,
     RESULTS,
     ROOT,
+    finished,
     joint,
     means_for_wheel,
     runs_in,
+    summary,
 )
 
 SUMMARY = json.loads((RESULTS / "summary.json").read_text("utf-8"))["dimensions"]
@@ -83,12 +89,31 @@ def test_every_run_is_in_the_answer_and_has_a_seed_of_its_own():
     assert sorted(joined) == sorted(seeds) == sorted({*seeds})
 
 
-def test_the_hidden_exponents_are_predicted_within_their_errors():
-    """The results page quotes these figures."""
-    checks = [each.checks for d in DIMENSIONS for each in joint(d).lattices]
-    pulls = [e.sigmas for each in checks for name, e in each.items() if name.startswith("hidden")]
-    assert len(pulls) == 33
-    assert (np.sqrt(np.mean(np.square(pulls))), max(pulls)) == pytest.approx((0.6, 1.9), abs=0.05)
+def test_each_piece_is_its_share_of_the_plan_and_none_is_skipped():
+    drawn = [piece for piece in PIECES if piece.name in finished()]
+    assert drawn and drawn == PIECES[: len(drawn)]
+    runs = [typed(read(RESULTS / piece.name / "results.json")) for piece in drawn]
+    for piece, run in zip(drawn, runs, strict=True):
+        whole = planned(piece.dimension)
+        assert (run.seeds, run.medium) == ([whole.seed + piece.number], whole.medium)
+        assert run.samples == {size: round(n * piece.share) for size, n in whole.targets.items()}
+    assert sum(run.cpu_seconds for run in runs) <= 3600 * MOST_CORE_HOURS
+
+
+def test_no_piece_starts_beyond_the_budget(monkeypatch):
+    monkeypatch.setattr(sample_plan, "finished", lambda: [PIECES[0].name])
+    spent = typed(read(RESULTS / PIECES[0].name / "results.json")).cpu_seconds / 3600
+    for budget, starts in (1.9 * spent, False), (2.1 * spent, True):
+        monkeypatch.setattr(sample_plan, "MOST_CORE_HOURS", budget)
+        assert sample_plan.is_within_budget(PIECES[0]._replace(number=2)) == starts
+
+
+def test_the_ratios_are_set_against_3_and_9_only_from_six_dimensions_up():
+    tables = summary_tables(summary())
+    assert "Table I" in next(iter(tables.values())).title
+    assert [row[0] for row in tables["ratios"].rows if row[-1] != "-"] == ["6", "7"]
+    low = replace(summary(), dimensions={2: joint(2).lattices[0]})
+    assert "sigmas from 9" not in summary_tables(low)["ratios"].header
 
 
 def test_the_command_gives_the_published_answer(tmp_path):
@@ -101,7 +126,7 @@ def test_the_command_gives_the_published_answer(tmp_path):
 @pytest.mark.parametrize("dimension", DIMENSIONS)
 def test_the_pages_code_gives_each_lattices_delta_from_the_csv(dimension, monkeypatch):
     monkeypatch.chdir(ROOT)
-    (code,) = re.findall(r"(?s)```python\n(.*?)```", (RESULTS / "details.md").read_text("utf-8"))
+    (code,) = re.findall(r"(?s)```python\n(.*?)```", (RESULTS / "README.md").read_text("utf-8"))
     exec(code, names := {})
     entry = SUMMARY[str(dimension)]
     for part in (e for e in entry.get("lattices", [entry]) if e["disorder"] == "bond"):
