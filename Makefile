@@ -66,9 +66,10 @@ reproduce: .venv/installed
 	for d in 2 3; do \
 		$(MST) export $(RUNS)/ust$$d --blind --output $(RUNS)/blind$$d.csv && \
 		$(MST) analyze $(RUNS)/blind$$d.csv --output $(RUNS)/blind$$d || exit; done
+	"$(BIN)/python" benchmarks/sample_plan.py --again --ranks $(RANKS)
 	"$(BIN)/python" benchmarks/publish.py $(RUNS)
 
-# The runs behind the tables of docs/coverage.md and docs/analysis.md, which it prints.
+# The studies of r(s) that docs/validation.md and docs/curve-fits.md quote. It prints their tables.
 CURVES := runs/curves
 reproduce-curves: .venv/installed
 	for config in configs/published/curves/*.yaml; do \
@@ -77,7 +78,7 @@ reproduce-curves: .venv/installed
 		"$(BIN)/mpirun" -n $(RANKS) $(MST) configs/published/curves/kruskal$$d.yaml --no-analysis \
 		--set model=mtisc --set seed=325$$d --output $(CURVES)/two_step$$d || exit; done
 	"$(BIN)/python" benchmarks/steadiness.py $(CURVES)/d[235] $(CURVES)/ust[23]
-	"$(BIN)/python" benchmarks/kruskal_comparison.py $(CURVES) docs/results/kruskal.png
+	"$(BIN)/python" benchmarks/kruskal_comparison.py $(CURVES) $(CURVES)/kruskal.png
 	"$(BIN)/python" benchmarks/correlation_constant.py $(CURVES)/correlations
 
 # Installs a built wheel, and then the last commit by its git URL, into a new venv.
@@ -104,7 +105,7 @@ test-oldest test-newest: test-%: .venv-%/installed
 
 # Debian's Open MPI and parallel HDF5. Needs root or sudo if they are missing.
 # These files start ranks too, but test nothing that the writer or the launcher affects.
-ALIKE_ANYWHERE := init kernel_cache recipe tutorial
+ALIKE_ANYWHERE := guide init kernel_cache recipe tutorial
 test-parallel: .venv-parallel/installed
 	EXPECTED_WRITER=mpio "$(PARALLEL_BIN)/python" $(PYTEST) tests/run \
 		-m 'mpi and not slurm and not hosts' $(ALIKE_ANYWHERE:%=--ignore tests/run/test_%.py)

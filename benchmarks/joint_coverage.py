@@ -3,7 +3,7 @@
 python benchmarks/joint_coverage.py [--sets 25]      about eight minutes on one core
 
 It tries each correlation of the lattices' systematic errors. The rule takes the least for which
-every row has an rms pull of at most 1.3, and no case one above 2.5. docs/joint.md quotes the table.
+every row has an rms pull of at most 1.3, and no case one above 2.5. docs/validation.md quotes it.
 """
 
 import argparse

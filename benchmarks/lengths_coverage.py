@@ -2,7 +2,7 @@
 
 python benchmarks/lengths_coverage.py [--sets 30]      about five minutes on one core
 
-docs/lengths.md quotes its tables. A *case* is one correction, planted in one way, at one budget.
+docs/validation.md quotes it. A *case* is one correction, planted in one way, at one budget.
 """
 
 import argparse

@@ -3,7 +3,7 @@
 python benchmarks/series_coverage.py [--sets 50]      about five minutes on one core
 python benchmarks/series_coverage.py CONFIG...        at their sizes and counts
 
-docs/backbone.md quotes its first table, and docs/detours.md its second. A *case* is one correction,
+docs/validation.md sums up its two tables. A *case* is one correction,
 planted in one way, at one design.
 """
 

@@ -1,4 +1,4 @@
-# Percolation's known numbers in d = 2, from the same clusters as d_s: docs/referee.md.
+# Percolation's known numbers in d = 2, from the same clusters as d_s: docs/observables.md.
 # It takes about five core-minutes.
 #
 #   mpirun -n 2 python -m mpirun_mst configs/percolation.yaml

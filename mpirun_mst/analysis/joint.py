@@ -1,4 +1,4 @@
-"""One slope from several lattices, which share nothing else. See docs/joint.md.
+"""One slope from several lattices, which share nothing else. See docs/method.md.
 
 Each lattice has constants and corrections of its own, so its series fit says all that it knows of
 the slope. What is left is to weigh those fits. Their noise is independent. Their corrections have

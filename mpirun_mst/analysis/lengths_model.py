@@ -1,4 +1,4 @@
-"""One fit of the loop's four lengths: its prior, and its algebra. docs/lengths.md has the reasons.
+"""One fit of the loop's four lengths: its prior, and its algebra. docs/method.md has the reasons.
 
 The four mean logarithms are first turned into four independent *parts*. A part is one length, less
 what the lengths before it predict of it, in units of one sample's scatter. Each part gets a series

@@ -1,6 +1,6 @@
 """How large the corrections to scaling of users' series, the detours and the backbone may be.
 
-These numbers were fixed on planted data: docs/detours.md shows what they cover.
+These numbers were fixed on planted data: docs/validation.md shows what they cover.
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""The series fit's prior, and its algebra. docs/detours.md has the reasons for both.
+"""The series fit's prior, and its algebra. docs/method.md has the reasons for both.
 
     y(L) = c + slope ln L + sum over j of a_j (L0 / L)^(mu + j/4) + slow terms
 

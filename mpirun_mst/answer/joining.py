@@ -1,4 +1,4 @@
-"""One answer from several lattices, which share only their slopes. See docs/joint.md."""
+"""One answer from several lattices, which share only their slopes. See docs/method.md."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""What trees grow in: a lattice, its dimension and its disorder. See docs/lattices.md."""
+"""What trees grow in: a lattice, its dimension and its disorder. See docs/method.md."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass

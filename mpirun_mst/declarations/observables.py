@@ -171,7 +171,7 @@ BACKBONE = replace(
     bytes_a_site=0,
     bytes_a_chord=160,
 )
-"""The logarithms of the wrapping loop's four lengths: see docs/backbone.md.
+"""The logarithms of the wrapping loop's four lengths: see docs/method.md.
 
 `detour` and `loop_detour` repeat those of DETOURS, which may cover more samples than this group.
 With them, the analysis can allow for the samples that the two groups share.

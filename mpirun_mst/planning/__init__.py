@@ -1,6 +1,6 @@
 """What a budget buys: sizes and counts, the error to expect of them, and the best next step.
 
-Start at `survey.py`, the few seconds of sampling on which every forecast rests. docs/planning.md
+Start at `survey.py`, the few seconds of sampling on which every forecast rests. docs/commands.md
 has the rules.
 
     ladder.py      the sizes to choose from, and how time is shared among them

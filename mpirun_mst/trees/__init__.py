@@ -1,7 +1,7 @@
 """The jitted kernels: they grow trees and measure them, and know nothing of MPI or files.
 
-Start with docs/sample.md, which follows one sample through these files, and then `models/mtisc.py`,
-the loop over samples. docs/glossary.md has our words, such as row, chord and flood.
+Start with docs/internals.md, which follows one sample through these files, and explains our
+words, such as row, chord and flood. Then read `models/mtisc.py`, the loop over samples.
 
     sampler.py, inspection.py   how Python calls the kernels: for a run, or for one sample
     models/                     each model's loop over samples

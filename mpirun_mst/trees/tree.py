@@ -21,7 +21,7 @@ SLACK = 192
 
 
 class TreeArrays(NamedTuple):
-    """A tree, with one *row* for each site, in the order of invasion. docs/sample.md draws them.
+    """A tree, with one *row* for each site, in the order of invasion. docs/internals.md draws them.
 
     Row 0 is the root, and is its own parent. A parent mostly comes before its children, but not
     always: dropping the heaviest edge of a cycle turns part of that cycle round.

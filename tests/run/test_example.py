@@ -1,4 +1,4 @@
-"""The example of docs/referee.md, with a twentieth of its samples, against exact values."""
+"""The example of docs/observables.md, with a twentieth of its samples, against exact values."""
 
 import csv
 import json
@@ -16,9 +16,9 @@ from mpirun_mst.cli import main
 
 @pytest.mark.slow
 def test_it_gives_percolations_exact_numbers(tmp_path, monkeypatch):
-    page = (ROOT / "docs/referee.md").read_text("utf-8")
-    formulas, run, fit, _ = re.findall(r"(?s)```(?:yaml|sh)\n(.*?)```", page)
-    config = ROOT / run.split()[-1]
+    page = (ROOT / "docs/observables.md").read_text("utf-8").partition("## An example")[2]
+    formulas, run, fit = re.findall(r"(?s)```(?:yaml|sh)\n(.*?)```", page)
+    config = ROOT / shlex.split(run, comments=True)[-1]
     assert yaml.safe_load(config.read_text())["analysis"] == yaml.safe_load(formulas)["analysis"]
     monkeypatch.chdir(tmp_path)
     words = [sys.executable, "-m", "mpirun_mst", config, "--scale=0.05", "--no-report"]

@@ -11,7 +11,7 @@ from launching import ENVIRONMENT, MPIRUN, PATIENCE, ROOT
 
 @pytest.mark.slow
 def test_ten_lines_give_the_exponent_that_the_page_quotes(tmp_path):
-    page = (ROOT / "docs/observables.md").read_text("utf-8")
+    page = (ROOT / "docs/observables.md").read_text("utf-8").partition("## The cluster")[0]
     function, trial, config, command, reading = re.findall(r"(?s)```\w+\n(.*?)```", page)
     assert function.count("\n") == 10
     (tmp_path / "mine.py").write_text(function)

@@ -1,4 +1,4 @@
-# Purpose: d = 3 for the tables in docs/backbone.md. The counts are those of `init`.
+# Purpose: d = 3 with the four lengths, for docs/results. The counts are those of `init`.
 # Cost:    about ten core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/published/backbone/d3.yaml
 dimension: 3

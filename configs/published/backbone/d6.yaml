@@ -1,4 +1,4 @@
-# Purpose: d = 6 for the tables in docs/backbone.md. The counts are those of `init`.
+# Purpose: d = 6 with the four lengths, for docs/results. The counts are those of `init`.
 # Cost:    about five core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/published/backbone/d6.yaml
 dimension: 6

@@ -1,4 +1,4 @@
-# Purpose: the correlation constant at the size of the paper's matrix, for docs/analysis.md.
+# Purpose: the correlation constant at the size of the paper's matrix, for docs/curve-fits.md.
 # Cost:    about two core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/published/curves/correlations.yaml
 dimension: 2

@@ -1,4 +1,4 @@
-# Purpose: how steady the error from r(s) is in d = 3, for docs/coverage.md.
+# Purpose: how steady the error from r(s) is in d = 3, for docs/validation.md.
 # Cost:    about three core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/published/curves/d3.yaml
 dimension: 3

@@ -1,4 +1,4 @@
-# Purpose: how steady the error from r(s) is in d = 5, for docs/coverage.md.
+# Purpose: how steady the error from r(s) is in d = 5, for docs/validation.md.
 # Cost:    about three core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/published/curves/d5.yaml
 dimension: 5

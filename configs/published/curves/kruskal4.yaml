@@ -1,4 +1,4 @@
-# Purpose: Kruskal trees in d = 4, to set beside two-step trees, for docs/analysis.md.
+# Purpose: Kruskal trees in d = 4, to set beside two-step trees, for docs/validation.md.
 # Cost:    about two core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/published/curves/kruskal4.yaml
 model: kruskal

@@ -1,4 +1,4 @@
-# Purpose: uniform spanning trees in d = 3, whose d_s is known, for docs/coverage.md.
+# Purpose: uniform spanning trees in d = 3, whose d_s is known, for docs/validation.md.
 # Cost:    about three core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/published/curves/ust3.yaml
 model: ust

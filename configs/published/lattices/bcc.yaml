@@ -1,4 +1,4 @@
-# Purpose: The bcc lattice, for the tables in docs/lattices.md. The counts are those of `init`.
+# Purpose: The bcc lattice, for docs/results. The counts are those of `init`.
 # Cost:    about ten core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/published/lattices/bcc.yaml
 dimension: 3

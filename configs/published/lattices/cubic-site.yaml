@@ -1,4 +1,4 @@
-# Purpose: Cubic site disorder, for the tables in docs/lattices.md. The counts are those of `init`.
+# Purpose: Cubic site disorder, for docs/results. The counts are those of `init`.
 # Cost:    about ten core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/published/lattices/cubic-site.yaml
 dimension: 3

@@ -1,4 +1,4 @@
-# Purpose: d = 7, for the tables in docs/lattices.md. The counts are those of `init`.
+# Purpose: d = 7, for docs/results. The counts are those of `init`.
 # Cost:    about ten core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/published/lattices/d7.yaml
 dimension: 7

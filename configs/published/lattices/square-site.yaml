@@ -1,4 +1,4 @@
-# Purpose: Square site disorder, for the tables in docs/lattices.md. The counts are those of `init`.
+# Purpose: Square site disorder, for docs/results. The counts are those of `init`.
 # Cost:    about ten core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/published/lattices/square-site.yaml
 dimension: 2

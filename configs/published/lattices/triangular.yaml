@@ -1,4 +1,4 @@
-# Purpose: The triangular lattice, for the tables in docs/lattices.md. The counts are those of `init`.
+# Purpose: The triangular lattice, for docs/results. The counts are those of `init`.
 # Cost:    about ten core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/published/lattices/triangular.yaml
 dimension: 2

@@ -1,4 +1,4 @@
-# Purpose: d = 3 for the table in docs/whole-lattice.md. The counts are those of `init`.
+# Purpose: d = 3 of the whole lattice, for docs/results. The counts are those of `init`.
 # Cost:    about ten core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/published/whole/d3.yaml
 dimension: 3

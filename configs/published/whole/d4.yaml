@@ -1,4 +1,4 @@
-# Purpose: d = 4 for the table in docs/whole-lattice.md. The counts are those of `init`.
+# Purpose: d = 4 of the whole lattice, for docs/results. The counts are those of `init`.
 # Cost:    about ten core-minutes.
 # Command: mpirun -n 2 python -m mpirun_mst configs/published/whole/d4.yaml
 dimension: 4

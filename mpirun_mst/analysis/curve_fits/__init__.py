@@ -1,6 +1,6 @@
 """The paper's method: d_s from the scaling of r(s), the distance that a path of length s spans.
 
-Start at `tree.py`, which makes the fits in turn. docs/analysis.md has their formulas.
+Start at `tree.py`, which makes the fits in turn. docs/curve-fits.md has their formulas.
 
     pooling.py        one size's batches, as a mean curve with errors
     collapse.py       the paper's fit of one pair of sizes

@@ -1,4 +1,4 @@
-"""Whether one exponent scales all paths: the moments of their length. See docs/moments.md."""
+"""Whether one exponent scales all paths: the moments of their length. See docs/method.md."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -189,7 +189,7 @@ def excess_variance(error: float, chi2: float, dof: float) -> float:
 
 
 def total_error(fit: ScalingFit, variants: Sequence[Variant]) -> float:
-    """The statistical and systematic errors together. docs/analysis.md has the formula."""
+    """The statistical and systematic errors together. docs/curve-fits.md has the formula."""
     added = np.array([added_variance(fit.d_s, variant.d_s) for variant in variants])
     # A wild variant can add no more than the width of the prior on d_s.
     added /= 1 + added / (FARTHEST * fit.d_s.value) ** 2

@@ -1,4 +1,4 @@
-"""Growing one sample's tree. docs/sample.md draws the rows, waves and chords.
+"""Growing one sample's tree. docs/internals.md draws the rows, waves and chords.
 
 Start at `prim.py`, which has the paper's two-step method. It keeps its queue of edges in
 `frontier.py`, and leaves most sites to `flood.py`. That finds light edges through `waves.py`,

@@ -1,6 +1,6 @@
 """Invading a whole cluster of light edges breadth first: see `prim.py` for why that is allowed.
 
-A *wave* is the sites at one distance from the flood's first site, its root; docs/sample.md draws
+A *wave* is the sites at one distance from the flood's first site, its root; docs/internals.md draws
 them. An edge can lead only to the wave before, the same wave or the next. Each site notes the
 directions by which it was reached, and never looks back along them. So there is no need to store
 which sites of the lattice have been visited: a small hash table of the newest wave is enough to

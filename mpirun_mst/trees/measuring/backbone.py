@@ -1,4 +1,4 @@
-"""The four lengths of the wrapping loop, as logarithms: see docs/backbone.md.
+"""The four lengths of the wrapping loop, as logarithms: see docs/method.md.
 
     red        the edges that every path between the wrapping edge's ends must use
     shortest   the shortest such path on the cluster

@@ -1,4 +1,4 @@
-"""How much longer a sample's paths are along its tree than on its cluster: see docs/detours.md.
+"""How much longer a sample's paths are along its tree than on its cluster: see docs/method.md.
 
 With s the distance along the two-step tree and l the shortest on its cluster of n sites,
 

@@ -2,7 +2,7 @@
 
 Its junctions are joined by *links*. At first a link is a chain of edges, and weighs as much as its
 heaviest edge. It has a weight in each draw: a vector of 16 lanes. Three moves shrink the network
-without changing any draw's path on the minimal tree. docs/backbone.md draws them.
+without changing any draw's path on the minimal tree. docs/internals.md draws them.
 
     parallel   Of two links between the same junctions, the lighter stays.
     series     Two links in a row become one, which weighs as much as the heavier.
