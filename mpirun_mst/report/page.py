@@ -2,7 +2,7 @@
 
 import re
 from base64 import b64encode
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from html import escape
 
 from mpirun_mst.report.figures.writing import Picture
@@ -32,7 +32,7 @@ figure { margin: 0; break-inside: avoid; }
 .lead { max-width: 46rem; margin: 1.6rem auto; }
 .lead.narrow { max-width: 26rem; }
 img { width: 100%; }
-figcaption b { color: #1c2430; }
+figcaption strong { color: #1c2430; }
 details { border-bottom: 1px solid #e3e7ec; padding: .4rem 0; }
 summary { cursor: pointer; font-weight: 600; }
 .scroll { overflow-x: auto; margin: 1.4rem 0; }
@@ -43,9 +43,12 @@ th, td { text-align: left; padding: .2rem 1.2rem .2rem 0; border-bottom: 1px sol
 th { color: #4a5565; font-weight: 500; }
 @media screen and (max-width: 40rem) { .figures { grid-template-columns: 1fr; } }
 @media print {
-  body { font-size: 10pt; padding: 0; }
+  html, body { font-size: 9.5pt; padding: 0; }
   .answer { border: 1px solid #9db8cf; }
-  .lead { max-width: 14cm; }
+  .figures { display: block; }
+  .figures figure { display: inline-block; vertical-align: top; width: 7cm; margin: .3cm .5cm 0 0; }
+  .figures .wide { width: 13cm; }
+  .lead { max-width: 12cm; }
   .scroll { overflow: visible; break-inside: avoid; }
   h2, h2 + p, summary { break-after: avoid; }
   table { font-size: 8pt; }
@@ -100,7 +103,7 @@ def page(
             *_answer(results, place),
             *_section("Warnings", _list(warnings, "warnings")),
             _figure(lead, "lead") if lead else "",
-            *map(_table, first),
+            *(_table(table, _symbols) for table in first),
             *_section(
                 "Your own quantities", *map(_table, of_own), *_folded_figures(own, is_open=True)
             ),
@@ -192,7 +195,7 @@ def _figures(pictures: Sequence[Picture]) -> str:
 def _figure(picture: Picture, role: str = "") -> str:
     source = "data:image/png;base64," + b64encode(picture.png).decode()
     number = _IN_THE_PAPER.get(picture.kind)
-    label = f"<b>As the paper's Fig. {number}.</b> " if number else ""
+    label = f"<strong>As the paper's Fig. {number}.</strong> " if number else ""
     return (
         f'<figure class="{role} {"wide" if picture.is_wide else "narrow"}">'
         f'<img alt="{escape(picture.caption)}" title="figures/{picture.stem}.pdf" src="{source}">'
@@ -200,10 +203,10 @@ def _figure(picture: Picture, role: str = "") -> str:
     )
 
 
-def _table(table: Table) -> str:
+def _table(table: Table, as_html: Callable[[str], str] = escape) -> str:
     header = "".join(f"<th>{_symbols(name)}</th>" for name in table.header)
     rows = "".join(
-        "<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>\n"
+        "<tr>" + "".join(f"<td>{as_html(cell)}</td>" for cell in row) + "</tr>\n"
         for row in table.rows
     )
     return rows and (
@@ -215,4 +218,4 @@ def _table(table: Table) -> str:
 def _symbols(text: str) -> str:
     """Our own wording with its symbols typeset. Users' text only goes through `escape`."""
     text = re.sub(r"\bd_(s|min|f|B|red)\b", r"<i>d</i><sub>\1</sub>", escape(text))
-    return re.sub(r"\b(lambda|delta)\b", r"&\1;", text.replace("chi2", "&chi;&sup2;"))
+    return re.sub(r"\b(lambda|delta|nu)\b", r"&\1;", text.replace("chi2", "&chi;&sup2;"))

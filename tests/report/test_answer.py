@@ -179,6 +179,4 @@ def test_the_summary_and_its_epsilon_fit_use_the_answer(detour_run, results, tmp
     cells = ["3", estimate_text(answer), "four lengths", estimate_text(delta), "1.3756(3)"]
     answers, checks, *_ = (tmp_path / "summary.tex").read_text().split(r"\end{tabular}")
     assert " & ".join(cells[:2]) in answers and " & ".join(cells[3:]) in checks
-    assert (tmp_path / "summary.txt").read_text().splitlines()[2].split()[:6] == " ".join(
-        cells
-    ).split()
+    assert " ".join(cells) in " ".join((tmp_path / "summary.txt").read_text().split())

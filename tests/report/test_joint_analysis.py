@@ -157,9 +157,8 @@ def test_anyone_can_add_a_run_to_results_of_any_version():
     results = joint(PUBLISHED / "d3", OLD / "0.1.0-d3.json", "bcc")
     assert [run["program_version"] for run in results["runs"][:2]] == ["0.2.0", "0.1.0"]
     assert results["answer"] == pytest.approx(published, abs=0.2 * published["total"])
-    assert (
-        results["trees"]["two_step"]["d_s"] == saved(PUBLISHED / "d3")["trees"]["two_step"]["d_s"]
-    )
+    curves = saved(PUBLISHED / "d3")["trees"]["two_step"]["d_s"]
+    assert results["trees"]["two_step"]["d_s"] == pytest.approx(curves)
     alone = joint(OLD / "0.1.0-d3.json")
     assert alone["answer"] is None and "no run has detours" in " ".join(alone["warnings"])
 

@@ -83,7 +83,7 @@ def test_the_page_stands_alone_and_starts_with_the_answer(finished_run):
 
 def test_the_papers_figures_bear_its_numbers_and_the_rest_is_folded(finished_run):
     shown, _, folded = (finished_run / "report.html").read_text("utf-8").partition("<details>")
-    labels = re.findall(r'figures/(\w+)\.pdf"[^>]*><figcaption><b>[^<]* Fig. (\d+)', shown)
+    labels = re.findall(r'figures/(\w+)\.pdf"[^>]*><figcaption><strong>[^<]* Fig. (\d+)', shown)
     assert labels == [
         ("two_step_extrapolation", "9"),  # These sizes give the answer from the curves.
         ("two_step_collapse", "4"),

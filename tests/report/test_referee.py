@@ -104,7 +104,7 @@ def test_a_derived_quantity_is_the_jackknife_of_the_samples_and_can_come_later()
     assert "hole: no value at size 4: it is undefined" in " ".join(results["warnings"])
     page = Path("first/report.html").read_text("utf-8")
     assert "Your derived quantities" in page and "Means of Q = m[1] / m[0]**2" in page
-    assert page.index("The usual fits") < page.index("loop_length = L^") < page.index("Figures:")
+    assert page.index("The usual fits") < page.index("loop_length = L^") < page.index("<details>")
     assert Path("first/figures/derived_q_means.png").exists()
     assert float(rows_of("first", "Minus", "--exponent", 0)[0]["a"]) < -1
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mpirun_mst.report.figures.curve_fits import OMEGA, few_sizes, size_look
-from mpirun_mst.report.figures.style import GREY, Captioned, legend, panels, series, state
+from mpirun_mst.report.figures.curve_fits import OMEGA, few_sizes
+from mpirun_mst.report.figures.style import GREY, Captioned, legend, of_size, panels, series, state
 from mpirun_mst.results.curve_fits import TreeResult
 from mpirun_mst.results.notation import with_error
 
@@ -63,7 +63,7 @@ def correlation_length(tree: TreeResult) -> Captioned:
     for axes, (measure, label) in zip(measure_axes, _MEASURES.items(), strict=True):
         points = [
             axes.plot(
-                each.omega, each.lengths[measure], linestyle="none", **size_look(tree, each.size)
+                each.omega, each.lengths[measure], linestyle="none", **of_size(each.size, shown)
             )[0]
             for each in sizes
         ]

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -36,12 +35,6 @@ _MOST_SIZES, _LEAST_TO_SCALE = 6, 8
 _CHI2_RATIO = r"$\chi^2/\chi_p^2$"
 
 
-def size_look(tree: TreeResult, size: float) -> dict[str, Any]:
-    """A size keeps its colour and marker from figure to figure."""
-    curves = tree.collapse.curves if tree.collapse else []
-    return of_size(size, {size, *tree.distributions, *(curve.size for curve in curves)})
-
-
 def few_sizes(sizes: Collection[float]) -> list[float]:
     """What a figure has room for: of many, the largest and some evenly spaced below it in ln L."""
     if len(sizes) <= _MOST_SIZES:
@@ -71,7 +64,7 @@ def _collapse(tree: TreeResult, d_s: float, label: str, whose: str) -> Captioned
     curves = tree.collapse.scaled_by(d_s)
     shown = few_sizes([curve.size for curve in curves])
     for curve in (curve for curve in curves if curve.size in shown):
-        _plot_curve(axes, tree, curve, points=32, faint_below=tree.s_min or 0)
+        _plot_curve(axes, curve, shown, points=32, faint_below=tree.s_min or 0)
     axes.set(xlabel=OMEGA, ylabel=_RHO)
     log_scale(axes, "x")
     legend(axes, loc="lower left", ncols=2)
@@ -88,11 +81,11 @@ def distribution(tree: TreeResult) -> Captioned:
         return None
     figure, (left, right) = panels(2)
     d_s = tree.moments[str(REFERENCE)]
-    for size in few_sizes(tree.distributions):
+    for size in (shown := few_sizes(tree.distributions)):
         found, scale = tree.distributions[size], size**d_s.value
         density = np.where(found.error < found.probability / 4, found.probability * scale, np.nan)
         for axes in (left, right):
-            axes.plot(found.s / scale, density, **{**size_look(tree, size), "marker": ""})
+            axes.plot(found.s / scale, density, **{**of_size(size, shown), "marker": ""})
     for axes in (left, right):
         axes.set(xlabel=OMEGA, ylabel="$L^{d_s} P(s)$", xlim=(0, None))
     left.set(ylim=(0, None))
@@ -111,7 +104,7 @@ def pair(tree: TreeResult) -> Captioned:
     largest, d_s = tree.pairs[-1], tree.pairs[-1].d_s
     figure, (left, right) = panels(2)
     for curve in picture.curves:
-        _plot_curve(left, tree, curve, points=28)
+        _plot_curve(left, curve, largest.sizes, points=28)
     left.set(xlabel=OMEGA, ylabel=_RHO)
     log_scale(left, "x")
     legend(left, loc="lower left")
@@ -199,8 +192,9 @@ def global_residuals(tree: TreeResult) -> Captioned:
         return None
     figure, (left, right) = panels(2)
     right.axhspan(-2, 2, **band(GREY, alpha=0.12))
+    sizes = [points.size for points in fit.residuals]
     for points in fit.residuals:
-        look = {**size_look(tree, points.size), "linewidth": 0.6}
+        look = {**of_size(points.size, sizes), "linewidth": 0.6}
         left.errorbar(points.omega, 1e3 * points.residual, 1e3 * points.error, **look)
         right.plot(points.omega, points.whitened, linestyle="none", **look)
     for axes, label in (
@@ -255,13 +249,13 @@ def _plot_variants(axes: Axes, fit: GlobalFit) -> None:
 
 
 def _plot_curve(
-    axes: Axes, tree: TreeResult, curve: ScaledCurve, points: int, faint_below: float = 0
+    axes: Axes, curve: ScaledCurve, sizes: Collection[float], points: int, faint_below: float = 0
 ) -> None:
     # The far tail is reached by a few trees, and its noise would set the scale.
     sound = np.flatnonzero(curve.error <= np.maximum(0.03 * curve.rho, np.median(curve.error)))
     shown = sound[_log_spaced(curve.omega[sound], points)]
     faint, shown = shown[curve.s[shown] < faint_below], shown[curve.s[shown] >= faint_below]
-    look = {**size_look(tree, curve.size), "linestyle": "none"}
+    look = {**of_size(curve.size, sizes), "linestyle": "none"}
     axes.errorbar(curve.omega[shown], curve.rho[shown], curve.error[shown], elinewidth=0.7, **look)
     del look["label"]
     axes.plot(curve.omega[faint], curve.rho[faint], alpha=0.22, **look)
