@@ -9,6 +9,7 @@ A table replaces what stands between `<!-- table: NAME -->` and `<!-- end -->`.
 import argparse
 import re
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 from published_runs import (
@@ -24,7 +25,6 @@ from published_runs import (
     means_for_wheel,
     results,
     rounded,
-    runs_in,
     summary,
     write_essentials,
     write_run,
@@ -32,6 +32,7 @@ from published_runs import (
 from published_tables import KINDS, table_named
 
 from mpirun_mst.answer.assembly import with_new_fits
+from mpirun_mst.declarations.models import MAIN_MODEL, WHOLE_MODEL
 from mpirun_mst.report.figures.style import GREY, band, house_style, panels, save, series
 from mpirun_mst.report.summary_files import detours_csv, summary_latex
 from mpirun_mst.report.summary_json import summary_content
@@ -88,8 +89,10 @@ def main() -> None:
     parser.add_argument("runs", nargs="?", type=Path, metavar="RUNS")
     if runs := parser.parse_args().runs:
         copy_results(runs)
-    for name in (name for d in EVERY_DIMENSION for name in runs_in(d) if name in CONFIGS):
-        write_run(name, with_new_fits(results(name)))
+    for name in finished():
+        if name in CONFIGS and results(name).model in (MAIN_MODEL, WHOLE_MODEL):
+            # Only the summary sets the whole lattice beside the critical tree, whose answer moves.
+            write_run(name, replace(with_new_fits(results(name)), critical=None))
     results.cache_clear()
     for d in EVERY_DIMENSION:
         (MEANS / f"d{d}.json").write_text(means_for_wheel(d), "utf-8")

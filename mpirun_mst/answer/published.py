@@ -47,9 +47,9 @@ VALUES: dict[str, dict[int, Value]] = {
     "best_elsewhere": {2: Value("1.2168(5)", FEHR)},
     # Ours, on the critical cluster: docs/results.
     "critical": {
-        2: Value("1.2168(4)", OURS),
+        2: Value("1.2166(4)", OURS),
         3: Value("1.4472(7)", OURS),
-        4: Value("1.6524(8)", OURS),
+        4: Value("1.6525(8)", OURS),
         5: Value("1.8378(18)", OURS),
     },
     # The dimension of shortest paths on critical clusters: a lower bound on d_s.

@@ -112,13 +112,15 @@ def test_larger_sizes_are_darker_however_many_there_are():
     assert (np.diff(brightness) < 0).all()
 
 
-def test_users_text_stays_text(tmp_path):
+# One size gives a warning that names the tree, and two give it figures to fold away.
+@pytest.mark.parametrize(("sizes", "place"), [([8], "{}: no d_s"), ([8, 16], "Figures: {}")])
+def test_users_text_stays_text(tmp_path, sizes, place):
     tree = r"../<script>x</script> $\nope{$ & 木"
-    table = write_curves(tmp_path / "<b>&amp;.csv", [8], tree=tree)
+    table = write_curves(tmp_path / "<b>&amp;.csv", sizes, tree=tree)
     assert main(["analyze", table, "--output", str(tmp_path / "out")]) == 0
     page = Page(tmp_path / "out")
     assert not {"script", "b"} & {tag for tag, _ in page.tags}
-    assert f"Figures: {tree}" in page.text
+    assert place.format(tree) in page.text
     assert "<b>&amp;.csv" in page.text
     assert {path.parent for path in tmp_path.rglob("*.png")} == {tmp_path / "out" / "figures"}
 

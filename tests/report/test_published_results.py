@@ -14,9 +14,11 @@ from mpirun_mst.analysis.detours import NAMES
 from mpirun_mst.analysis.mean_series import REFITS
 from mpirun_mst.analysis.priors import detour_prior
 from mpirun_mst.analysis.series import fit_series
+from mpirun_mst.answer.published import text_of
 from mpirun_mst.cli import main
 from mpirun_mst.config import load_analysis, load_config
 from mpirun_mst.report.tables.summary import summary_tables
+from mpirun_mst.results.notation import estimate_text
 from mpirun_mst.results.reading import typed
 
 sys.path.append(str(Path(__file__).parents[2] / "benchmarks"))
@@ -68,6 +70,13 @@ def test_the_latex_tables_errors_add_up_to_the_total():
 @pytest.mark.parametrize("dimension", EVERY_DIMENSION)
 def test_the_package_holds_the_published_means(dimension):
     assert (MEANS / f"d{dimension}.json").read_text("utf-8") == means_for_wheel(dimension)
+
+
+@pytest.mark.parametrize("dimension", DIMENSIONS)
+def test_the_whole_lattice_is_set_beside_the_published_answer(dimension):
+    assert text_of("critical", dimension) == estimate_text(joint(dimension).answer)
+    for name in runs_in(dimension, "mst"):
+        assert not read(RESULTS / name / "results.json").get("critical"), "it would go out of date"
 
 
 @pytest.mark.parametrize("name", CONFIGS)

@@ -60,13 +60,6 @@ def test_the_verdict_sets_it_beside_the_critical_tree(whole):
         assert (whole / "figures" / f"{name}.pdf").exists()
 
 
-@pytest.mark.parametrize("dimension", published.VALUES["critical"])
-def test_that_value_is_our_published_answer(dimension):
-    summary = json.loads((ROOT / "docs" / "results" / "summary.json").read_text("utf-8"))
-    answer = summary["dimensions"][str(dimension)]["answer"]
-    assert published.text_of("critical", dimension) == estimate_text(answer)
-
-
 def test_without_small_sizes_the_curves_answer_and_the_advice_names_the_lack(whole, tmp_path):
     run = shutil.copytree(whole, tmp_path / "run")
     for size in (3, 4, 5, 6):
