@@ -107,11 +107,12 @@ def _epsilon_fits(
         warnings.append("d = 6 has logarithmic corrections, and stays out of the epsilon fits")
     fits = {"free": fit_epsilon(points), "fixed": fit_epsilon(points, published.JACKSON_READ_SLOPE)}
     for name, fit in fits.items():
+        subject = f"the epsilon fit with a {name} slope"
         if not fit:
-            warnings.append(f"the epsilon fit with a {name} needs more dimensions below 6")
+            warnings.append(f"{subject} needs more dimensions below 6")
         elif fit.dof and chdtrc(fit.dof, fit.chi2) < POOR_FIT:
             warnings.append(
-                f"the epsilon fit with a {name} is poor (chi2/dof = {fit.chi2:.1f}/{fit.dof}): "
+                f"{subject} is poor (chi2/dof = {fit.chi2:.1f}/{fit.dof}): "
                 "second order does not describe the data, and the fit's errors are too small"
             )
     return fits

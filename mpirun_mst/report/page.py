@@ -3,6 +3,7 @@
 import re
 from base64 import b64encode
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from html import escape
 
 from mpirun_mst.report.figures.writing import Picture
@@ -73,6 +74,12 @@ _IN_THE_PAPER = {
     "cutoffs": 11,
 }
 """The number of each kind of figure in arXiv:1307.0043."""
+_TERMS = (
+    "The loop is the tree's path round the lattice. Its four lengths count the edges on that path, "
+    "on the shortest one, on every such path (red) and on any (the backbone). A detour is the "
+    "logarithm of a tree's path over the shortest one, and its slope in ln L is "
+    "delta = d_s - d_min. Y is the loop's detour, less the part that follows the backbone's size."
+)
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
@@ -104,6 +111,7 @@ def page(
             *_section("Warnings", _list(warnings, "warnings")),
             _figure(lead, "lead") if lead else "",
             *(_table(table, _symbols) for table in first),
+            f'<p class="note">{_symbols(_TERMS)}</p>' * bool(results.detour),
             *_section(
                 "Your own quantities", *map(_table, of_own), *_folded_figures(own, is_open=True)
             ),
@@ -149,7 +157,7 @@ def _papers_method(results: Results, pictures: Sequence[Picture]) -> list[str]:
         text += " The figures of r(s) are in each run's own report."
     order = list(_IN_THE_PAPER)
     figures = _figures(sorted(pictures, key=lambda each: order.index(each.kind)))
-    table = _table(answer.headline(results))
+    table = _table(replace(answer.papers_method(results), title="The result on each tree"))
     return _section("The paper's method", f"<p>{_symbols(text)}</p>" * bool(table), table, figures)
 
 

@@ -81,6 +81,12 @@ def test_the_page_stands_alone_and_starts_with_the_answer(finished_run):
     assert places == sorted(places)
 
 
+def test_the_papers_method_is_shown_without_our_answer(finished_run):
+    page = (finished_run / "report.html").read_text("utf-8")
+    table = page.partition("<h2>The paper's method")[2].partition("</table>")[0]
+    assert re.findall(r"<tr><td>(.*?)</td>", table) == ["two_step", "prim"]
+
+
 def test_the_papers_figures_bear_its_numbers_and_the_rest_is_folded(finished_run):
     shown, _, folded = (finished_run / "report.html").read_text("utf-8").partition("<details>")
     labels = re.findall(r'figures/(\w+)\.pdf"[^>]*><figcaption><strong>[^<]* Fig. (\d+)', shown)
@@ -112,8 +118,8 @@ def test_larger_sizes_are_darker_however_many_there_are():
     assert (np.diff(brightness) < 0).all()
 
 
-# One size gives a warning that names the tree, and two give it figures to fold away.
-@pytest.mark.parametrize(("sizes", "place"), [([8], "{}: no d_s"), ([8, 16], "Figures: {}")])
+# One size gives a warning that names the tree, and three give it figures to fold away.
+@pytest.mark.parametrize(("sizes", "place"), [([8], "{}: no d_s"), ([8, 16, 32], "Figures: {}")])
 def test_users_text_stays_text(tmp_path, sizes, place):
     tree = r"../<script>x</script> $\nope{$ & 木"
     table = write_curves(tmp_path / "<b>&amp;.csv", sizes, tree=tree)

@@ -105,7 +105,7 @@ def test_no_headline_is_a_warning(tmp_path):
 
 def test_a_poor_epsilon_fit_is_a_warning(tmp_path):
     runs = [results_folder(tmp_path, d, (value, 1e-4)) for d, (value, _) in TABLE_I.items()]
-    assert "with a free is poor" in " ".join(summarize(tmp_path / "out", *runs)["warnings"])
+    assert "with a free slope is poor" in " ".join(summarize(tmp_path / "out", *runs)["warnings"])
 
 
 def test_results_that_lag_behind_the_samples_are_not_used(run, tmp_path):

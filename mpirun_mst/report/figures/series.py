@@ -150,9 +150,10 @@ def _exponents(fits: Mapping[str, LengthsFit], whole: LengthsFit) -> Captioned:
         lines = [(label, each.parts[k], 0) for label, each in found.items()]
         _closing_in(axes, lines, limits[name], _SYMBOLS[name], f"exponent of {length}")
     return figure, (
-        f"Local exponents of the loop's four lengths, between sizes at least {_SPAN} apart. Each "
-        "is freed of the noise and the corrections that it shares with those before it. Lines are "
-        "the fit. A band is the published value, or where there is none, the fit's total error."
+        f"Local exponents of the loop's four lengths, between sizes a factor of {_SPAN} or more "
+        "apart. From each, the fit has subtracted the noise and the corrections that the earlier "
+        "panels predict. Lines are the fit. A band is the published value, or where there is "
+        "none, the fit's total error."
     )
 
 
@@ -160,6 +161,7 @@ def _closing_in(axes: Axes, lines: Lines, limit: Estimate, name: str, ylabel: st
     """Local slopes against L^(-1/2), and the band of their limit."""
     label = f"{name} = {estimate_text(limit)}"
     axes.axhspan(limit.value - limit.total, limit.value + limit.total, label=label, **band(GREY))
+    axes.axhline(limit.value, color=GREY, linewidth=0.5)  # An exact value's band has no width.
     for index, (label, found, k) in enumerate(lines):
         sizes, partners = found.sizes, np.searchsorted(found.sizes, _SPAN * found.sizes)
         small = np.flatnonzero(partners < len(sizes))

@@ -20,7 +20,7 @@ def headline(results: Results) -> Table:
 
 
 def papers_method(results: Results) -> Table:
-    """For the short printout, whose verdict has the answer."""
+    """For where the answer stands apart: the short printout, and the page."""
     return _above_the_trees(f"The paper's method, for {results.subject}", results, [])
 
 
