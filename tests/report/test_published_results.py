@@ -18,7 +18,7 @@ from mpirun_mst.answer.published import text_of
 from mpirun_mst.cli import main
 from mpirun_mst.config import load_analysis, load_config
 from mpirun_mst.report.tables.summary import summary_tables
-from mpirun_mst.results.notation import estimate_text
+from mpirun_mst.results.notation import estimate_text, with_error
 from mpirun_mst.results.reading import typed
 
 sys.path.append(str(Path(__file__).parents[2] / "benchmarks"))
@@ -74,7 +74,9 @@ def test_the_package_holds_the_published_means(dimension):
 
 @pytest.mark.parametrize("dimension", DIMENSIONS)
 def test_the_whole_lattice_is_set_beside_the_published_answer(dimension):
+    stored = SUMMARY[str(dimension)]["answer"]
     assert text_of("critical", dimension) == estimate_text(joint(dimension).answer)
+    assert text_of("critical", dimension) == with_error(stored["value"], stored["total"])
     for name in runs_in(dimension, "mst"):
         assert not read(RESULTS / name / "results.json").get("critical"), "it would go out of date"
 
