@@ -49,7 +49,7 @@ VALUES: dict[str, dict[int, Value]] = {
     "critical": {
         2: Value("1.21678(17)", OURS),
         3: Value("1.4475(6)", OURS),
-        4: Value("1.6526(8)", OURS),
+        4: Value("1.6525(8)", OURS),
         5: Value("1.8378(18)", OURS),
     },
     # The dimension of shortest paths on critical clusters: a lower bound on d_s.
