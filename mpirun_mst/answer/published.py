@@ -47,7 +47,7 @@ VALUES: dict[str, dict[int, Value]] = {
     "best_elsewhere": {2: Value("1.2168(5)", FEHR)},
     # Ours, on the critical cluster: docs/results.
     "critical": {
-        2: Value("1.21678(17)", OURS),
+        2: Value("1.21680(16)", OURS),
         3: Value("1.4475(6)", OURS),
         4: Value("1.6525(8)", OURS),
         5: Value("1.8378(18)", OURS),
