@@ -48,7 +48,7 @@ VALUES: dict[str, dict[int, Value]] = {
     # Ours, on the critical cluster: docs/results.
     "critical": {
         2: Value("1.21680(16)", OURS),
-        3: Value("1.4475(6)", OURS),
+        3: Value("1.4476(6)", OURS),
         4: Value("1.6525(8)", OURS),
         5: Value("1.8378(18)", OURS),
     },
