@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from mpirun_mst.sampling.stopping import Stopped
     from mpirun_mst.trees.inspection import edge_weights, grow, samples
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "Failure",
     "InputError",
